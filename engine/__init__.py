@@ -1,0 +1,1 @@
+"""Blender -> export -> Scene -> tracer -> tiles -> render result. Importing this needs no bpy."""

@@ -1,0 +1,1 @@
+"""Scene -> pixels, with NumPy alone. Read integrator.py first: it is the equation."""

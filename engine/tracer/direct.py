@@ -1,0 +1,180 @@
+"""Light that comes straight from a source: Σ (L_d + L_s), with shadows."""
+
+import numpy as np
+
+from .intersect import MISS, Occluder, RayKind, Rays
+from .lamps import Lamp, Light, PointLamp
+from .paths import Paths
+from .points import Points
+from .reflectance import NONE, Directions
+from .sampling import Dice, combine, power_heuristic
+from .stage import Stage
+from .surface import Group, PointValues, Surface
+from .tangents import tangent_at
+from .vectors import Array, column, length, normalize, pick
+
+MOST_LAYERS = 64  # Of surfaces with alpha along one ray; the next counts as opaque and black.
+
+# The body's and the highlight's answer to one light, before colours and shadows.
+Response = tuple[Array, Array | None]
+
+
+class DirectLight:
+    """Adds up the light at a batch of points.
+
+    `diffuse` and `specular` are (3, N) and still lack k_d c_d and k_s c_s. Where a light has a
+    size, both it and the material aim rays, and the power heuristic shares the result out.
+    """
+
+    def __init__(
+        self, stage: Stage, surface: Surface, paths: Paths, dice: Dice, matters: Array
+    ) -> None:
+        """`matters` is (N,), False where no shadow ray is worth casting."""
+        self._stage, self._surface, self._paths, self._dice = stage, surface, paths, dice
+        self._matters = matters
+        self.diffuse, self.specular = np.zeros((2, 3, len(paths)))
+        self.sampled: Array | None = None  # (N,) the size of what is only an estimate
+
+        for number, lamp in enumerate(stage.scene.lamps):
+            stage.stop.check()
+            self._add_lamp(lamp, stage.shadows[number], 2 * number + 2)
+        if stage.emitters.can_be_sampled:
+            self._add_shared(stage.emitters.illuminate(surface.points.position, self._roll(0)))
+        if stage.samples_world:
+            self._add_shared(
+                stage.environment.illuminate(self._roll(1)), stage.scene.world.visibility
+            )
+
+    def _roll(self, decision: int) -> Array:
+        return self._dice.roll(self._paths.sample, combine(self._paths.history, 100 + decision))
+
+    def _add_lamp(self, lamp: Lamp, shadows: Occluder | None, decision: int) -> None:
+        surface = self._surface
+        u = None if lamp.is_ideal else self._roll(decision)
+        light = lamp.illuminate(surface.points.position, u)
+        responses = [
+            self._at_corners(group, lamp, u)
+            if group.values.interpolation == "GOURAUD"
+            else self._respond(group, light, shares_diffuse=False)
+            for group in surface.groups
+        ]
+        target = column(lamp.position) if isinstance(lamp, PointLamp) and lamp.is_ideal else None
+        self._add(light, responses, shadows, lamp.diffuse_factor, lamp.specular_factor, target)
+
+        # A sharp highlight of a large lamp is found by the lobe's own rays.
+        if not lamp.is_ideal and lamp.specular_factor and surface.uses(lambda m: m.has_highlight):
+            light = lamp.along(surface.points.position, surface.draw_lobe(self._roll(decision + 1)))
+            responses = [self._respond_to_lobe(group, light) for group in surface.groups]
+            self._add(light, responses, shadows, 0, lamp.specular_factor)
+
+    def _add_shared(self, light: Light, visibility: int = RayKind.ALL) -> None:
+        """The light's half of a source that the integrator's scattered rays find too."""
+        responses = [self._respond(g, light, shares_diffuse=True) for g in self._surface.groups]
+        factors = (bool(visibility & kind) for kind in (RayKind.DIFFUSE, RayKind.GLOSSY))
+        self._add(light, responses, self._stage.caster.scattered(RayKind.SHADOW), *factors)
+
+    def _respond(self, group: Group, light: Light, shares_diffuse: bool) -> Response:
+        d, irradiance = group.toward(light.l), group.part_of(light.E)
+        body, highlight = group.body(d), group.highlight(d)
+        if light.density is not None:
+            density = group.part_of(light.density)
+            if shares_diffuse:
+                body *= power_heuristic(density, d.n_l / np.pi)
+            if highlight is not None:
+                highlight *= power_heuristic(density, group.model.sampler.density(d, group.values))
+        return body * irradiance, None if highlight is None else highlight * irradiance
+
+    def _respond_to_lobe(self, group: Group, light: Light) -> Response:
+        assert light.density is not None
+        d, density = group.toward(light.l), group.part_of(light.density)
+        if group.model is NONE or group.values.interpolation == "GOURAUD":
+            return np.zeros_like(density), None
+        own = group.model.sampler.density(d, group.values)
+        radiance = group.part_of(light.E) * density
+        weight = radiance * power_heuristic(own, density) / np.maximum(own, 1e-100)
+        return np.zeros_like(density), group.model.brdf(d, group.values) * d.cosine * weight
+
+    def _at_corners(self, group: Group, lamp: Lamp, u: Array | None) -> Response:
+        """Gouraud (1971): light the triangle's corners, and interpolate the results."""
+        points = self._surface.points
+        points = points if group.index is None else points[group.index]
+        # In a flat mirror too, this is where the viewer seems to be.
+        eye = points.position + points.v * (group.part_of(self._paths.travelled) + points.hits.t)
+        body = highlight = np.zeros(1)
+        for weight, corner, n in zip(
+            points.weights, points.corners, points.corner_normals, strict=True
+        ):
+            light = lamp.illuminate(corner, None if u is None else group.part_of(u))
+            tangent = tangent_at(points.moved_to(corner), n) if group.model.is_anisotropic else None
+            d = Directions(n, normalize(eye - corner), light.l, tangent)
+            body = body + group.body(d) * (weight * light.E)
+            if (lobe := group.highlight(d)) is not None:
+                highlight = highlight + lobe * (weight * light.E)
+        return body, None if group.model is NONE else highlight
+
+    def _add(
+        self,
+        light: Light,
+        responses: list[Response],
+        shadows: Occluder | None,
+        diffuse_factor: float,
+        specular_factor: float,
+        target: Array | None = None,
+    ) -> None:
+        surface = self._surface
+        bodies, highlights = zip(*responses, strict=True)
+        body, highlight = surface.join(bodies) * diffuse_factor, None
+        size = np.abs(body)
+        if any(part is not None for part in highlights):
+            highlight = surface.join(highlights) * specular_factor
+            size += np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0))
+        if light.density is not None:
+            size *= np.abs(light.color).max(axis=0)
+            self.sampled = size if self.sampled is None else self.sampled + size
+
+        visible = np.ones(len(size))
+        if shadows is not None:
+            lit = np.flatnonzero((size > 0) & self._matters)
+            visible[lit] = self._transmittance(self._shadow_rays(light, lit, target), shadows)
+        self.diffuse += light.color * (body * visible)
+        if highlight is not None:
+            self.specular += light.color * (highlight * visible)
+
+    def _shadow_rays(self, light: Light, lit: Array, target: Array | None) -> Rays:
+        l, distance = pick(light.l, lit), pick(light.distance, lit)
+        points = self._surface.points
+        rays = points.rays(lit, l, distance)
+        if light.density is None and target is None:
+            return rays  # A sun is in the same direction from anywhere.
+        if target is None:
+            if np.isinf(distance).all():
+                return rays
+            target = pick(points.position, lit) + l * distance
+        # The origin has moved off the surface, so aim again; and stop short of an emitter itself.
+        toward = target - rays.origin
+        distance = np.maximum(length(toward), 1e-100)
+        toward /= distance
+        return Rays(rays.origin, toward, distance * (1 - 1e-7), rays.source)
+
+    def _transmittance(self, rays: Rays, shadows: Occluder) -> Array:
+        stage = self._stage
+        stage.counts.add(RayKind.SHADOW, len(rays))
+        passes = 1.0 - shadows.occluded(rays)
+        if not stage.has_alpha:
+            return passes
+        partial = stage.caster.scattered(RayKind.PARTIAL_SHADOW)
+        ray = np.flatnonzero(passes)
+        rays = rays[ray]
+        for _ in range(MOST_LAYERS + 1):
+            hits = partial.closest(rays)
+            hit = np.flatnonzero(hits.triangle != MISS)
+            ray, rays, hits = ray[hit], rays[hit], hits[hit]
+            if not len(hit):
+                break
+            points = Points.hit_by(stage.geometry, rays, hits, RayKind.SHADOW)
+            passes[ray] *= 1 - PointValues(stage.scene.materials, points).alpha
+            alive = np.flatnonzero(passes[ray])
+            ray, far = ray[alive], (rays.far - hits.t)[alive]
+            rays = points.rays(alive, pick(rays.direction, alive), far, through=True)
+        passes[ray] = 0
+        return passes

@@ -1,0 +1,61 @@
+"""Emissive triangles as a source of light."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .geometry import Geometry
+from .intersect import MISS, Hits, RayKind
+from .lamps import Light
+from .material import Material
+from .points import Points
+from .surface import PointValues
+from .vectors import TINY, Array, dot, length, pick
+
+_SCATTERED = np.uint8(RayKind.DIFFUSE | RayKind.GLOSSY)
+
+
+class Emitters:
+    """Picks triangles by their power.
+
+    Those of shared meshes, and those that some rays cannot see, are left to the materials' own
+    rays, which find the same light with more noise.
+    """
+
+    def __init__(self, geometry: Geometry, materials: Sequence[Material]) -> None:
+        self._geometry, self._materials = geometry, materials
+        emission = [material["emission"] for material in materials]
+        radiance = np.array([1.0 if callable(each) else np.mean(each) for each in emission])
+        soup = geometry.soup
+        glow = pick(radiance, geometry.material) * (soup.visibility > 0)
+        self.exist = bool(glow.any())
+        glow *= soup.visibility & _SCATTERED == _SCATTERED
+        glow[soup.world_count :] = 0
+        self._triangles = np.flatnonzero(glow)
+        self._totals = np.append(0, np.cumsum((glow * geometry.area)[self._triangles]))
+        self._per_area = glow / max(self._totals[-1], 1e-300)
+        self.can_be_sampled = len(self._triangles) > 0
+
+    def illuminate(self, position: Array, u: Array) -> Light:
+        target = u[0] * self._totals[-1]
+        chosen = (np.searchsorted(self._totals, target, "right") - 1).clip(
+            0, len(self._triangles) - 1
+        )
+        low, high = pick(self._totals, chosen), pick(self._totals, chosen + 1)
+        root = np.sqrt(((target - low) / np.maximum(high - low, 1e-300)).clip(0, 1))
+        triangle, soup = pick(self._triangles, chosen), self._geometry.soup
+        a, b, c = (pick(soup.vertices, corner) for corner in pick(soup.corners, triangle))
+        spot = a + root * (b - a + u[1] * (c - b))
+
+        distance = np.maximum(length(spot - position), TINY)
+        l = (spot - position) / distance
+        hits = Hits(distance, triangle, np.full(len(triangle), MISS))
+        points = Points(self._geometry, hits, spot, -l, RayKind.DIFFUSE)
+        values = PointValues(self._materials, points)
+        density = self.density(points, distance)
+        return Light(l, distance, values.emission * values.alpha, 1 / density, density)
+
+    def density(self, points: Points, distance: Array) -> Array:
+        """With which `illuminate` picks the direction to these points, from so far away."""
+        cosine = np.maximum(dot(points.face_normal, points.v), TINY)
+        return pick(self._per_area, points.hits.triangle) * distance**2 / cosine

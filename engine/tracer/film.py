@@ -1,0 +1,70 @@
+"""Collects what the paths of a batch of camera samples see."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .paths import Paths
+from .vectors import Array
+
+# These add up to the colour of "combined", and are averaged over the pixel like it.
+LIGHT_PASSES = (
+    "ambient",
+    "diffuse",
+    "specular",
+    "mirror",
+    "transmission",
+    "emission",
+    "background",
+)
+# These describe the first surface at the pixel's centre: their channels, and value if there is none.
+DATA_PASSES = {
+    "depth": (1, 1e10),
+    "normal": (3, 0.0),
+    "object_index": (1, 0.0),
+    "material_index": (1, 0.0),
+}
+
+
+class Film:
+    def __init__(self, count: int, passes: Iterable[str]) -> None:
+        self.passes = {"combined": np.zeros((4, count))}
+        self.passes["combined"][3] = 1
+        for name in passes:
+            channels, empty = DATA_PASSES.get(name, (3, 0.0))
+            self.passes[name] = np.full((channels, count), empty)
+        # The size of the sampled light in each sample, shadowed or not; −1 if it has none.
+        self.sampled = np.full(count, -1.0)
+        self._count = count
+        self._is_described = np.zeros(count, bool)
+
+    def add(self, paths: Paths, **terms: Array) -> None:
+        """Add radiance, (3, N) or (3, 1), by the term of the sum that it is."""
+        if terms:
+            self._add("combined", paths, sum(list(terms.values())[1:], next(iter(terms.values()))))
+        for term, radiance in terms.items():
+            if (paths.term or term) in self.passes:
+                self._add(paths.term or term, paths, radiance)
+
+    def uncover(self, sample: Array, share: Array) -> None:
+        """Make a share of some samples transparent."""
+        self.passes["combined"][3][sample] -= share
+
+    def note_sampled(self, paths: Paths, size: Array | float) -> None:
+        before = np.maximum(self.sampled[paths.sample], 0)
+        self.sampled[paths.sample] = before + np.minimum(size, 1e30) * paths.weight.max(axis=0)
+
+    def describe(self, sample: Array, counts: Array, **data: Array) -> None:
+        """Fill the data passes, where the surface `counts` and none has before."""
+        fresh = np.flatnonzero(counts & ~self._is_described[sample])
+        self._is_described[sample[fresh]] = True
+        for name in data.keys() & self.passes.keys():
+            self.passes[name][:, sample[fresh]] = data[name][..., fresh]
+
+    def _add(self, name: str, paths: Paths, radiance: Array) -> None:
+        everyone = len(paths) == self._count  # Paths stay in the order of their samples.
+        for channel, values in zip(self.passes[name], paths.weight * radiance, strict=False):
+            if everyone:
+                channel += values
+            else:
+                channel[paths.sample] += values

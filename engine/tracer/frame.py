@@ -1,0 +1,62 @@
+"""Renders a whole frame on worker threads. NumPy lets go of Python's lock while it computes."""
+
+import os
+from collections.abc import Generator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from itertools import islice
+
+import numpy as np
+
+from .scene import Scene
+from .stage import Stage, prepare
+from .tiles import Tile, cut, render_tile
+from .vectors import Array
+from .work import Job
+
+_LARGEST_TILE = 180
+_SMALLEST_TILE = 32
+
+
+def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, None]:
+    """Yield tiles as they finish, and None at least ten times a second in between.
+
+    Closing the iterator stops the workers and joins them.
+    """
+    region = stage.region
+    size = int(
+        np.clip(
+            (region.width * region.height / (4 * threads)) ** 0.5, _SMALLEST_TILE, _LARGEST_TILE
+        )
+    )
+    jobs = (Job(render_tile(stage, tile)) for tile in cut(region, size))
+    running: set[Future[Tile]] = set()
+    with ThreadPoolExecutor(threads, "glintray") as pool:
+        try:
+            # Started first, these are built side by side. A failure shows in the tile that asks.
+            for build in list(stage.caster.builds.values()):
+                pool.submit(build.result, stage.stop)
+            while True:
+                more = islice(jobs, 2 * threads - len(running))
+                running |= {pool.submit(job.result, stage.stop) for job in more}
+                if not running:
+                    return
+                finished, running = wait(running, 0.1, FIRST_COMPLETED)
+                yield from [future.result() for future in finished] or [None]
+        finally:
+            stage.stop.set()
+
+
+def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
+    """Each pass as (height, width, channels), bottom row first; "combined" is RGBA."""
+    stage = Job(prepare(scene)).result()
+    images: dict[str, Array] = {}
+    with closing(render_tiles(stage, threads or os.cpu_count() or 1)) as tiles:
+        for tile in filter(None, tiles):
+            at = tile.region
+            for name, pixels in tile.passes.items():
+                if name not in images:
+                    shape = scene.settings.height, scene.settings.width, pixels.shape[2]
+                    images[name] = np.empty(shape, np.float32)
+                images[name][at.y : at.y + at.height, at.x : at.x + at.width] = pixels
+    return images

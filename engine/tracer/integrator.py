@@ -1,0 +1,235 @@
+"""The sum that every pixel equals:
+
+    L = L_e + k_m c_m L_r + (1 − k_m) (L_a + Σ (L_d + L_s))
+
+Where the equation recurses, a batch of paths spawns new batches, each carrying the factor in
+front of its term. Whatever a path sees, times that weight, goes straight to the film.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .direct import MOST_LAYERS, DirectLight
+from .environment import radiance_of
+from .film import DATA_PASSES, Film
+from .intersect import MISS, RayKind
+from .paths import Paths
+from .points import Points
+from .reflectance import NONE, draw_cosine, fresnel
+from .sampling import Dice, combine, power_heuristic
+from .stage import Stage
+from .surface import Surface
+from .vectors import Array, dot, pick, reflect
+
+# A mirror or glass ray worth less than this is dropped, or glass would double its rays forever.
+FAINTEST = 1e-5
+
+_TURNS = ("alpha", "mirror", "spike", "reflection", "refraction", "diffuse", "specular")
+
+
+class Integrator:
+    """Follows one batch of camera samples to the end of their paths."""
+
+    def __init__(self, stage: Stage, film: Film, dice: Dice) -> None:
+        self._stage, self._film, self._dice = stage, film, dice
+        self._scene, self._settings = stage.scene, stage.scene.settings
+
+    def trace(self, camera_paths: Paths) -> None:
+        pending = [camera_paths]
+        while pending:
+            self._stage.stop.check()
+            pending += [paths for paths in self._advance(pending.pop()) if len(paths)]
+
+    def _advance(self, paths: Paths) -> Iterator[Paths]:
+        """Take the paths to their next surface, and yield those that go on from there."""
+        stage = self._stage
+        stage.counts.add(paths.kind, len(paths))
+        is_camera = paths.kind == RayKind.CAMERA
+        intersector = stage.camera if is_camera else stage.caster.scattered(paths.kind)
+        only_gathers = paths.bounces > self._settings.indirect_bounces
+        if only_gathers and not (stage.emitters.exist or stage.has_alpha):
+            self._see_world(paths[np.flatnonzero(~intersector.occluded(paths.rays))])
+            return
+
+        hits = intersector.closest(paths.rays)
+        if not is_camera and not paths.bounces:
+            self._see_lamps(paths, hits.t)
+        self._see_world(paths[np.flatnonzero(hits.triangle == MISS)])
+        hit = np.flatnonzero(hits.triangle != MISS)
+        if not len(hit):
+            return
+        paths, hits = paths[hit], hits if len(hit) == len(paths) else hits[hit]
+        points = Points.hit_by(stage.geometry, paths.rays, hits, paths.kind)
+        surface = Surface(self._scene.materials, points)
+
+        if is_camera:
+            self._describe(paths, surface)
+        if surface.uses(lambda material: not material.is_opaque):
+            if paths.layers < MOST_LAYERS:
+                yield self._pass_through(paths, surface)
+            paths = replace(paths, weight=paths.weight * surface.values.alpha)
+        if is_camera and stage.has_holdout:
+            is_holdout = pick(stage.geometry.is_holdout, points.owner)
+            self._film.uncover(paths.sample, paths.weight[0] * is_holdout)
+            paths = replace(paths, weight=paths.weight * ~is_holdout)
+        if surface.uses(lambda material: material.emits):
+            self._see_emission(paths, surface)
+        if not only_gathers:
+            yield from self._shade(paths, surface)
+
+    def _shade(self, paths: Paths, surface: Surface) -> Iterator[Paths]:
+        """All of the sum but L_e."""
+        p = surface.values
+        k_m = p.k_m
+        if np.any(p.mirror_fresnel):
+            k_m = np.where(p.mirror_fresnel, fresnel.schlick(surface.n_v, k_m), k_m)
+        body = (1 - k_m) * (1 - p.k_t) * p.c_d
+        diffuse, specular = p.k_d * body, (1 - k_m) * p.k_s * p.c_s
+
+        matters = paths.weight.any(axis=0) & (k_m < 1)
+        light = DirectLight(self._stage, surface, paths, self._dice, matters)
+        self._film.add(
+            paths,
+            ambient=p.k_a * body * self._stage.ambient,
+            diffuse=diffuse * light.diffuse,
+            specular=specular * light.specular,
+        )
+        if light.sampled is not None:
+            self._film.note_sampled(paths, light.sampled)
+        if self._stage.scatters:
+            yield from self._scatter(paths, surface, diffuse, specular)
+        if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
+            yield from self._bounce(paths, surface, k_m, specular)
+
+    def _bounce(
+        self, paths: Paths, surface: Surface, k_m: Array, specular: Array
+    ) -> Iterator[Paths]:
+        """Mirrors and glass."""
+        p, points = surface.values, surface.points
+        # On a silhouette the smooth normal can face away; the facet's own never does.
+        n = np.where(surface.n_v > 0, surface.n, points.face_normal)
+        r = reflect(points.v, n)
+        paths = replace(paths, depth=paths.depth + 1, density=None, kind=RayKind.GLOSSY)
+        yield self._branch(paths, points, "mirror", "mirror", r, k_m * p.c_m)
+
+        spikes = [g.model.spike and g.model.spike(g.view, g.values) for g in surface.groups]
+        if any(spike is not None for spike in spikes):
+            yield self._branch(
+                paths, points, "spike", "specular", r, specular * surface.join(spikes)
+            )
+
+        if np.any(p.k_t):
+            glass, cosine = (1 - k_m) * p.k_t, dot(n, points.v)
+            ior = np.where(points.side > 0, p.ior, 1 / p.ior)
+            reflected = fresnel.dielectric(cosine, ior)
+            yield self._branch(paths, points, "reflection", "transmission", r, glass * reflected)
+            bent = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - points.v / ior
+            paths = replace(paths, kind=RayKind.TRANSMISSION)
+            passed = glass * (1 - reflected) * p.c_t
+            yield self._branch(paths, points, "refraction", "transmission", bent, passed)
+
+    def _scatter(
+        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array
+    ) -> Iterator[Paths]:
+        """One ray from the body and one from the highlight: the rendering equation's integral."""
+        stage, groups, points = self._stage, surface.groups, surface.points
+        always_noisy = stage.world_gives_light or self._settings.indirect_bounces > 0
+        if always_noisy or not stage.emitters.can_be_sampled:
+            self._film.note_sampled(paths, np.inf)
+        paths = replace(paths, bounces=paths.bounces + 1)
+        has_highlight = any(group.model is not NONE for group in groups)
+        if has_highlight and 1 < paths.bounces <= self._settings.indirect_bounces:
+            # Follow one of the two, or each bounce would double the rays.
+            chance = np.clip(diffuse.max(axis=0) + 0.1, 0.1, 0.8)
+            takes_body = self._roll(paths, 0)[0] < chance
+            diffuse, specular = diffuse * takes_body / chance, specular * ~takes_body / (1 - chance)
+
+        l = draw_cosine(surface.n, self._roll(paths, 1))
+        density = np.maximum(dot(surface.n, l), 1e-100) / np.pi
+        body = surface.join([group.body(group.toward(l)) for group in groups])
+        scattered = replace(paths, kind=RayKind.DIFFUSE, density=density)
+        yield self._branch(scattered, points, "diffuse", "diffuse", l, diffuse * (body / density))
+
+        if has_highlight:
+            l = surface.draw_lobe(self._roll(paths, 2))
+            views = [(group, group.toward(l)) for group in groups]
+            density = surface.join([g.model.sampler.density(d, g.values) for g, d in views])
+            lobe = surface.join([g.highlight(d) for g, d in views]) / np.maximum(density, 1e-100)
+            scattered = replace(paths, kind=RayKind.GLOSSY, density=density)
+            yield self._branch(scattered, points, "specular", "specular", l, specular * lobe)
+
+    def _branch(
+        self, paths: Paths, points: Points, turn: str, term: str, direction: Array, factor: Array
+    ) -> Paths:
+        """The paths that go on in a new direction, worth `factor` times as much."""
+        is_scattered = paths.density is not None
+        weight = paths.weight * factor
+        index = np.flatnonzero(weight.max(axis=0) > (0 if is_scattered else FAINTEST))
+        far = np.full(len(index), np.inf)
+        return replace(
+            paths,
+            rays=points.rays(index, pick(direction, index), far, through=turn == "refraction"),
+            sample=pick(paths.sample, index),
+            weight=pick(weight, index),
+            travelled=pick(paths.travelled + points.hits.t, index) * (not is_scattered),
+            density=None if paths.density is None else pick(paths.density, index),
+            term=paths.term or term,
+            history=combine(paths.history, _TURNS.index(turn)),
+        )
+
+    def _pass_through(self, paths: Paths, surface: Surface) -> Paths:
+        """The share 1 − alpha goes on as if the surface were not there."""
+        weight, t = paths.weight * (1 - surface.values.alpha), surface.points.hits.t
+        index = np.flatnonzero(weight.max(axis=0) > FAINTEST)
+        onward = replace(paths, weight=weight, travelled=paths.travelled + t)[index]
+        # Along the very same line, which the camera's grid relies on.
+        step = pick(t + surface.points.step_through, index)
+        rays = replace(onward.rays, origin=onward.rays.at(step), far=onward.rays.far - step)
+        history = combine(paths.history, _TURNS.index("alpha"))
+        return replace(onward, rays=rays, layers=paths.layers + 1, history=history)
+
+    def _see_world(self, paths: Paths) -> None:
+        stage = self._stage
+        if not len(paths) or (paths.density is not None and not stage.world_gives_light):
+            return
+        if paths.kind == RayKind.CAMERA and self._settings.transparent_film:
+            self._film.uncover(paths.sample, paths.weight[0])
+            return
+        radiance = radiance_of(self._scene.world, paths.rays.direction, paths.kind)
+        if paths.density is not None and stage.samples_world:
+            other = stage.environment.density(paths.rays.direction)
+            radiance = radiance * power_heuristic(paths.density, other)
+        self._film.add(paths, background=radiance)
+
+    def _see_lamps(self, paths: Paths, t: Array) -> None:
+        """A lamp with a size shows in mirrors and through glass."""
+        for lamp in self._scene.lamps:
+            if not lamp.is_ideal and lamp.specular_factor:
+                light = lamp.along(paths.rays.origin, paths.rays.direction)
+                radiance = light.E * light.density * (light.distance <= t) * lamp.specular_factor
+                self._film.add(paths, emission=light.color * radiance)
+
+    def _see_emission(self, paths: Paths, surface: Surface) -> None:
+        radiance, points = surface.values.emission, surface.points
+        if paths.density is not None:
+            other = self._stage.emitters.density(points, paths.travelled + points.hits.t)
+            radiance = radiance * power_heuristic(paths.density, other)
+        self._film.add(paths, emission=radiance)
+
+    def _describe(self, paths: Paths, surface: Surface) -> None:
+        if DATA_PASSES.keys() & self._film.passes.keys():
+            points = surface.points
+            indices = np.array([material.pass_index for material in self._scene.materials])
+            self._film.describe(
+                paths.sample,
+                surface.values.alpha >= 0.5,
+                depth=self._scene.camera.depth(points.position),
+                normal=surface.n,
+                object_index=pick(points.geometry.pass_index, points.owner),
+                material_index=pick(indices, points.material),
+            )
+
+    def _roll(self, paths: Paths, decision: int) -> Array:
+        return self._dice.roll(paths.sample, combine(paths.history, 50 + decision))

@@ -1,0 +1,21 @@
+"""Closest hit and occlusion. `Caster` is the way in; `Intersector` is what it hands out."""
+
+from .caster import Builds, Caster
+from .projection import Projection, Window
+from .rays import MISS, Hits, Intersector, Occluder, RayKind, Rays
+from .soup import SharedMeshes, Soup
+
+__all__ = [
+    "MISS",
+    "Builds",
+    "Caster",
+    "Hits",
+    "Intersector",
+    "Occluder",
+    "Projection",
+    "RayKind",
+    "Rays",
+    "SharedMeshes",
+    "Soup",
+    "Window",
+]

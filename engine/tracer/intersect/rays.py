@@ -1,0 +1,96 @@
+"""What goes into a ray query and what comes out."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+from typing import Protocol
+
+import numpy as np
+
+from ..vectors import Array, pick
+
+MISS = -1
+
+
+class RayKind(IntFlag):
+    """Why a ray is cast. An object lists the kinds that can see it."""
+
+    CAMERA = 1
+    DIFFUSE = 2
+    GLOSSY = 4
+    TRANSMISSION = 8
+    SHADOW = 16
+    ALL = 31
+    # Takes SHADOW's place on triangles with alpha, whose material must be asked.
+    PARTIAL_SHADOW = 32
+
+
+@dataclass(frozen=True)
+class Rays:
+    """The points `origin + t * direction` for 0 < t < far."""
+
+    origin: Array  # (3, N)
+    direction: Array  # (3, N)
+    far: Array  # (N,)
+    # The triangle that each ray leaves. The origin already clears it; this only saves the test.
+    source: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.far)
+
+    def __getitem__(self, index: Array) -> "Rays":
+        if len(index) == len(self) and (index[1:] > index[:-1]).all():
+            return self
+        source = None if self.source is None else pick(self.source, index)
+        return Rays(
+            pick(self.origin, index), pick(self.direction, index), pick(self.far, index), source
+        )
+
+    def at(self, t: Array) -> Array:
+        return self.origin + t * self.direction
+
+
+@dataclass(frozen=True)
+class Hits:
+    """The nearest hit found so far for each ray."""
+
+    t: Array  # (N,), the ray's `far` where it missed
+    triangle: Array  # (N,), or MISS
+    instance: Array  # (N,), MISS unless the triangle belongs to a shared mesh
+
+    @classmethod
+    def none(cls, rays: Rays) -> "Hits":
+        return cls(rays.far.copy(), np.full(len(rays), MISS), np.full(len(rays), MISS))
+
+    def __getitem__(self, index: Array) -> "Hits":
+        return Hits(pick(self.t, index), pick(self.triangle, index), pick(self.instance, index))
+
+    def record(self, ray: Array, t: Array, triangle: Array, instance: Array | None = None) -> None:
+        """Keep the nearest of these hits; a ray may come several times.
+
+        Write them all, then again those that beat what was written. This needs few passes and,
+        unlike `np.minimum.at`, is fast in every NumPy. Ties go to the lower triangle, so the
+        picture does not depend on the order of discovery.
+        """
+        while True:
+            best = pick(self.t, ray)
+            wins = (t < best) | ((t == best) & (triangle < pick(self.triangle, ray)))
+            # The last write stays. Reversing each pass ends sorted input in two passes.
+            better = np.flatnonzero(wins)[::-1]
+            if not len(better):
+                return
+            ray, t, triangle = pick(ray, better), pick(t, better), pick(triangle, better)
+            self.t[ray], self.triangle[ray] = t, triangle
+            if instance is not None:
+                self.instance[ray] = instance = pick(instance, better)
+
+
+class Occluder(Protocol):
+    def occluded(self, rays: Rays) -> Array:
+        """Whether each ray meets any triangle."""
+
+
+class Intersector(Occluder, Protocol):
+    """All that shading asks of the geometry."""
+
+    def closest(self, rays: Rays) -> Hits:
+        """The first triangle along each ray."""

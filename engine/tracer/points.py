@@ -1,0 +1,220 @@
+"""Where rays hit: position, normals and attributes, each computed when first asked for."""
+
+from typing import Any
+
+import numpy as np
+
+from .geometry import Geometry
+from .intersect import MISS, Hits, RayKind, Rays
+from .intersect.triangles import barycentric
+from .vectors import (
+    Array,
+    dot,
+    largest,
+    length,
+    normalize,
+    pick,
+    pick_rows,
+    put,
+    transform_points,
+    transform_vectors,
+)
+from .work import lazy
+
+# How far a new ray starts from its surface, as a share of the coordinates' size: a million
+# times float64's rounding, and a hundredth of what Blender's float32 can place.
+_CLEARANCE = 1e-9
+# A ray leaves from the smooth surface instead of the facet when its cosine there is below this.
+_GRAZING = 0.05
+
+
+class Points:
+    """N points on triangles, seen from the directions v by one kind of ray."""
+
+    def __init__(
+        self, geometry: Geometry, hits: Hits, position: Array, v: Array, kind: RayKind
+    ) -> None:
+        self.geometry, self.hits, self.position, self.v, self.kind = (
+            geometry,
+            hits,
+            position,
+            v,
+            kind,
+        )
+        self.memo: dict[Any, Any] = {}  # For textures that share a part.
+
+    @classmethod
+    def hit_by(cls, geometry: Geometry, rays: Rays, hits: Hits, kind: RayKind) -> "Points":
+        return cls(geometry, hits, rays.at(hits.t), -rays.direction, kind)
+
+    def __len__(self) -> int:
+        return len(self.hits.t)
+
+    def __getitem__(self, index: Array) -> "Points":
+        position, v = pick(self.position, index), pick(self.v, index)
+        return Points(self.geometry, self.hits[index], position, v, self.kind)
+
+    def moved_to(self, position: Array) -> "Points":
+        """Other points in the planes of the same triangles."""
+        return Points(self.geometry, self.hits, position, self.v, self.kind)
+
+    @lazy
+    def material(self) -> Array:
+        return pick(self.geometry.material, self.hits.triangle)
+
+    @lazy
+    def owner(self) -> Array:
+        """The object's number."""
+        owner = pick(self.geometry.owner, self.hits.triangle)
+        owner[self._shared] = self.geometry.instance_owner[self.hits.instance[self._shared]]
+        return owner
+
+    @lazy
+    def side(self) -> Array:
+        """1 where the viewer sees the front, −1 the back."""
+        return np.copysign(1.0, dot(self._planes, self.v))
+
+    @lazy
+    def face_normal(self) -> Array:
+        """Turned toward the viewer."""
+        return np.multiply(self._planes[:3], self.side, order="C")
+
+    @lazy
+    def weights(self) -> Array:
+        """(3, N) barycentric coordinates."""
+        u, v = barycentric(self._planes, self.position)
+        return np.stack([1 - u - v, u, v])
+
+    @lazy
+    def corners(self) -> Array:
+        """(3 corners, 3, N)"""
+        soup = self.geometry.soup
+        corners = np.stack([pick(soup.vertices, c) for c in pick(soup.corners, self.hits.triangle)])
+        if len(self._shared):
+            to_world = pick(soup.shared.to_world, self.hits.instance[self._shared])
+            for corner in corners:
+                put(corner, self._shared, transform_points(to_world, pick(corner, self._shared)))
+        return corners
+
+    @lazy
+    def corner_normals(self) -> Array:
+        """(3 corners, 3, N), on the viewer's side."""
+        normals = self._stored_normals * self.side
+        return np.where(normals.any(axis=1, keepdims=True), normals, self.face_normal)
+
+    @lazy
+    def normal(self) -> Array:
+        """The corners' normals, interpolated, on the viewer's side."""
+        if not self._is_smooth.any():
+            return self.face_normal
+        blend = self.interpolate(self._stored_normals)
+        blend *= self.side
+        # A trace of the face's normal stands in where there are none, or they cancel.
+        blend += 1e-20 * self.face_normal
+        return normalize(blend)
+
+    def interpolate(self, at_corners: Array) -> Array:
+        """(3 corners, C, N) -> (C, N)"""
+        total: Array = np.multiply(at_corners[0], self.weights[0], order="C")
+        total += at_corners[1] * self.weights[1]
+        total += at_corners[2] * self.weights[2]
+        return total
+
+    def attribute(self, name: str) -> Array | None:
+        """(C, N), or None if no mesh has it."""
+        if name not in self.geometry.attributes:
+            return None
+        rows = pick_rows(
+            self.geometry.attributes[name], pick(self.geometry.source, self.hits.triangle)
+        )
+        return self.interpolate(rows.reshape(3, -1, len(self)))
+
+    def rays(self, index: Array, direction: Array, far: Array, through: bool = False) -> Rays:
+        """Rays that leave some of the points, on the viewer's side or `through` the surface."""
+        source = pick(self._source, index)
+        if through:
+            origin = pick(self.position, index) - pick(self._clearance, index)
+            return Rays(origin, direction, far, source)
+        origin = pick(self._just_above, index)
+        cosine = dot(pick(self.face_normal, index), direction)
+        grazing = np.flatnonzero(cosine < _GRAZING)
+        if len(grazing):
+            source[grazing] = MISS
+            curved = grazing.compress(self._is_smooth[index[grazing]])
+            share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
+            put(origin, curved, pick(origin, curved) + share * self[index[curved]]._bulge)
+        return Rays(origin, direction, far, source)
+
+    @lazy
+    def step_through(self) -> Array:
+        """How much further the arriving ray must go to be clear of the surface."""
+        return self._gap / np.maximum(dot(self.face_normal, self.v), 1e-4)
+
+    @lazy
+    def _bulge(self) -> Array:
+        """From the facet up to the smooth surface that its normals imply (Hanika, 2021).
+
+        A facet turns from the lamp before its smooth normal does. Without this lift, the coarse
+        mesh would draw its own outline along the terminator, as a sawtooth.
+        """
+        below = [
+            np.maximum(dot(corner - self.position, normal), 0) * normal
+            for corner, normal in zip(self.corners, self.corner_normals, strict=True)
+        ]
+        return self.interpolate(np.stack(below))
+
+    @lazy
+    def _clearance(self) -> Array:
+        return self.face_normal * self._gap
+
+    @lazy
+    def _gap(self) -> Array:
+        return _CLEARANCE * (largest(np.abs(self.position)) + self.hits.t + 1e-6)
+
+    @lazy
+    def _just_above(self) -> Array:
+        # Also a step back toward the viewer, which clears the other wall of an inner corner.
+        return self.position + (self.face_normal + self.v) * self._gap
+
+    @lazy
+    def _source(self) -> Array:
+        source = self.hits.triangle.copy()
+        source[self._shared] = MISS  # Another instance has the same triangle, and may block.
+        return source
+
+    @lazy
+    def _is_smooth(self) -> Array:
+        return pick(self.geometry.is_smooth, self.hits.triangle)
+
+    @lazy
+    def _shared(self) -> Array:
+        """The points on shared meshes, whose tables are in object space."""
+        return np.flatnonzero(self.hits.instance != MISS)
+
+    @lazy
+    def _to_object(self) -> Array:
+        return pick(self.geometry.soup.shared.to_object, self.hits.instance[self._shared])
+
+    @lazy
+    def _planes(self) -> Array:
+        """(12, N) in world space."""
+        planes = pick_rows(self.geometry.soup.planes, self.hits.triangle)
+        if len(self._shared):
+            transposed = self._to_object.swapaxes(0, 1)
+            for start in (0, 4, 8):
+                local = planes[start : start + 4, self._shared]
+                plane = transform_vectors(transposed, local)
+                plane[3] += local[3]
+                planes[start : start + 4, self._shared] = plane / (1 if start else length(plane))
+        return planes
+
+    @lazy
+    def _stored_normals(self) -> Array:
+        normals = pick_rows(self.geometry.normals, self.hits.triangle).astype(float, order="C")
+        normals = normals.reshape(3, 3, len(self))
+        if len(self._shared):
+            transposed = self._to_object.swapaxes(0, 1)[:3]
+            for normal in normals:
+                turned = transform_vectors(transposed, pick(normal, self._shared))
+                put(normal, self._shared, normalize(turned))
+        return normals

@@ -1,0 +1,30 @@
+"""The table of reflectance models. To add one, write its file and list it here."""
+
+import numpy as np
+
+from . import ashikhmin_shirley, beckmann_spizzichino, blinn_phong, diffuse, microfacet, phong
+from .model import Directions, Model, draw_cosine
+
+NONE = Model("NONE", 0, "None", "No highlight", "0", lambda d, _: np.zeros_like(d.n_l))
+
+MODELS = {
+    model.name: model
+    for model in (
+        NONE,
+        phong.PHONG,
+        blinn_phong.BLINN_PHONG,
+        phong.PHONG_RECIPROCAL,
+        blinn_phong.BLINN_PHONG_RECIPROCAL,
+        phong.PHONG_NORMALIZED,
+        blinn_phong.BLINN_PHONG_NDF,
+        blinn_phong.BLINN_PHONG_NORMALIZED,
+        microfacet.TORRANCE_SPARROW,
+        microfacet.COOK_TORRANCE,
+        microfacet.GGX,
+        ashikhmin_shirley.ASHIKHMIN_SHIRLEY,
+        beckmann_spizzichino.BECKMANN_SPIZZICHINO,
+    )
+}
+DIFFUSE_MODELS = {model.name: model for model in (diffuse.LAMBERT, diffuse.OREN_NAYAR)}
+
+__all__ = ["DIFFUSE_MODELS", "MODELS", "NONE", "Directions", "Model", "draw_cosine"]

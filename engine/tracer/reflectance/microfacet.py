@@ -1,0 +1,129 @@
+"""A rough surface as many tiny mirrors: f = F D G / (4 (n·l)(n·v)).
+
+D counts the facets that face along h, G the share of them that no neighbour hides, and F is what
+one of them reflects. Torrance and Sparrow (1967), Cook and Torrance (1982), and Walter and others
+(2007) differ in D; the last is paired with the height-correlated G of Heitz (2014).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..parameter import Parameter, Values
+from ..vectors import TINY, Array
+from . import fresnel
+from .model import Directions, Function, Model, half_vector_sampler
+
+ROUGHNESS = Parameter(
+    "roughness",
+    "Roughness m",
+    0.25,
+    "Spread of the facets' slopes. It is the square of the Principled BSDF's roughness",
+    high=2,
+    slider=(0, 1),
+)
+SMOOTHEST = 1e-4  # At m = 0, D is a spike of no width, which no number can hold.
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+def roughness(p: Values) -> Array:
+    return np.maximum(p.roughness, SMOOTHEST)
+
+
+def gaussian(cos_alpha: Array, m: Array) -> Array:
+    """c exp(−α²/2m²). No closed form gives c; Gauss' rule finds it to 1e-9."""
+    half = np.minimum(7 * m, np.pi / 2) / 2
+    total = sum(
+        weight * np.exp(-((half * (node + 1) / m) ** 2) / 2) * np.sin(2 * half * (node + 1))
+        for node, weight in zip(_NODES, _WEIGHTS, strict=True)
+    )
+    return np.exp(-((np.arccos(cos_alpha) / m) ** 2) / 2) / (np.pi * half * total)
+
+
+def beckmann(cos_alpha: Array, m: Array) -> Array:
+    squared = np.maximum(cos_alpha**2, TINY)
+    return np.exp((squared - 1) / (squared * m**2)) / (np.pi * m**2 * squared**2)
+
+
+def trowbridge_reitz(cos_alpha: Array, m: Array) -> Array:
+    return m**2 / (np.pi * ((m**2 - 1) * cos_alpha**2 + 1) ** 2)
+
+
+def v_groove(d: Directions, m: Array | None = None) -> Array:
+    return np.minimum(1, 2 * d.n_h * np.minimum(d.n_v, d.n_l) / d.v_h)
+
+
+def smith(d: Directions, m: Array) -> Array:
+    view = d.n_l * np.sqrt(m**2 + (1 - m**2) * d.n_v**2)
+    light = d.n_v * np.sqrt(m**2 + (1 - m**2) * d.n_l**2)
+    return 2 * d.n_l * d.n_v / (view + light)
+
+
+def _brdf(
+    distribution: Callable[[Array, Array], Array], masking: Callable[[Directions, Array], Array]
+) -> Function:
+    def brdf(d: Directions, p: Values) -> Array:
+        m = roughness(p)
+        facets = distribution(d.n_h, m) * masking(d, m) / (4 * d.n_l * d.n_v)
+        return fresnel.reflectance(d.v_h, p) * facets
+
+    return brdf
+
+
+def _rayleigh_mass(m: Array) -> Array:
+    return -np.expm1(-((np.pi / 2 / m) ** 2) / 2)
+
+
+def _draw_rayleigh(p: Values, u: Array) -> Array:
+    """α from a 2D Gaussian, cut off at a right angle."""
+    m = roughness(p)
+    return np.cos(m * np.sqrt(-2 * np.log1p(-u * _rayleigh_mass(m))))
+
+
+def _rayleigh_density(d: Directions, p: Values) -> Array:
+    m, alpha = roughness(p), np.arccos(d.n_h)
+    flat = np.exp(-((alpha / m) ** 2) / 2) / (2 * np.pi * m**2 * _rayleigh_mass(m))
+    return flat / np.sinc(alpha / np.pi)
+
+
+def draw_trowbridge_reitz(m: Array, u: Array) -> Array:
+    return np.sqrt((1 - u) / (1 + (m**2 - 1) * u))
+
+
+TORRANCE_SPARROW = Model(
+    "TORRANCE_SPARROW",
+    8,
+    "Torrance-Sparrow",
+    "Microfacets with Gaussian angles, in V-grooves",
+    "F D G / (4 n·v) E,  D = c exp(−α²/2m²)",
+    _brdf(gaussian, v_groove),
+    (ROUGHNESS, *fresnel.PARAMETERS),
+    half_vector_sampler(_draw_rayleigh, _rayleigh_density),
+)
+COOK_TORRANCE = Model(
+    "COOK_TORRANCE",
+    9,
+    "Cook-Torrance",
+    "Microfacets with Gaussian slopes (Beckmann's distribution), in V-grooves",
+    "F D G / (4 n·v) E,  D = exp(−tan²α/m²)/(π m² cos⁴α)",
+    _brdf(beckmann, v_groove),
+    (ROUGHNESS, *fresnel.PARAMETERS),
+    half_vector_sampler(
+        cos_alpha=lambda p, u: 1 / np.sqrt(1 - roughness(p) ** 2 * np.log1p(-u)),
+        density=lambda d, p: beckmann(d.n_h, roughness(p)) * d.n_h,
+    ),
+)
+GGX = Model(
+    "GGX",
+    10,
+    "GGX",
+    "Microfacets with a long tail, as in Cycles and EEVEE",
+    "F D G / (4 n·v) E,  D = m²/(π((m²−1)cos²α+1)²)",
+    _brdf(trowbridge_reitz, smith),
+    (ROUGHNESS, *fresnel.PARAMETERS),
+    half_vector_sampler(
+        cos_alpha=lambda p, u: draw_trowbridge_reitz(roughness(p), u),
+        density=lambda d, p: trowbridge_reitz(d.n_h, roughness(p)) * d.n_h,
+    ),
+)

@@ -1,0 +1,126 @@
+"""A scene made ready for rays: its geometry, intersectors and sources of light."""
+
+import threading
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .emitters import Emitters
+from .environment import Environment, survey
+from .geometry import Geometry, pack
+from .intersect import Builds, Caster, Occluder, RayKind
+from .lamps import Lamp, PointLamp, Sun
+from .scene import Object, Scene
+from .vectors import Array, column
+from .work import Steps, Stop
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rectangle of pixels, from the frame's lower left corner."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+@dataclass
+class RayCounts:
+    camera: int = 0
+    shadow: int = 0
+    bounce: int = 0
+    _lock: threading.Lock = field(default_factory=threading.Lock, repr=False, compare=False)
+
+    def add(self, kind: RayKind, count: int) -> None:
+        with self._lock:
+            if kind == RayKind.CAMERA:
+                self.camera += count
+            elif kind == RayKind.SHADOW:
+                self.shadow += count
+            else:
+                self.bounce += count
+
+
+class Stage:
+    """Read-only but for its counts, so all threads share one. Make it with `prepare`."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        region: Region,
+        geometry: Geometry,
+        environment: Environment,
+        earlier: Builds | None,
+    ) -> None:
+        self.scene, self.region, self.geometry, self.environment = (
+            scene,
+            region,
+            geometry,
+            environment,
+        )
+        self.stop, self.counts = Stop(), RayCounts()
+        self.emitters = Emitters(geometry, scene.materials)
+        self.has_alpha = not all(material.is_opaque for material in scene.materials)
+        self.has_holdout = bool(geometry.is_holdout.any())
+
+        world = scene.world
+        if world.lighting == "AUTO":
+            integrate = not environment.is_uniform or not (scene.lamps or self.emitters.exist)
+        else:
+            integrate = world.lighting == "ENVIRONMENT"
+        integrate |= scene.settings.indirect_bounces > 0
+        self.ambient = np.zeros((3, 1)) if integrate else self._ambient()
+        self.world_gives_light = integrate and bool(environment.mean.any())
+        self.samples_world = self.world_gives_light and not environment.is_uniform
+        # Whether materials send rays of their own to look for light.
+        self.scatters = (
+            self.world_gives_light or self.emitters.exist or scene.settings.indirect_bounces > 0
+        )
+
+        self.caster = Caster(geometry.soup, region.width * region.height, self.stop, earlier)
+        width, height = scene.settings.width, scene.settings.height
+        # Two pixels wider all round: anti-aliasing looks at the neighbours.
+        left, right = (region.x - 2) / width, (region.x + region.width + 2) / width
+        bottom, top = (region.y - 2) / height, (region.y + region.height + 2) / height
+        self.camera = self.caster.from_camera(scene.camera.projection((left, right, bottom, top)))
+        self.shadows = [self._shadows_of(lamp) for lamp in scene.lamps]
+        if self.scatters or any(material.reflects_the_scene for material in scene.materials):
+            self.caster.scattered(RayKind.GLOSSY)  # Lists the BVH among the builds.
+
+    def _ambient(self) -> Array:
+        world = self.scene.world
+        if world.ambient is not None:
+            return column(world.ambient)
+        return self.environment.mean * bool(world.visibility & RayKind.DIFFUSE)
+
+    def _shadows_of(self, lamp: Lamp) -> Occluder | None:
+        if not lamp.casts_shadow:
+            return None
+        if isinstance(lamp, Sun) and lamp.is_ideal:
+            return self.caster.toward_direction(
+                np.array(lamp.direction) / np.linalg.norm(lamp.direction)
+            )
+        if isinstance(lamp, PointLamp) and lamp.is_ideal:
+            return self.caster.toward_point(np.array(lamp.position))
+        return self.caster.scattered(RayKind.SHADOW)
+
+
+def prepare(
+    scene: Scene, region: Region | None = None, earlier: Stage | None = None
+) -> Steps[Stage]:
+    """Whatever the `earlier` stage built from the same inputs is kept."""
+    region = region or Region(0, 0, scene.settings.width, scene.settings.height)
+    if earlier is not None and _shape_of(earlier.scene) == _shape_of(scene):
+        geometry, builds = earlier.geometry, earlier.caster.builds
+    else:
+        geometry, builds = (yield from pack(*_shape_of(scene))), None
+    if earlier is not None and earlier.scene.world == scene.world:
+        environment = earlier.environment
+    else:
+        environment = yield from survey(scene.world)
+    return Stage(scene, region, geometry, environment, builds)
+
+
+def _shape_of(scene: Scene) -> tuple[tuple[Object, ...], list[bool]]:
+    return scene.objects, [material.is_opaque for material in scene.materials]

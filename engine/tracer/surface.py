@@ -1,0 +1,162 @@
+"""Materials at a batch of points: their values, and how they answer light from a direction."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .material import PARAMETERS, Material
+from .points import Points
+from .reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model
+from .tangents import tangent_at
+from .vectors import Array, column, dot, normalize, pick, put
+from .work import lazy
+
+# Parameters that choose a formula. Points are grouped so that these are constant in a group.
+_SWITCHES = [name for name, each in PARAMETERS.items() if isinstance(each.default, str | bool)]
+
+
+class PointValues:
+    """Each parameter as an attribute: a constant if the points agree on it, else an array."""
+
+    def __init__(self, materials: Sequence[Material], points: Points) -> None:
+        self._materials, self._points = materials, points
+        self.present = [int(number) for number in np.flatnonzero(np.bincount(points.material))]
+        self._patches: dict[int, tuple[Array, Points]] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        parameter = PARAMETERS[name]
+        values = {number: self._materials[number][name] for number in self.present}
+        first = values[self.present[0]]
+        if not callable(first) and all(value == first for value in values.values()):
+            result = column(first) if isinstance(first, tuple) else first
+        else:
+            table = np.zeros((np.size(parameter.default), self.present[-1] + 1))
+            for number, value in values.items():
+                table[:, number] = 0 if callable(value) else value
+            result = pick(table, self._points.material)
+            for number, value in values.items():
+                if callable(value):
+                    index, points = self.patch(number)
+                    texels = np.nan_to_num(value(points)).clip(parameter.low, parameter.high)
+                    result[:, index] = texels
+            result = result if isinstance(parameter.default, tuple) else result[0]
+        setattr(self, name, result)
+        return result
+
+    def patch(self, material: int) -> tuple[Array, Points]:
+        """The points that have one material."""
+        if material not in self._patches:
+            index = np.flatnonzero(self._points.material == material)
+            points = self._points if len(self.present) == 1 else self._points[index]
+            self._patches[material] = index, points
+        return self._patches[material]
+
+
+class _GroupValues:
+    """`PointValues` narrowed to one group."""
+
+    def __init__(self, values: PointValues, index: Array | None, example: Material) -> None:
+        self._values, self._index, self._example = values, index, example
+
+    def __getattr__(self, name: str) -> Any:
+        value = self._example[name] if name in _SWITCHES else getattr(self._values, name)
+        if self._index is not None and np.ndim(value) and value.shape[-1] > 1:
+            value = pick(value, self._index)
+        setattr(self, name, value)
+        return value
+
+
+@dataclass(frozen=True)
+class Group:
+    """The points whose materials use the same formulas."""
+
+    index: Array | None  # None for all of them.
+    values: _GroupValues
+    model: Model
+    view: Directions  # Its l is unset.
+
+    def toward(self, l: Array) -> Directions:
+        return self.view.toward(self.part_of(l))
+
+    def part_of(self, batch: Array) -> Array:
+        return batch if self.index is None else pick(batch, self.index)
+
+    def body(self, d: Directions) -> Array:
+        """f_d (n·l), without k_d c_d."""
+        return DIFFUSE_MODELS[self.values.diffuse_model].brdf(d, self.values) * d.cosine
+
+    def highlight(self, d: Directions) -> Array | None:
+        """f_s (n·l), without k_s c_s."""
+        return None if self.model is NONE else self.model.brdf(d, self.values) * d.cosine
+
+
+class Surface:
+    def __init__(self, materials: Sequence[Material], points: Points) -> None:
+        self.points, self._materials = points, materials
+        self.values = PointValues(materials, points)
+
+    def uses(self, test: Callable[[Material], bool]) -> bool:
+        """Whether any of the points has such a material."""
+        return any(test(self._materials[number]) for number in self.values.present)
+
+    @lazy
+    def n(self) -> Array:
+        """The shading normal."""
+        n = self.points.normal
+        for number in self.values.present:
+            material = self._materials[number]
+            is_flat = material["interpolation"] == "FLAT"
+            if is_flat or material.normal is not None:
+                index, points = self.values.patch(number)
+                own = points.face_normal
+                if material.normal is not None and not is_flat:
+                    own = normalize(np.nan_to_num(material.normal(points)) + 1e-20 * own)
+                n = n.copy() if n is self.points.normal else n
+                put(n, index, own)
+        return n
+
+    @lazy
+    def n_v(self) -> Array:
+        return dot(self.n, self.points.v).clip(0, 1)
+
+    @lazy
+    def groups(self) -> list[Group]:
+        members = defaultdict(list)
+        for number in self.values.present:
+            material = self._materials[number]
+            members[material.has_highlight, *(material[name] for name in _SWITCHES)].append(number)
+        return [self._group(numbers, len(members) == 1) for numbers in members.values()]
+
+    def _group(self, numbers: list[int], is_all: bool) -> Group:
+        example = self._materials[numbers[0]]
+        model = MODELS[example["model"]] if example.has_highlight else NONE
+        index, n, v = None, self.n, self.points.v
+        if not is_all:
+            is_member = np.bincount(numbers, minlength=len(self._materials)) > 0
+            index = np.flatnonzero(pick(is_member, self.points.material))
+            n, v = pick(n, index), pick(v, index)
+        tangent = None
+        if model.is_anisotropic:
+            tangent = tangent_at(self.points if index is None else self.points[index], n)
+        values = _GroupValues(self.values, index, example)
+        return Group(index, values, model, Directions(n, v, n, tangent))
+
+    def join(self, parts: Sequence[Array | None]) -> Array:
+        """One array from one a group. None counts as zero."""
+        if len(parts) == 1 and parts[0] is not None:
+            return parts[0]
+        has_color = any(part is not None and part.ndim == 2 for part in parts)
+        whole = np.zeros((3 if has_color else 1, len(self.points)))
+        for group, part in zip(self.groups, parts, strict=True):
+            if part is not None and group.index is not None:
+                put(whole, group.index, np.broadcast_to(part, (len(whole), part.shape[-1])))
+        return whole if has_color else whole[0]
+
+    def draw_lobe(self, u: Array) -> Array:
+        """A direction from each point's highlight."""
+        return self.join(
+            [g.model.sampler.draw(g.view, g.values, g.part_of(u)) for g in self.groups]
+        )

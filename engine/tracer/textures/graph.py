@@ -1,0 +1,58 @@
+"""Builds textures out of functions, and folds away whatever is constant."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..material import Texture
+from ..vectors import Array
+
+# A constant, () or (3, 1), or a texture that gives (N,) or (3, N).
+Value = Array | float | Texture
+
+
+def apply(function: Callable[..., Any], *inputs: Any) -> Any:
+    """`function` of the inputs: a constant if they all are, else a texture."""
+    if not any(callable(each) for each in inputs):
+        with np.errstate(all="ignore"):
+            return function(*(np.asarray(each, float) for each in inputs))
+    inputs = tuple(each if callable(each) else np.asarray(each, float) for each in inputs)
+    key = object()
+
+    def texture(points: Any) -> Any:
+        if key not in points.memo:
+            values = [each(points) if callable(each) else each for each in inputs]
+            with np.errstate(all="ignore"):
+                points.memo[key] = function(*values)
+        return points.memo[key]
+
+    return texture
+
+
+def evaluate(value: Value, points: Any) -> Array:
+    return value(points) if callable(value) else np.asarray(value, float)
+
+
+def is_zero(value: Value) -> bool:
+    return not callable(value) and not np.any(value)
+
+
+def vector(x: Array, y: Array, z: Array) -> Array:
+    """Three numbers as one vector, whichever of them are constant."""
+    return np.stack(np.broadcast_arrays(x, y, z)).reshape(3, -1)
+
+
+def product(a: Value, b: Value) -> Any:
+    """Stays the constant 0 if either is, so that an unused texture is never evaluated."""
+    if is_zero(a) or is_zero(b):
+        return np.zeros(())
+    return apply(np.multiply, a, b)
+
+
+def safe_divide(a: Array, b: Array) -> Array:
+    return np.where(b == 0, 0, a / np.where(b == 0, 1, b))
+
+
+def mix(factor: Array, a: Array, b: Array) -> Array:
+    return a + factor * (b - a)

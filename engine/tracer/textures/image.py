@@ -1,0 +1,96 @@
+"""Reads pictures: filtering, what lies beyond the edge, and the ways to wrap one around."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..vectors import Array, length, normalize, pick_rows
+from .color import srgb_to_linear
+from .graph import safe_divide
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    texels: Array  # (height, width, 4), bottom row first: uint8 straight, or float32 premultiplied
+    is_srgb: bool = False
+    has_coverage: bool = True  # False if alpha is just a fourth channel.
+
+    def sample(self, uv: Array, filtering: str, extension: str, premultiply: bool) -> Array:
+        """(4, N) linear RGBA. Like Cycles, it filters first and decodes sRGB after."""
+        height, width = self.texels.shape[:2]
+        uv = np.nan_to_num(uv[:2], posinf=0, neginf=0).clip(-1e9, 1e9)
+        columns = _taps(uv[0] * width, width, filtering, extension)
+        table = self.texels.reshape(-1, 4)
+        total = np.zeros((4, uv.shape[1]))
+        for row, row_weight in _taps(uv[1] * height, height, filtering, extension):
+            for column, weight in columns:
+                total += pick_rows(table, row * width + column) * (row_weight * weight)
+        is_bytes = self.texels.dtype == np.uint8
+        if is_bytes:
+            total /= 255
+        if self.has_coverage and is_bytes and premultiply:
+            total[:3] *= total[3]
+        elif self.has_coverage and not is_bytes and not premultiply:
+            total[:3] = safe_divide(total[:3], total[3])
+        if self.is_srgb:
+            total[:3] = srgb_to_linear(total[:3])
+        return total
+
+
+def _taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Array, Array]]:
+    """The texels along one axis that count at x, with their weights."""
+    if filtering == "Closest":
+        first, weights = np.floor(x), [np.ones(1)]
+    else:
+        first = np.floor(x - 0.5)
+        t = x - 0.5 - first
+        weights = [1 - t, t]
+        if filtering != "Linear":  # The cubic B-spline.
+            s = 1 - t
+            first -= 1
+            weights = [s**3 / 6, 2 / 3 - t * t * (1 - t / 2), 2 / 3 - s * s * (1 - s / 2), t**3 / 6]
+    taps = []
+    for step, weight in enumerate(weights):
+        index = first.astype(int) + step
+        if extension == "REPEAT":
+            index %= size
+        elif extension == "MIRROR":
+            index = np.minimum(index % (2 * size), (-1 - index) % (2 * size))
+        inside = (index >= 0) & (index < size) if extension == "CLIP" else 1
+        taps.append((index.clip(0, size - 1), weight * inside))
+    return taps
+
+
+def equirectangular(direction: Array) -> Array:
+    x, y, z = direction
+    return np.stack(
+        [0.5 - np.arctan2(y, x) / (2 * np.pi), 0.5 + np.arctan2(z, np.hypot(x, y)) / np.pi]
+    )
+
+
+def mirror_ball(direction: Array) -> Array:
+    x, y, z = normalize(direction)
+    return 0.5 + safe_divide(np.stack([x, z]), 4 * np.sqrt(np.maximum((1 - y) / 2, 0)))
+
+
+def sphere(place: Array) -> Array:
+    x, y, z = centred = 2 * place - 1
+    down = np.arccos(np.clip(safe_divide(z, length(centred)), -1, 1))
+    return np.stack([0.5 - np.arctan2(x, y) / (2 * np.pi), 1 - down / np.pi])
+
+
+def tube(place: Array) -> Array:
+    return np.stack([sphere(place)[0], place[2]])
+
+
+def box(place: Array, normal: Array) -> Array:
+    """From the side that the object-space normal faces most."""
+    x, y, z = place
+    sides = [
+        [np.where(normal[0] < 0, 1 - y, y), z],
+        [np.where(normal[1] > 0, 1 - x, x), z],
+        [np.where(normal[2] > 0, 1 - y, y), x],
+    ]
+    return np.choose(
+        np.abs(normal).argmax(axis=0), [np.stack(np.broadcast_arrays(*s)) for s in sides]
+    )

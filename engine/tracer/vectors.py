@@ -1,0 +1,117 @@
+"""Vector maths on whole batches.
+
+N vectors or colours are one (3, N) array and N numbers one (N,) array, so that `a * dot(a, b)`
+broadcasts as written and every component is contiguous. A constant vector is (3, 1).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Color = tuple[float, float, float]
+
+TINY = 1e-12  # Stands in for zero in a denominator.
+
+
+def column(values: ArrayLike) -> Array:
+    """A constant vector or colour, shaped to broadcast against a batch."""
+    return np.asarray(values, dtype=float).reshape(-1, 1)
+
+
+def dot(a: Array, b: Array) -> Array:
+    total: Array = a[0] * b[0]
+    total += a[1] * b[1]
+    total += a[2] * b[2]
+    return total
+
+
+def cross(a: Array, b: Array) -> Array:
+    return np.stack(
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    )
+
+
+def length(a: Array) -> Array:
+    return np.sqrt(dot(a, a))
+
+
+def normalize(a: Array) -> Array:
+    """Unit vectors; a zero vector stays zero."""
+    return a * (1 / np.sqrt(dot(a, a) + 1e-300))
+
+
+def reflect(a: Array, n: Array) -> Array:
+    """The mirror image of `a` about `n`; both point away from the surface."""
+    return 2 * dot(a, n) * n - a
+
+
+def largest(a: Array) -> Array:
+    """The greatest of the three components."""
+    return np.maximum(np.maximum(a[0], a[1]), a[2])
+
+
+def smallest(a: Array) -> Array:
+    return np.minimum(np.minimum(a[0], a[1]), a[2])
+
+
+def perpendiculars(n: Array) -> tuple[Array, Array]:
+    """Two unit vectors that complete `n` to a right-handed frame (Duff and others, 2017)."""
+    x, y, z = n
+    sign = np.copysign(1.0, z)
+    a = -1 / (sign + z)
+    b = x * y * a
+    return (
+        np.stack([1 + sign * x * x * a, sign * b, -sign * x]),
+        np.stack([b, sign + y * y * a, -y]),
+    )
+
+
+def around(axis: Array, cos_theta: Array, phi: Array) -> Array:
+    """The direction at polar angle theta from `axis`, and azimuth `phi`."""
+    first, second = perpendiculars(axis)
+    sin_theta = np.sqrt(np.maximum(1 - cos_theta**2, 0))
+    return sin_theta * np.cos(phi) * first + sin_theta * np.sin(phi) * second + cos_theta * axis
+
+
+def transform_vectors(matrix: Array, vectors: Array) -> Array:
+    """Apply a (rows, 3+) matrix, or one matrix a vector as (rows, 3+, N).
+
+    Written out, because BLAS would start its own threads and round by position in the batch.
+    """
+    if matrix.ndim == 2:
+        matrix = matrix[:, :, None]
+    total: Array = matrix[:, 0] * vectors[0]
+    total += matrix[:, 1] * vectors[1]
+    total += matrix[:, 2] * vectors[2]
+    return total
+
+
+def transform_points(matrix: Array, points: Array) -> Array:
+    """Like `transform_vectors`, with the translation in column 3."""
+    total = transform_vectors(matrix, points)
+    total += matrix[:, 3:] if matrix.ndim == 2 else matrix[:, 3]
+    return total
+
+
+def pick(batch: Array, index: Array) -> Array:
+    """`batch[..., index]`, several times faster: the indices are trusted, not checked."""
+    return batch.take(index, axis=-1, mode="clip")
+
+
+def pick_rows(table: Array, index: Array) -> Array:
+    """Rows of an (M, K) table as a (K, N) batch. A row is one cache line or two, not K."""
+    return table.take(index, axis=0, mode="clip").T
+
+
+def put(batch: Array, index: Array, values: Array) -> None:
+    """`batch[:, index] = values`, by rows, which NumPy does faster."""
+    for row, row_values in zip(batch, values, strict=True):
+        row[index] = row_values
+
+
+def count_up(counts: Array) -> tuple[Array, Array]:
+    """Unroll `for i, n in enumerate(counts): for j in range(n)` into the arrays i and j."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - pick(np.cumsum(counts) - counts, owner)

@@ -1,0 +1,182 @@
+"""Every intersector against brute force, on layouts chosen to trip them."""
+
+import brute_force
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from glintray.engine.tracer.geometry import pack
+from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays
+from glintray.engine.tracer.scene import Mesh, Object
+from glintray.engine.tracer.vectors import length, normalize
+from glintray.engine.tracer.work import Job, Stop
+
+RAYS = 3000
+
+
+def soup(corners):
+    corners = np.asarray(corners, float)
+    return Mesh(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3))
+
+
+def cloud(rng, count, size, spread=1.0):
+    return rng.normal(size=(count, 1, 3)) * spread + rng.normal(size=(count, 3, 3)) * size
+
+
+def quad(size, z):
+    return np.array(
+        [[[-1, -1, 0], [1, -1, 0], [1, 1, 0]], [[-1, -1, 0], [1, 1, 0], [-1, 1, 0]]]
+    ) * size + [0, 0, z]
+
+
+def needles(rng):
+    ends = rng.normal(size=(400, 1, 3)) * 0.5 + np.array([[-3, -3, -3], [3, 3, 3], [3, 3, 3]])
+    return ends + rng.normal(size=(400, 3, 3)) * 0.03
+
+
+def placed(rng, mesh, count):
+    objects = []
+    for _ in range(count):
+        matrix = np.eye(4)
+        matrix[:3] = rng.normal(size=(3, 4)) * [0.4, 0.4, 0.4, 1.5]  # Sheared, and half mirrored.
+        objects.append(Object(mesh, to_world=matrix))
+    return objects
+
+
+LAYOUTS = {
+    "cloud": lambda rng: [Object(soup(cloud(rng, 1500, 0.1)))],
+    "large": lambda rng: [Object(soup(cloud(rng, 60, 3)))],
+    "one": lambda rng: [Object(soup(quad(2, -1)[:1]))],
+    "stadium": lambda rng: [
+        Object(soup(cloud(rng, 1200, 0.02, 0.2))),
+        Object(soup(quad(3000, -1))),
+    ],
+    "needles": lambda rng: [Object(soup(needles(rng)))],
+    "stack": lambda rng: [Object(soup([quad(9, z) for z in np.linspace(-3, -1, 150)]))],
+    "copies": lambda rng: [Object(soup([quad(1, -1)] * 40))],
+    "instances": lambda rng: [
+        *placed(rng, soup(cloud(rng, 40, 0.3)), 25),
+        *placed(rng, soup(cloud(rng, 3, 1)), 5),
+        Object(soup(quad(20, -2))),
+    ],
+}
+
+
+@pytest.fixture(params=["NUMPY"], scope="module")
+def intersector(request):
+    return request.param
+
+
+def caster_for(objects, intersector, rays=2_000_000):
+    geometry = Job(pack(objects, [True], most_copied=0)).result()
+    return Caster(geometry.soup, rays, Stop())
+
+
+def check_closest(found, objects, rays):
+    expected, _ = brute_force.nearest(
+        brute_force.world_triangles(objects)[0], rays.origin, rays.direction
+    )
+    hits = found.closest(rays)
+    np.testing.assert_array_equal(hits.triangle != MISS, expected < rays.far)
+    np.testing.assert_allclose(hits.t, np.minimum(expected, rays.far), rtol=1e-8)
+    return (expected < rays.far).sum()
+
+
+def check_occluded(found, objects, rays):
+    expected, _ = brute_force.nearest(
+        brute_force.world_triangles(objects)[0], rays.origin, rays.direction
+    )
+    np.testing.assert_array_equal(found.occluded(rays), expected < rays.far)
+    return (expected < rays.far).sum()
+
+
+def check_all_queries(rng, objects, caster, count):
+    """The number of rays that hit, for each kind of query."""
+    points = rng.normal(size=(3, count)) * 1.5
+    far = np.where(rng.random(count) < 0.5, np.inf, rng.random(count) * 5)
+    scattered = Rays(points, normalize(rng.normal(size=(3, count))), far)
+    anywhere = caster.scattered(RayKind.GLOSSY)
+
+    # The eye and the lamp are inside the scene, so triangles reach behind them.
+    eye = rng.normal(size=3) * 0.3 + [0, 0, 0.8]
+    to_eye = np.eye(4)
+    to_eye[:3, 3] = -eye
+    window = (-1.0, 1.5, -0.8, 0.9)
+    spot = np.stack(
+        [rng.uniform(*window[:2], count), rng.uniform(*window[2:], count), np.full(count, -1)]
+    )
+    down = np.broadcast_to([[0.0], [0.0], [-1.0]], (3, count))
+    outward = Rays(eye[:, None] + 0.05 * spot, normalize(spot), far)
+    parallel = Rays(eye[:, None] + spot, down, far)
+    to_lamp = Rays(points, normalize(eye[:, None] - points), length(eye[:, None] - points))
+    sun = normalize(rng.normal(size=(3, 1)) + [[0], [0], [2]])
+    to_sun = Rays(points, np.repeat(sun, count, 1), np.full(count, np.inf))
+    return [
+        check_closest(anywhere, objects, scattered),
+        check_occluded(anywhere, objects, scattered),
+        check_closest(caster.from_camera(Projection.perspective(to_eye, window)), objects, outward),
+        check_closest(caster.from_camera(Projection.parallel(to_eye, window)), objects, parallel),
+        check_occluded(caster.toward_point(eye), objects, to_lamp),
+        check_occluded(caster.toward_direction(sun[:, 0]), objects, to_sun),
+    ]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_all_queries_agree_with_brute_force(layout, intersector):
+    rng = np.random.default_rng(1)
+    objects = LAYOUTS[layout](rng)
+    assert min(check_all_queries(rng, objects, caster_for(objects, intersector), RAYS)) > 10
+
+
+@settings(derandomize=True, deadline=None, max_examples=25, database=None)
+@given(
+    st.integers(0, 2**32),
+    st.integers(1, 60),
+    st.floats(0.01, 30),
+    st.integers(1, 4),
+    st.integers(20, 10**7),
+)
+def test_random_scenes_agree_with_brute_force(intersector, seed, triangles, size, copies, rays):
+    rng = np.random.default_rng(seed)
+    objects = [
+        *placed(rng, soup(cloud(rng, triangles, size)), copies),
+        Object(soup(cloud(rng, 9, size))),
+    ]
+    check_all_queries(rng, objects, caster_for(objects, intersector, rays), 300)
+
+
+def test_no_ray_slips_through_shared_edges_or_vertices(intersector):
+    rng = np.random.default_rng(2)
+    side = 24
+    y, x = np.mgrid[:side, :side] / 8 - 1.4
+    vertices = (
+        np.stack([x, y, rng.random(x.shape) * 0.01 - 2], -1).reshape(-1, 3).astype(np.float32)
+    )
+    cell = (np.arange(side - 1)[:, None] * side + np.arange(side - 1)).reshape(-1, 1)
+    triangles = np.concatenate([cell + [0, 1, side + 1], cell + [0, side + 1, side]])
+    a, b, c = vertices.astype(float)[triangles].transpose(1, 2, 0)
+    targets = np.hstack([a, (a + b) / 2, (a + 3 * c) / 4, (b + c) / 2])
+    targets = targets[:, np.abs(targets[:2]).max(axis=0) < 1.3]
+    far = np.full(targets.shape[1], np.inf)
+    rays = Rays(targets * 0.1, normalize(targets), far)
+    back = Rays(targets * 2, -normalize(targets), length(targets * 2))
+
+    caster = caster_for([Object(Mesh(vertices, triangles))], intersector)
+    view = Projection.perspective(np.eye(4), (-1, 1, -1, 1))
+    assert (caster.from_camera(view).closest(rays).triangle != MISS).all()
+    assert (caster.scattered(RayKind.GLOSSY).closest(rays).triangle != MISS).all()
+    assert caster.toward_point(np.zeros(3)).occluded(back).all()
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_ray_sees_only_objects_visible_to_its_kind(copies, intersector):
+    near, far = soup(quad(1, -1)), soup(quad(1, -2))
+    objects = [Object(near, visibility=RayKind.DIFFUSE), Object(far)] * copies
+    caster = caster_for(objects, intersector)
+    ray = Rays(np.array([[0.1], [0.3], [0.0]]), np.array([[0.0], [0.0], [-1.0]]), np.array([9.0]))
+    assert caster.scattered(RayKind.DIFFUSE).closest(ray).t == pytest.approx([1])
+    assert caster.scattered(RayKind.GLOSSY).closest(ray).t == pytest.approx([2])
+    assert caster.from_camera(Projection.parallel(np.eye(4), (-1, 1, -1, 1))).closest(
+        ray
+    ).t == pytest.approx([2])
