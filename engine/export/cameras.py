@@ -1,0 +1,93 @@
+"""Blender's cameras and viewports as the tracer's camera."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..tracer.camera import Camera, Lens
+from ..tracer.intersect import Window
+from ..tracer.vectors import Array
+from ..tracer.work import RenderError
+from .lamps import without_scale
+from .notes import Notes
+
+
+def export_camera(
+    camera_object: Any,
+    render: bpy.types.RenderSettings,
+    notes: Notes,
+    stereo: tuple[Array, float] | None = None,
+) -> Camera:
+    """`stereo` is the matrix and the x shift of one eye."""
+    if camera_object is None or camera_object.type != "CAMERA":
+        raise RenderError("The scene has no camera")
+    data, subject = camera_object.data, f'camera "{camera_object.name}"'
+    matrix, shift_x = stereo or (np.array(camera_object.matrix_world), data.shift_x)
+    if not np.isfinite(matrix).all() or not np.linalg.det(matrix):
+        raise RenderError(f"The {subject} has a scale of zero, or a place that is not a number")
+    to_world = without_scale(matrix)
+    clip, lens = (data.clip_start, data.clip_end), _lens(data, to_world)
+
+    if data.type == "PANO" and data.panorama_type == "EQUIRECTANGULAR":
+        window = data.longitude_min, data.longitude_max, data.latitude_min, data.latitude_max
+        return Camera(to_world, window, "PANORAMA", clip, lens)
+    if data.type not in ("PERSP", "ORTHO"):
+        notes.add(subject, "Fisheye and other special lenses are drawn as a perspective")
+    kind = "ORTHOGRAPHIC" if data.type == "ORTHO" else "PERSPECTIVE"
+    return Camera(to_world, _window(data, render, shift_x), kind, clip, lens)
+
+
+def _window(data: Any, render: bpy.types.RenderSettings, shift_x: float) -> Window:
+    """The sensor fit says which side of the frame has the camera's size."""
+    width, height = (
+        size * aspect
+        for size, aspect in zip(
+            frame_size(render), (render.pixel_aspect_x, render.pixel_aspect_y), strict=True
+        )
+    )
+    fit = data.sensor_fit
+    sensor = data.sensor_height if fit == "VERTICAL" else data.sensor_width
+    size = data.ortho_scale if data.type == "ORTHO" else sensor / data.lens
+    fitted = {"HORIZONTAL": width, "VERTICAL": height}.get(fit, max(width, height))
+    x, y = shift_x * size, data.shift_y * size
+    half_width, half_height = size * width / fitted / 2, size * height / fitted / 2
+    return x - half_width, x + half_width, y - half_height, y + half_height
+
+
+def frame_size(render: bpy.types.RenderSettings) -> tuple[int, int]:
+    percent = render.resolution_percentage
+    return max(render.resolution_x * percent // 100, 1), max(
+        render.resolution_y * percent // 100, 1
+    )
+
+
+def _lens(data: Any, to_world: Array) -> Lens | None:
+    dof = data.dof
+    if not dof.use_dof:
+        return None
+    distance = dof.focus_distance
+    if dof.focus_object is not None:
+        target = dof.focus_object.matrix_world
+        if dof.focus_object.pose and dof.focus_subtarget in dof.focus_object.pose.bones:
+            target = target @ dof.focus_object.pose.bones[dof.focus_subtarget].matrix
+        distance = abs(to_world[:3, 2] @ (np.array(target.translation) - to_world[:3, 3]))
+    focal_length = 1.0 if data.type == "ORTHO" else data.lens / 1000
+    radius = focal_length / (2 * max(dof.aperture_fstop, 1e-5))
+    opening = dof.aperture_blades, dof.aperture_rotation, dof.aperture_ratio
+    return Lens(radius, max(distance, 1e-5), *opening)
+
+
+def export_view(view: bpy.types.RegionView3D) -> Camera:
+    """From the very matrices that the overlays are drawn with, so the two line up."""
+    m = np.array(view.window_matrix)
+    to_world = without_scale(np.linalg.inv(np.array(view.view_matrix)))
+    sides = np.array([-1.0, 1.0])
+    if view.is_perspective:
+        x, y = (sides + m[0, 2]) / m[0, 0], (sides + m[1, 2]) / m[1, 1]
+        # Float32 can round a very distant far plane to infinity, or past it.
+        near, far = m[2, 3] / np.minimum(m[2, 2] + sides, -1e-9)
+        return Camera(to_world, (*x, *y), "PERSPECTIVE", (near, far))
+    x, y = (sides - m[0, 3]) / m[0, 0], (sides - m[1, 3]) / m[1, 1]
+    near, far = (m[2, 3] - sides) / m[2, 2]
+    return Camera(to_world, (*x, *y), "ORTHOGRAPHIC", (near, far))

@@ -1,0 +1,110 @@
+"""Puts a Scene together, and keeps what the next one can use again."""
+
+from typing import Any
+
+import bpy
+
+from ..tracer.camera import Camera
+from ..tracer.material import Material
+from ..tracer.scene import Object, Scene, Settings, World
+from ..tracer.work import RenderError, Steps
+from .images import Images
+from .materials import export_material
+from .nodes import Reading
+from .notes import Notes
+from .objects import Meshes, export_contents, same_objects
+from .worlds import export_world
+
+MOST_PIXELS = 1 << 28  # 16,384 squared: 4 GB for the combined pass alone.
+
+
+def export_settings(scene: Any, width: int, height: int, passes: tuple[str, ...] = ()) -> Settings:
+    if width * height > MOST_PIXELS:
+        raise RenderError(f"{width}x{height} is over the limit of {MOST_PIXELS:,} pixels")
+    own = scene.glintray
+    return Settings(
+        width,
+        height,
+        samples=own.samples,
+        light_samples=own.light_samples,
+        max_depth=own.max_depth,
+        indirect_bounces=own.indirect_bounces,
+        seed=own.seed,
+        transparent_film=scene.render.film_transparent,
+        passes=passes,
+    )
+
+
+class Exporter:
+    """One for each render or viewport."""
+
+    def __init__(self) -> None:
+        self.meshes = Meshes()
+        self._images = Images()
+        self._objects: tuple[Object, ...] = ()
+        self._world: tuple[str, World, Notes] | None = None
+
+    def export(
+        self,
+        depsgraph: bpy.types.Depsgraph,
+        camera: Camera,
+        settings: Settings,
+        notes: Notes,
+        viewport: bpy.types.SpaceView3D | None = None,
+    ) -> Steps[Scene]:
+        self._forget_what_changed(depsgraph, trusts_updates=viewport is not None)
+        layer: Any = depsgraph.view_layer_eval
+        materials: list[Material] = []
+        known: dict[int, tuple[int, frozenset[str]]] = {}
+
+        def number_of(material: bpy.types.Material | None) -> tuple[int, frozenset[str]]:
+            material = layer.material_override or material
+            material = material and material.evaluated_get(depsgraph)
+            key = material.as_pointer() if material else 0
+            if key not in known:
+                subject = f'material "{material.name if material else ""}"'
+                reading = Reading(subject, notes, self._images, camera)
+                materials.append(export_material(material, reading))
+                known[key] = len(known), frozenset(reading.attributes)
+            return known[key]
+
+        contents = yield from export_contents(depsgraph, self.meshes, number_of, notes, viewport)
+        if not same_objects(self._objects, tuple(contents.objects)):
+            self._objects = tuple(contents.objects)
+        world = self._export_world(depsgraph, camera, notes)
+        _note_effects(depsgraph.scene_eval, notes)
+        return Scene(
+            camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
+        )
+
+    def _forget_what_changed(self, depsgraph: bpy.types.Depsgraph, trusts_updates: bool) -> None:
+        """A final render reads everything again, and compares; a viewport is told what changed."""
+        updates = list(depsgraph.updates) if trusts_updates else []
+        changed = {type(update.id) for update in updates}
+        reshaped = any(
+            update.is_updated_geometry and getattr(update.id, "type", "") not in ("LIGHT", "CAMERA")
+            for update in updates
+            if isinstance(update.id, bpy.types.Object)
+        )
+        self.meshes.begin(may_have_changed=reshaped or not trusts_updates)
+        if bpy.types.Image in changed or not trusts_updates:
+            self._images = Images()
+        if changed & {bpy.types.World, bpy.types.Image} or not trusts_updates:
+            self._world = None
+
+    def _export_world(self, depsgraph: Any, camera: Camera, notes: Notes) -> World:
+        world = (
+            getattr(depsgraph.view_layer_eval, "world_override", None) or depsgraph.scene_eval.world
+        )
+        name = world.name_full if world else ""
+        if self._world is None or self._world[0] != name:
+            reading = Reading(f'world "{name}"', Notes(), self._images, camera, is_world=True)
+            exported = export_world(world and world.evaluated_get(depsgraph), reading)
+            self._world = name, exported, reading.notes
+        notes.extend(self._world[2])
+        return self._world[1]
+
+
+def _note_effects(scene: Any, notes: Notes) -> None:
+    if scene.render.use_motion_blur:
+        notes.add(f'scene "{scene.name}"', "Motion blur is left out")

@@ -1,0 +1,57 @@
+"""Blender's images as arrays."""
+
+import bpy
+import numpy as np
+
+from ..tracer.textures.image import Image
+from .notes import Notes
+
+MISSING = Image(np.uint8([[[255, 0, 255, 255]]]))
+
+
+class Images:
+    """Reads each image once."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, tuple[Image, Notes]] = {}
+
+    def get(self, image: bpy.types.Image, notes: Notes) -> Image:
+        if image.name_full not in self._read:
+            own = Notes()
+            self._read[image.name_full] = _read(image.original, own), own
+        result, own = self._read[image.name_full]
+        notes.extend(own)
+        return result
+
+
+def _read(image: bpy.types.Image, notes: Notes) -> Image:
+    subject = f'image "{image.name}"'
+    width, height = image.size
+    if not width * height:
+        notes.add(subject, "Missing image, drawn magenta")
+        return MISSING
+    if image.source in ("TILED", "SEQUENCE", "MOVIE"):
+        notes.add(subject, "Only one tile or frame of an image is used")
+
+    pixels = np.empty((height, width, image.channels), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    if image.channels < 4:
+        color = np.broadcast_to(pixels[..., : 3 if image.channels == 3 else 1], (height, width, 3))
+        pixels = np.dstack([color, np.ones((height, width), np.float32)])
+    if image.alpha_mode == "NONE":
+        pixels[..., 3] = 1
+
+    space = image.colorspace_settings
+    has_coverage = not space.is_data and image.alpha_mode != "CHANNEL_PACKED"
+    if image.is_float:  # Blender has made these linear.
+        if not np.isfinite(pixels).all():
+            notes.add(subject, "NaN or infinite texels, drawn black")
+            np.nan_to_num(pixels, copy=False, posinf=0, neginf=0)
+        return Image(pixels, False, has_coverage)
+
+    is_linear = space.is_data or space.name.startswith("Linear")
+    if not space.is_data and space.name not in ("sRGB", "Linear", "Linear Rec.709"):
+        read_as = "Linear Rec.709" if is_linear else "sRGB"
+        notes.add(subject, f"An 8-bit image in {space.name} is read as {read_as}")
+    pixels *= 255
+    return Image(np.rint(pixels, out=pixels).astype(np.uint8), not is_linear, has_coverage)

@@ -1,0 +1,125 @@
+"""Blender's lights in the tracer's units, as Cycles reads them."""
+
+from typing import Any
+
+import numpy as np
+
+from ..tracer.intersect import RayKind
+from ..tracer.lamps import AreaLamp, Lamp, PointLamp, Spot, Sun
+from ..tracer.vectors import Array
+from .nodes import Reading, output_of
+from .nodes.layers import emission_of
+from .notes import Notes
+
+_NARROWEST_SPREAD = np.radians(0.5)
+
+
+def export_lamp(
+    lamp_object: Any, to_world: Array, visibility: int, soft_shadows: bool, notes: Notes
+) -> Lamp | None:
+    """None if it gives no light."""
+    light, subject = lamp_object.data, f'lamp "{lamp_object.name}"'
+    if getattr(getattr(light, "cycles", None), "is_portal", False):
+        return None
+    linking = lamp_object.light_linking
+    if linking.receiver_collection or linking.blocker_collection:
+        notes.add(subject, "Light linking is ignored")
+    common: dict[str, Any] = {
+        "name": lamp_object.name,
+        "color": tuple(color_of(light, Reading(subject, notes)).tolist()),
+        "diffuse_factor": light.diffuse_factor * bool(visibility & RayKind.DIFFUSE),
+        "specular_factor": light.specular_factor * bool(visibility & RayKind.GLOSSY),
+        "casts_shadow": light.use_shadow,
+    }
+    power = power_of(light, to_world)
+    if not np.isfinite(
+        [power, *common["color"], light.diffuse_factor, light.specular_factor]
+    ).all():
+        notes.add(subject, "A lamp whose strength is not a finite number is left out")
+        return None
+    if not power or not any(common["color"]):
+        return None
+
+    if light.type == "POINT":
+        return _point_lamp(light, to_world, power, soft_shadows, common)
+    scale = np.linalg.norm(to_world[:3, :3], axis=0)
+    if not scale.all() or (light.type == "AREA" and not np.prod(_size(light, to_world))):
+        notes.add(subject, "A lamp with no direction or no area is left out")
+        return None
+    if light.type == "SUN":
+        direction = tuple(to_world[:3, 2] / scale[2])
+        return Sun(direction=direction, strength=power, angle=light.angle * soft_shadows, **common)
+    if light.type == "SPOT":
+        common["spot"] = Spot(np.linalg.pinv(to_world[:3, :3]), light.spot_size, light.spot_blend)
+        return _point_lamp(light, to_world, power, soft_shadows, common)
+    return AreaLamp(
+        to_world=without_scale(to_world),
+        size=_size(light, to_world),
+        power=power,
+        is_round=light.shape in ("DISK", "ELLIPSE"),
+        spread=max(light.spread, _NARROWEST_SPREAD),
+        **common,
+    )
+
+
+def without_scale(to_world: Array) -> Array:
+    """The same place and the same z axis, with the other two square to it and all of length 1."""
+    q, r = np.linalg.qr(to_world[:3, 2::-1])
+    rigid = to_world.copy()
+    rigid[:3, :3] = (q * np.where(np.diag(r) < 0, -1, 1))[:, ::-1]
+    return rigid
+
+
+def has_falloff(light: Any) -> bool:
+    return light.type not in ("POINT", "SPOT") or light.glintray.falloff != "NONE"
+
+
+def color_of(light: Any, reading: Reading) -> Array:
+    color = np.array(light.color)
+    if getattr(light, "use_temperature", False):
+        color *= light.temperature_color
+    if (output := output_of(light, reading)) is not None:
+        emission = emission_of(output["Surface"])
+        if callable(emission):
+            reading.warn("A lamp's texture is ignored")
+        else:
+            color *= emission.ravel()
+    return color
+
+
+def power_of(light: Any, to_world: Array) -> float:
+    """Watts, a sun's strength, or l_s."""
+    return float(light.energy if has_falloff(light) else light.glintray.l_s) * gain_of(
+        light, to_world
+    )
+
+
+def gain_of(light: Any, to_world: Array) -> float:
+    """What exposure and Normalize multiply the lamp's own number by."""
+    gain = 2.0 ** getattr(light, "exposure", 0.0)
+    if getattr(light, "normalize", True) or not has_falloff(light):
+        return float(gain)
+    if light.type == "AREA":
+        shape = np.pi / 4 if light.shape in ("DISK", "ELLIPSE") else 1
+        return float(gain * shape * np.prod(_size(light, to_world)))
+    if light.type == "SUN":
+        return float(gain * (np.pi * np.sin(light.angle / 2) ** 2 or 1))
+    return float(gain * (4 * np.pi * light.shadow_soft_size**2 or 4))
+
+
+def _size(light: Any, to_world: Array) -> tuple[float, float]:
+    x, y = np.linalg.norm(to_world[:3, :2], axis=0)
+    return x * light.size, y * (light.size if light.shape in ("SQUARE", "DISK") else light.size_y)
+
+
+def _point_lamp(
+    light: Any, to_world: Array, power: float, soft_shadows: bool, common: dict[str, Any]
+) -> PointLamp:
+    return PointLamp(
+        position=tuple(to_world[:3, 3]),
+        power=power,
+        has_falloff=has_falloff(light),
+        radius=light.shadow_soft_size * soft_shadows,
+        is_disk=light.use_soft_falloff and soft_shadows,
+        **common,
+    )

@@ -1,0 +1,100 @@
+"""A material's values: what its nodes give, with the user's edits on top."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..tracer.material import PARAMETERS, Material
+from ..tracer.parameter import Parameter
+from ..tracer.reflectance import MODELS
+from ..tracer.tangents import TANGENT
+from ..tracer.textures import inputs
+from ..tracer.textures.graph import apply
+from ..tracer.vectors import column, dot
+from .nodes import Reading, output_of
+from .nodes.layers import WHITE, Layer, nearest_material
+
+# What Cycles gives a face without a material.
+_PLAIN = [Layer("diffuse", 0.8 * WHITE), Layer("coat", WHITE, roughness=0.25, f0=0.04)]
+
+
+def export_material(material: bpy.types.Material | None, reading: Reading) -> Material:
+    if material is None:
+        return Material("(no material)", **_settle(nearest_material(_PLAIN), {}, reading))
+    reading.pass_index = material.pass_index
+    values = values_in_effect(material, edits_of(material), reading)
+    if MODELS[values["model"]].is_anisotropic:
+        reading.attributes.add(TANGENT)
+    return Material(material.name, pass_index=material.pass_index, **values)
+
+
+def edits_of(material: Any) -> dict[str, Any]:
+    """The values that someone has set for Glintray."""
+    edits = material.glintray.edits
+    values = {name: getattr(edits, name) for name in PARAMETERS if edits.is_property_set(name)}
+    return {
+        name: column(value[:]) if isinstance(PARAMETERS[name].default, tuple) else value
+        for name, value in values.items()
+    }
+
+
+def values_in_effect(
+    material: bpy.types.Material, edits: Mapping[str, Any], reading: Reading
+) -> dict[str, Any]:
+    """Constants and textures by parameter, and `normal`."""
+    output = output_of(material, reading)
+    if output is None:
+        return _settle(nearest_material(_viewport_layers(material)), edits, reading)
+    layers = output["Surface"]
+    if output.linked_or("Volume", None) is not None:
+        reading.warn("Volumes are left out")
+        layers = layers or [Layer("transparent", WHITE)]
+    values = nearest_material(layers)
+    if callable(displacement := output.linked_or("Displacement", None)):
+        if material.displacement_method != "BUMP":
+            reading.warn("Displacement is drawn as a bump")
+        values["normal"] = _as_bump(displacement, values["normal"])
+    return _settle(values, edits, reading)
+
+
+def _viewport_layers(material: bpy.types.Material) -> list[Layer]:
+    """Without nodes, Cycles draws the viewport colour matte."""
+    return [Layer("diffuse", column(material.diffuse_color[:3]))]
+
+
+def _as_bump(displacement: Any, normal: Any) -> Any:
+    return inputs.bump(apply(dot, displacement, inputs.normal), 1.0, 1.0, normal or inputs.normal)
+
+
+def _settle(values: dict[str, Any], edits: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """Lay the edits over the nodes' values, so that each edit shows without another switch."""
+    if values["model"] == "NONE":
+        if edits.keys() & {"k_s", "c_s", "e"}:
+            values["model"] = "BLINN_PHONG"
+        elif edits.keys() & {"roughness", "fresnel", "f0"}:
+            values["model"] = "GGX"
+    values |= edits
+    # Two ways to say how tight the highlight is: m² = 2/(e + 2) gives about the same width.
+    if "e" in edits and "roughness" not in edits:
+        values["roughness"] = apply(lambda e: np.sqrt(2 / (e + 2)), edits["e"])
+    elif "roughness" in values and "e" not in edits:
+        values["e"] = apply(lambda m: 2 / np.maximum(m * m, 1e-6) - 2, values["roughness"])
+    return {
+        name: _plain(PARAMETERS[name], value, reading) if name in PARAMETERS else value
+        for name, value in values.items()
+    }
+
+
+def _plain(parameter: Parameter, value: Any, reading: Reading) -> Any:
+    """A constant as a float or a tuple, within the parameter's range."""
+    if callable(value) or isinstance(parameter.default, str | bool):
+        return value
+    if not np.isfinite(value).all():
+        reading.warn(f"{parameter.name} is not a finite number, so its default is used")
+        return parameter.default
+    numbers = np.clip(np.ravel(value), parameter.low, parameter.high)
+    if isinstance(parameter.default, tuple):
+        return tuple(np.broadcast_to(numbers, 3).tolist())
+    return float(numbers[0])

@@ -1,0 +1,121 @@
+"""A shader as a weighted list of simple layers, and the Glintray material nearest to that."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...tracer.textures.graph import Value, apply, is_zero, product
+from ...tracer.vectors import column
+
+WHITE = column([1, 1, 1])
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`kind` is diffuse, gloss, coat, mirror, glass, transparent or emission.
+
+    A coat is gloss that lies over another layer, and so takes no share of the surface.
+    """
+
+    kind: str
+    color: Any
+    weight: Any = 1.0
+    roughness: Any = 0.0  # m for gloss, coat and mirror; σ for diffuse.
+    f0: Any = 1.0
+    ior: Any = 1.5
+    normal: Any = None
+
+
+def scaled(layers: Iterable[Layer], factor: Value) -> list[Layer]:
+    weighted = (replace(layer, weight=product(layer.weight, factor)) for layer in layers)
+    return [layer for layer in weighted if not is_zero(layer.weight)]
+
+
+def emission_of(layers: list[Layer]) -> Any:
+    glows = [product(each.weight, each.color) for each in layers if each.kind == "emission"]
+    return _total([0 * WHITE, *glows])
+
+
+def nearest_material(layers: list[Layer]) -> dict[str, Any]:
+    """Constants and textures by parameter. Those that the layers say nothing about are left out."""
+
+    def of(*kinds: str) -> list[Layer]:
+        return [layer for layer in layers if layer.kind in kinds]
+
+    values: dict[str, Any] = {}
+    if clear := of("transparent"):
+        passed = _total(product(each.weight, _grey(each.color)) for each in clear)
+        # Add Shader can put something on a surface that is wholly clear.
+        least = apply(lambda w: np.minimum(w, 0.01), _weight(of("diffuse", "gloss", "emission")))
+        values["alpha"] = apply(lambda t, low: np.clip(1 - t, low, 1), passed, least)
+        layers = scaled(layers, _ratio(1.0, values["alpha"], 0))
+    values["emission"] = emission_of(layers)
+
+    diffuse, shiny, mirror, glass = of("diffuse"), of("gloss", "coat"), of("mirror"), of("glass")
+    whole = apply(np.maximum, _weight(of("diffuse", "gloss", "mirror", "glass")), 1)
+    values["k_m"] = _ratio(_weight(mirror), whole, 0)
+    lit = apply(lambda k_m: 1 - k_m, values["k_m"])
+    values["k_t"] = _ratio(_weight(glass), product(whole, lit), 0)
+    body = apply(lambda share, k_t: share * (1 - k_t), lit, values["k_t"])
+    values["k_d"] = _ratio(_weight(diffuse), body, 1)
+    # Ambient light also stands in for what a rough metal would reflect.
+    values["k_a"] = _ratio(_weight(of("diffuse", "gloss")), body, 1)
+    if colored := diffuse or of("gloss", "mirror", "glass"):
+        values["c_d"] = _mean(colored, lambda each: product(each.color, each.f0))
+    if any(not is_zero(each.roughness) for each in diffuse):
+        values |= {"diffuse_model": "OREN_NAYAR", "sigma": _mean(diffuse, lambda e: e.roughness)}
+    if mirror:
+        values["c_m"] = product(_mean(mirror, lambda each: product(each.color, each.f0)), whole)
+    if glass:
+        values["c_t"] = _mean(glass, lambda each: each.color)
+    if refractive := glass or of("coat"):
+        values["ior"] = _mean(refractive, lambda each: each.ior)
+    values["model"] = "GGX" if shiny else "NONE"
+    if shiny:
+        values |= _highlight(shiny) | {"k_s": _ratio(_weight(shiny), lit, 1)}
+    values["normal"] = next((each.normal for each in layers if each.normal is not None), None)
+    return values
+
+
+def _highlight(layers: list[Layer]) -> dict[str, Any]:
+    # The brighter a lobe, the more say it has in the tint and the width.
+    by_brightness = [
+        replace(e, weight=product(e.weight, _grey(product(e.f0, WHITE)))) for e in layers
+    ]
+    m = _mean(by_brightness, lambda each: each.roughness)
+    return {
+        "f0": _mean(layers, lambda each: product(each.f0, WHITE)),
+        "c_s": _mean(by_brightness, lambda each: each.color),
+        "roughness": m,
+    }
+
+
+def _grey(color: Value) -> Any:
+    return apply(lambda each: each.mean(axis=0) if each.ndim else each, color)
+
+
+def _total(values: Iterable[Value]) -> Any:
+    return apply(lambda *each: sum(each, np.zeros(())), *values)
+
+
+def _weight(layers: list[Layer]) -> Any:
+    return _total(layer.weight for layer in layers)
+
+
+def _ratio(part: Value, whole: Value, otherwise: float) -> Any:
+    if is_zero(part) and (callable(whole) or not otherwise):
+        return 0.0
+    return apply(lambda a, b: np.where(b > 1e-6, a / b, otherwise), part, whole)
+
+
+def _mean(layers: list[Layer], value_of: Any) -> Any:
+    if len(layers) == 1:
+        return value_of(layers[0])
+    # The small extra keeps the mean defined where all the weights are zero.
+    weights = [apply(lambda w: w + 1e-9, layer.weight) for layer in layers]
+    weighted = _total(
+        apply(np.multiply, w, value_of(e)) for w, e in zip(weights, layers, strict=True)
+    )
+    return apply(np.divide, weighted, _total(weights))

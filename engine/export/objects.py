@@ -1,0 +1,164 @@
+"""Walks the depsgraph's instances, and sorts them into objects, lamps and warnings."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..tracer.intersect import RayKind
+from ..tracer.lamps import Lamp
+from ..tracer.scene import Mesh, Object
+from ..tracer.work import Steps
+from .lamps import export_lamp
+from .meshes import export_mesh, same_mesh
+from .notes import Notes
+
+_SWITCHES = {
+    RayKind.CAMERA: "visible_camera",
+    RayKind.DIFFUSE: "visible_diffuse",
+    RayKind.GLOSSY: "visible_glossy",
+    RayKind.TRANSMISSION: "visible_transmission",
+    RayKind.SHADOW: "visible_shadow",
+}
+# Curves, text, surfaces and metaballs are not here: each comes again as its mesh.
+_NOT_DRAWN = {
+    "CURVES": "Hair and curves without thickness are not drawn",
+    "POINTCLOUD": "Point clouds are not drawn",
+    "VOLUME": "Volumes are left out",
+}
+
+# Gives a material's number in the scene, and the attributes that it reads.
+MaterialNumbers = Callable[[bpy.types.Material | None], tuple[int, frozenset[str]]]
+
+
+class Meshes:
+    """Reads each mesh once, and keeps it from one export to the next."""
+
+    def __init__(self) -> None:
+        self.read_count = 0
+        self._current: dict[Any, tuple[Mesh, Notes]] = {}
+        self._earlier: dict[Any, tuple[Mesh, Notes]] = {}
+        self._doubted: list[Mesh] = []
+
+    def begin(self, may_have_changed: bool) -> None:
+        self._doubted = [mesh for mesh, _ in self._current.values()]
+        self._earlier, self._current = {} if may_have_changed else self._current, {}
+
+    def get(self, owner: Any, wanted: frozenset[str], notes: Notes) -> Mesh:
+        # Geometry-node instances share their host's name, so only the address tells them apart.
+        key = owner.data.as_pointer(), len(owner.data.loops), wanted
+        if key not in self._current:
+            self._current[key] = self._earlier.get(key) or self._read(owner, wanted)
+            notes.extend(self._current[key][1])
+        return self._current[key][0]
+
+    def _read(self, owner: Any, wanted: frozenset[str]) -> tuple[Mesh, Notes]:
+        self.read_count += 1
+        notes = Notes()
+        mesh = export_mesh(owner.data, wanted, f'object "{owner.name}"', notes)
+        # If it is the same after all, what was built on the old one stays valid.
+        before = self._doubted[len(self._current) : len(self._current) + 1]
+        return (before[0] if before and same_mesh(before[0], mesh) else mesh), notes
+
+
+@dataclass
+class Contents:
+    objects: list[Object] = field(default_factory=list)
+    lamps: list[Lamp] = field(default_factory=list)
+
+
+def export_contents(
+    depsgraph: bpy.types.Depsgraph,
+    meshes: Meshes,
+    numbers: MaterialNumbers,
+    notes: Notes,
+    viewport: bpy.types.SpaceView3D | None,
+) -> Steps[Contents]:
+    """Run it to its end or drop it at once: Blender must not change while it is paused."""
+    contents = Contents()
+    scene: Any = depsgraph.scene_eval
+    for instance in depsgraph.object_instances:
+        yield
+        item: Any = instance.object
+        host: Any = instance.parent if instance.is_instance else item
+        if viewport is not None and not host.visible_in_viewport_get(viewport):
+            continue
+        if instance.show_particles and len(item.particle_systems):
+            _note_hair(item, notes)
+        if not instance.show_self:
+            continue
+        if item.type not in ("MESH", "LIGHT"):
+            _note_kind(item, notes)
+            continue
+        to_world = np.array(instance.matrix_world)
+        if not np.abs(to_world).max() < 1e18:
+            notes.add(f'object "{item.name}"', "An object whose place is not a number is left out")
+        elif item.type == "LIGHT":
+            soft = scene.glintray.soft_shadows
+            if lamp := export_lamp(item, to_world, _visibility(item, host), soft, notes):
+                contents.lamps.append(lamp)
+        else:
+            contents.objects.append(
+                _export_object(instance, to_world, depsgraph.view_layer, meshes, numbers, notes)
+            )
+    return contents
+
+
+def _export_object(
+    instance: Any, to_world: Any, layer: Any, meshes: Meshes, numbers: MaterialNumbers, notes: Notes
+) -> Object:
+    item = instance.object
+    host = instance.parent if instance.is_instance else item
+    materials = [slot.material for slot in item.material_slots] or [None]
+    slots = [numbers(material) for material in materials]
+    wanted = frozenset().union(*(attributes for _, attributes in slots))
+
+    is_holdout = item.is_holdout or host.original.holdout_get(view_layer=layer)
+    visibility = _visibility(item, host)
+    if not is_holdout and host.original.indirect_only_get(view_layer=layer):
+        visibility &= ~RayKind.CAMERA.value
+    if item.is_shadow_catcher:
+        notes.add(f'object "{item.name}"', "A shadow catcher is drawn as a plain surface")
+    random = instance.random_id if instance.is_instance else zlib.crc32(item.name.encode())
+    return Object(
+        meshes.get(item, wanted, notes),
+        tuple(number for number, _ in slots),
+        to_world,
+        item.name,
+        visibility,
+        is_holdout,
+        item.pass_index,
+        item.color[:],
+        random % 2**32 / 2**32,
+    )
+
+
+def _visibility(item: Any, host: Any) -> int:
+    return sum(
+        kind.value
+        for kind, name in _SWITCHES.items()
+        if getattr(item, name) and getattr(host, name)
+    )
+
+
+def _note_hair(item: Any, notes: Notes) -> None:
+    for system in item.particle_systems:
+        if system.settings.type == "HAIR" and system.settings.render_type == "PATH":
+            notes.add(f'object "{item.name}"', _NOT_DRAWN["CURVES"])
+
+
+def _note_kind(item: Any, notes: Notes) -> None:
+    if item.type in _NOT_DRAWN and (item.type == "VOLUME" or len(item.data.points)):
+        notes.add(f'object "{item.name}"', _NOT_DRAWN[item.type])
+
+
+def same_objects(these: tuple[Object, ...], those: tuple[Object, ...]) -> bool:
+    names = [each.name for each in fields(Object) if each.name != "to_world"]
+    return len(these) == len(those) and all(
+        all(getattr(a, name) == getattr(b, name) for name in names)
+        and np.array_equal(a.to_world, b.to_world)
+        for a, b in zip(these, those, strict=True)
+    )

@@ -1,0 +1,158 @@
+"""A final render: export, trace on worker threads, and hand Blender each tile as it finishes."""
+
+import time
+from contextlib import closing
+from typing import Any, TypeVar
+
+import bpy
+import numpy as np
+
+from . import messages
+from .export.cameras import export_camera
+from .export.exporter import Exporter, export_settings
+from .export.notes import Notes
+from .passes import wanted_passes
+from .tracer.frame import render_tiles
+from .tracer.stage import Region, Stage, prepare
+from .tracer.tiles import Tile
+from .tracer.work import CancelledError, Steps
+
+T = TypeVar("T")
+
+_STATUS_SECONDS = 0.25 if not bpy.app.background else 2.0
+
+
+class FinalRender:
+    """Lives as long as its engine: for one frame, or with Persistent Data for many."""
+
+    def __init__(self) -> None:
+        self._exporter = Exporter()
+        self._stage: Stage | None = None
+        self._warned: list[str] = []
+
+    def render_layer(self, engine: Any, depsgraph: Any) -> None:
+        render = depsgraph.scene_eval.render
+        passes = wanted_passes(depsgraph.view_layer_eval)
+        for each in passes.values():
+            engine.add_pass(
+                each.name, len(each.channels), each.channels, layer=depsgraph.view_layer.name
+            )
+        views = [view.name for view in engine.get_result().views]
+        for view in views if render.use_multiview and not engine.is_preview else [""]:
+            if view:
+                engine.active_view_set(view)
+            _Frame(engine, depsgraph, view).trace(self._prepare(engine, depsgraph, bool(view)))
+
+    def _prepare(self, engine: Any, depsgraph: Any, is_stereo: bool) -> Stage:
+        scene, notes = depsgraph.scene_eval, Notes()
+        engine.update_stats("", "Exporting")
+        camera_object = engine.camera_override or scene.camera
+        camera_object = camera_object and camera_object.evaluated_get(depsgraph)
+        eye = None
+        if is_stereo and camera_object is not None:
+            camera_object = _camera_of_view(depsgraph, camera_object, engine.active_view_get())
+            matrix = np.array(engine.camera_model_matrix(camera_object))
+            eye = matrix, engine.camera_shift_x(camera_object)
+        camera = export_camera(camera_object, scene.render, notes, eye)
+        passes = tuple(wanted_passes(depsgraph.view_layer_eval))
+        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, passes)
+        exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, notes))
+        self._warn(engine, scene.name, notes.messages())
+        self._stage = _finish(engine, prepare(exported, _region(engine, scene.render), self._stage))
+        return self._stage
+
+    def _warn(self, engine: Any, scene_name: str, warnings: list[str]) -> None:
+        if engine.is_preview:
+            return
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.append(warning)
+                engine.report({"WARNING"}, f"Glintray: {warning}")
+        messages.publish(scene_name, list(self._warned))
+
+
+class _Frame:
+    """Brings one view of one layer to the screen."""
+
+    def __init__(self, engine: Any, depsgraph: Any, view: str) -> None:
+        self._engine, self._layer, self._view = engine, depsgraph.view_layer.name, view
+        self._scene = depsgraph.scene
+        wanted = wanted_passes(depsgraph.view_layer_eval)
+        self._names = {"combined": "Combined"} | {key: each.name for key, each in wanted.items()}
+        self._started = self._reported = time.monotonic()
+
+    def trace(self, stage: Stage) -> None:
+        done, total = 0, stage.region.width * stage.region.height
+        with closing(render_tiles(stage, self._scene.render.threads)) as tiles:
+            for tile in tiles:
+                if self._engine.test_break():
+                    raise CancelledError
+                if tile is not None:
+                    self._write(tile, stage.region)
+                    done += tile.region.width * tile.region.height
+                    self._engine.update_progress(done / total)
+                if done == total or time.monotonic() - self._reported > _STATUS_SECONDS:
+                    self._report(stage, done / total)
+
+    def _write(self, tile: Tile, border: Region) -> None:
+        at = tile.region
+        result = self._engine.begin_result(
+            at.x - border.x,
+            at.y - border.y,
+            at.width,
+            at.height,
+            layer=self._layer,
+            view=self._view,
+        )
+        for key, pixels in tile.passes.items():
+            result.layers[0].passes.find_by_name(self._names[key], self._view).rect.foreach_set(
+                pixels.ravel()
+            )
+        self._engine.end_result(result)
+
+    def _report(self, stage: Stage, progress: float) -> None:
+        self._reported, counts = time.monotonic(), stage.counts
+        status = (
+            f"{progress:.0%} | {self._reported - self._started:.1f} s | Rays: {counts.camera:,} camera, "
+            f"{counts.shadow:,} shadow, {counts.bounce:,} bounce"
+        )
+        warnings = [] if self._engine.is_preview else messages.warnings_of(self._scene.name)
+        if warnings:
+            status += f" | Warning 1 of {len(warnings)}: {warnings[0]}"
+        self._engine.update_stats("", status)
+
+
+def _finish(engine: Any, steps: Steps[T]) -> T:
+    """Run steps on this thread, with an ear for Esc."""
+    with closing(steps):
+        while not engine.test_break():
+            try:
+                next(steps)
+            except StopIteration as finished:
+                result: T = finished.value
+                return result
+    raise CancelledError
+
+
+def _camera_of_view(depsgraph: Any, camera: Any, view: str) -> Any:
+    """In Multi-View, each view has the camera whose name ends in its suffix."""
+    render = depsgraph.scene_eval.render
+    if render.views_format != "MULTIVIEW":
+        return camera
+    suffixes = [
+        each.camera_suffix for each in render.views if camera.name.endswith(each.camera_suffix)
+    ]
+    stem = camera.name.removesuffix(max(suffixes, key=len, default=""))
+    own = depsgraph.scene.objects.get(stem + render.views[view].camera_suffix)
+    return camera if own is None else own.evaluated_get(depsgraph)
+
+
+def _region(engine: Any, render: Any) -> Region:
+    width, height = engine.resolution_x, engine.resolution_y
+    if not render.use_border:
+        return Region(0, 0, width, height)
+    # Blender multiplies in float32 and truncates; the result knows the size that came of it.
+    x = int(np.float32(render.border_min_x) * np.float32(width))
+    y = int(np.float32(render.border_min_y) * np.float32(height))
+    result = engine.get_result()
+    return Region(x, y, result.resolution_x, result.resolution_y)

@@ -1,0 +1,98 @@
+"""`material.glintray`, generated from the tracer's table of parameters.
+
+Each public property reads as the value in effect: the user's edit if there is one, else what the
+nodes give. Writing it records an edit, and the edits are all that the file stores.
+"""
+
+import time
+from typing import Any
+
+import bpy
+
+from ..export.materials import edits_of, values_in_effect
+from ..export.nodes import Reading
+from ..tracer.material import PARAMETERS
+from ..tracer.parameter import Parameter
+from ..tracer.work import RenderError
+
+# Drawing a panel asks for every value several times, so it may reuse one reading this long.
+_REDRAW_SECONDS = 0.05
+_drawn: dict[int, tuple[float, dict[str, Any]]] = {}
+
+
+def current_values(material: Any) -> dict[str, Any]:
+    """Every parameter's constant or texture."""
+    when, values = _drawn.get(material.as_pointer(), (-1.0, {}))
+    if time.monotonic() - when < _REDRAW_SECONDS:
+        return values
+    defaults = {name: parameter.default for name, parameter in PARAMETERS.items()}
+    try:
+        return defaults | values_in_effect(material.original, edits_of(material), Reading(""))
+    except RenderError:  # Rendering reports it; the panel must still draw.
+        return defaults
+
+
+def values_for_drawing(material: Any) -> dict[str, Any]:
+    _drawn.clear()
+    values = current_values(material)
+    _drawn[material.as_pointer()] = time.monotonic(), values
+    return values
+
+
+def touch(material: Any) -> None:
+    _drawn.clear()
+    material.update_tag()
+
+
+def _accessors(parameter: Parameter) -> dict[str, Any]:
+    name = parameter.name
+    numbers = {choice.name: choice.number for choice in parameter.choices}
+    names = {number: name for name, number in numbers.items()}
+
+    def get_value(self: Any) -> Any:
+        if self.edits.is_property_set(name):
+            value = getattr(self.edits, name)
+        elif callable(value := current_values(self.id_data)[name]):
+            value = parameter.default  # No one number stands for a texture.
+        return numbers.get(value, 0) if numbers else value
+
+    def set_value(self: Any, value: Any) -> None:
+        _drawn.clear()
+        if not numbers or value in names:
+            setattr(self.edits, name, names[value] if numbers else value)
+
+    return {"get": get_value, "set": set_value, "update": lambda self, _: touch(self.id_data)}
+
+
+def _property(parameter: Parameter, **options: Any) -> Any:
+    default: Any = parameter.default
+    options |= {"name": parameter.label, "description": parameter.description, "default": default}
+    if parameter.choices:
+        items = [(c.name, c.label, c.description, c.number) for c in parameter.choices]
+        return bpy.props.EnumProperty(items=items, **options)
+    if isinstance(default, bool):
+        return bpy.props.BoolProperty(**options)
+    low, high = parameter.slider or (parameter.low, parameter.high)
+    options |= {"min": parameter.low, "max": parameter.high, "soft_min": low, "soft_max": high}
+    if isinstance(default, tuple):
+        if parameter.is_color:
+            options |= {"subtype": "COLOR", "soft_max": 1.0}
+        return bpy.props.FloatVectorProperty(size=3, precision=3, **options)
+    if parameter.is_angle:
+        return bpy.props.FloatProperty(subtype="ANGLE", **options)
+    if high <= 1:
+        return bpy.props.FloatProperty(subtype="FACTOR", precision=3, **options)
+    return bpy.props.FloatProperty(step=100 if high >= 1000 else 3, **options)
+
+
+class MaterialEdits(bpy.types.PropertyGroup):
+    """A property here counts only once it has been set."""
+
+    __annotations__ = {name: _property(each) for name, each in PARAMETERS.items()}
+
+
+class MaterialSettings(bpy.types.PropertyGroup):
+    __annotations__ = {
+        name: _property(each, **_accessors(each)) for name, each in PARAMETERS.items()
+    }
+    __annotations__["edits"] = bpy.props.PointerProperty(type=MaterialEdits, options={"HIDDEN"})
