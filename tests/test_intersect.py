@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glintray.engine.tracer.geometry import pack
-from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays
+from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays, Target
 from glintray.engine.tracer.scene import Mesh, Object
 from glintray.engine.tracer.vectors import length, normalize
 from glintray.engine.tracer.work import Job, Stop
@@ -91,6 +91,13 @@ def check_occluded(found, objects, rays):
     return (expected < rays.far).sum()
 
 
+def check_shadows(caster, target, objects, rays):
+    triangles, _ = brute_force.world_triangles(objects)
+    expected = brute_force.nearest(triangles, rays.origin, rays.direction)[0] < rays.far
+    np.testing.assert_array_equal(caster.toward(target).blocked(rays.origin, None), expected)
+    return expected.sum()
+
+
 def check_all_queries(rng, objects, caster, count):
     """The number of rays that hit, for each kind of query."""
     points = rng.normal(size=(3, count)) * 1.5
@@ -117,8 +124,8 @@ def check_all_queries(rng, objects, caster, count):
         check_occluded(anywhere, objects, scattered),
         check_closest(caster.from_camera(Projection.perspective(to_eye, window)), objects, outward),
         check_closest(caster.from_camera(Projection.parallel(to_eye, window)), objects, parallel),
-        check_occluded(caster.toward_point(eye), objects, to_lamp),
-        check_occluded(caster.toward_direction(sun[:, 0]), objects, to_sun),
+        check_shadows(caster, Target(eye[:, None]), objects, to_lamp),
+        check_shadows(caster, Target(sun, is_direction=True), objects, to_sun),
     ]
 
 
@@ -160,13 +167,12 @@ def test_no_ray_slips_through_shared_edges_or_vertices(intersector):
     targets = targets[:, np.abs(targets[:2]).max(axis=0) < 1.3]
     far = np.full(targets.shape[1], np.inf)
     rays = Rays(targets * 0.1, normalize(targets), far)
-    back = Rays(targets * 2, -normalize(targets), length(targets * 2))
 
     caster = caster_for([Object(Mesh(vertices, triangles))], intersector)
     view = Projection.perspective(np.eye(4), (-1, 1, -1, 1))
     assert (caster.from_camera(view).closest(rays).triangle != MISS).all()
     assert (caster.scattered(RayKind.GLOSSY).closest(rays).triangle != MISS).all()
-    assert caster.toward_point(np.zeros(3)).occluded(back).all()
+    assert caster.toward(Target(np.zeros((3, 1)))).blocked(targets * 2, None).all()
 
 
 @pytest.mark.parametrize("copies", [1, 2])

@@ -27,6 +27,7 @@ _FARTHEST = 1e18  # Beyond this a coordinate's square overflows float32.
 
 
 def _read(items: Any, name: str, channels: int, dtype: type) -> Array:
+    """With exactly Blender's own type, signedness included, this is one copy and not a loop."""
     values: Array = np.empty((len(items), channels), dtype)
     items.foreach_get(name, values.ravel())
     return values
@@ -74,7 +75,7 @@ class _Reader:
     def __init__(self, mesh: bpy.types.Mesh) -> None:
         self._mesh: Any = mesh
         self.vertices = _read(self._mesh.attributes["position"].data, "vector", 3, np.float32)
-        corners = _read(mesh.loop_triangles, "loops", 3, np.int32)
+        corners = _read(mesh.loop_triangles, "loops", 3, np.uint32)
         vertex_of = _read(self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()
         # For each corner of each triangle, its element in that domain.
         self.by_domain = {"CORNER": corners, "POINT": vertex_of.take(corners)}

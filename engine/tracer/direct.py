@@ -1,19 +1,20 @@
 """Light that comes straight from a source: Σ (L_d + L_s), with shadows."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from .intersect import MISS, Occluder, RayKind, Rays
-from .lamps import Lamp, Light, PointLamp
+from .intersect import RayKind, Shadows, Target
+from .lamps import Lamp, Light
 from .paths import Paths
-from .points import Points
 from .reflectance import NONE, Directions
 from .sampling import Dice, combine, power_heuristic
+from .shadows import transmittance
 from .stage import Stage
-from .surface import Group, PointValues, Surface
+from .surface import Group, Surface
 from .tangents import tangent_at
-from .vectors import Array, column, length, normalize, pick
-
-MOST_LAYERS = 64  # Of surfaces with alpha along one ray; the next counts as opaque and black.
+from .vectors import Array, dot, normalize, pick
 
 # The body's and the highlight's answer to one light, before colours and shadows.
 Response = tuple[Array, Array | None]
@@ -48,7 +49,7 @@ class DirectLight:
     def _roll(self, decision: int) -> Array:
         return self._dice.roll(self._paths.sample, combine(self._paths.history, 100 + decision))
 
-    def _add_lamp(self, lamp: Lamp, shadows: Occluder | None, decision: int) -> None:
+    def _add_lamp(self, lamp: Lamp, projected: Shadows | None, decision: int) -> None:
         surface = self._surface
         u = None if lamp.is_ideal else self._roll(decision)
         light = lamp.illuminate(surface.points.position, u)
@@ -58,20 +59,21 @@ class DirectLight:
             else self._respond(group, light, shares_diffuse=False)
             for group in surface.groups
         ]
-        target = column(lamp.position) if isinstance(lamp, PointLamp) and lamp.is_ideal else None
-        self._add(light, responses, shadows, lamp.diffuse_factor, lamp.specular_factor, target)
+        shadows = partial(self._transmittance, ideal=lamp.target, projected=projected)
+        cast = shadows if lamp.casts_shadow else None
+        self._add(light, responses, lamp.diffuse_factor, lamp.specular_factor, cast)
 
         # A sharp highlight of a large lamp is found by the lobe's own rays.
         if not lamp.is_ideal and lamp.specular_factor and surface.uses(lambda m: m.has_highlight):
             light = lamp.along(surface.points.position, surface.draw_lobe(self._roll(decision + 1)))
             responses = [self._respond_to_lobe(group, light) for group in surface.groups]
-            self._add(light, responses, shadows, 0, lamp.specular_factor)
+            self._add(light, responses, 0, lamp.specular_factor, cast)
 
     def _add_shared(self, light: Light, visibility: int = RayKind.ALL) -> None:
         """The light's half of a source that the integrator's scattered rays find too."""
         responses = [self._respond(g, light, shares_diffuse=True) for g in self._surface.groups]
-        factors = (bool(visibility & kind) for kind in (RayKind.DIFFUSE, RayKind.GLOSSY))
-        self._add(light, responses, self._stage.caster.scattered(RayKind.SHADOW), *factors)
+        diffuse, glossy = (bool(visibility & kind) for kind in (RayKind.DIFFUSE, RayKind.GLOSSY))
+        self._add(light, responses, diffuse, glossy, self._transmittance)
 
     def _respond(self, group: Group, light: Light, shares_diffuse: bool) -> Response:
         d, irradiance = group.toward(light.l), group.part_of(light.E)
@@ -116,10 +118,9 @@ class DirectLight:
         self,
         light: Light,
         responses: list[Response],
-        shadows: Occluder | None,
         diffuse_factor: float,
         specular_factor: float,
-        target: Array | None = None,
+        shadows: Callable[[Light, Array], Array] | None,
     ) -> None:
         surface = self._surface
         bodies, highlights = zip(*responses, strict=True)
@@ -135,46 +136,20 @@ class DirectLight:
         visible = np.ones(len(size))
         if shadows is not None:
             lit = np.flatnonzero((size > 0) & self._matters)
-            visible[lit] = self._transmittance(self._shadow_rays(light, lit, target), shadows)
+            visible[lit] = shadows(light, lit)
         self.diffuse += light.color * (body * visible)
         if highlight is not None:
             self.specular += light.color * (highlight * visible)
 
-    def _shadow_rays(self, light: Light, lit: Array, target: Array | None) -> Rays:
-        l, distance = pick(light.l, lit), pick(light.distance, lit)
+    def _transmittance(
+        self, light: Light, lit: Array, ideal: Target | None = None, projected: Shadows | None = None
+    ) -> Array:
         points = self._surface.points
-        rays = points.rays(lit, l, distance)
-        if light.density is None and target is None:
-            return rays  # A sun is in the same direction from anywhere.
-        if target is None:
-            if np.isinf(distance).all():
-                return rays
-            target = pick(points.position, lit) + l * distance
-        # The origin has moved off the surface, so aim again; and stop short of an emitter itself.
-        toward = target - rays.origin
-        distance = np.maximum(length(toward), 1e-100)
-        toward /= distance
-        return Rays(rays.origin, toward, distance * (1 - 1e-7), rays.source)
-
-    def _transmittance(self, rays: Rays, shadows: Occluder) -> Array:
-        stage = self._stage
-        stage.counts.add(RayKind.SHADOW, len(rays))
-        passes = 1.0 - shadows.occluded(rays)
-        if not stage.has_alpha:
-            return passes
-        partial = stage.caster.scattered(RayKind.PARTIAL_SHADOW)
-        ray = np.flatnonzero(passes)
-        rays = rays[ray]
-        for _ in range(MOST_LAYERS + 1):
-            hits = partial.closest(rays)
-            hit = np.flatnonzero(hits.triangle != MISS)
-            ray, rays, hits = ray[hit], rays[hit], hits[hit]
-            if not len(hit):
-                break
-            points = Points.hit_by(stage.geometry, rays, hits, RayKind.SHADOW)
-            passes[ray] *= 1 - PointValues(stage.scene.materials, points).alpha
-            alive = np.flatnonzero(passes[ray])
-            ray, far = ray[alive], (rays.far - hits.t)[alive]
-            rays = points.rays(alive, pick(rays.direction, alive), far, through=True)
-        passes[ray] = 0
-        return passes
+        origin, source = points.origins(lit, pick(dot(points.face_normal, light.l), lit))
+        if ideal is not None:
+            target = ideal
+        elif np.isinf(light.distance[0]):
+            target = Target(pick(light.l, lit), is_direction=True)
+        else:
+            target = Target(pick(points.position + light.l * light.distance, lit))
+        return transmittance(self._stage, origin, source, target, projected)

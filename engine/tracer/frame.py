@@ -14,7 +14,7 @@ from .tiles import Tile, cut, render_tile
 from .vectors import Array
 from .work import Job
 
-_LARGEST_TILE = 180
+_LARGEST_TILE = 280
 _SMALLEST_TILE = 32
 
 
@@ -23,6 +23,9 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
 
     Closing the iterator stops the workers and joins them.
     """
+    # Freeing one large block tells glibc to keep freed memory. Otherwise it hands each batch's
+    # arrays back to the system, and a sixth of the time goes on faulting them in again.
+    np.empty(31 << 20, np.uint8)
     region = stage.region
     size = int(
         np.clip(

@@ -25,7 +25,7 @@ class Geometry:
 
     soup: Soup
     area: Array  # (T,)
-    normals: Array  # (T, 9) float32, three corners; zero on a flat triangle
+    normals: Array  # (9, T) float32, three corners; zero on a flat triangle
     is_smooth: Array  # (T,)
     material: Array  # (T,)
     owner: Array  # (T,) its object, unless it is shared
@@ -153,8 +153,8 @@ class _Tables:
             )
         self.vertices = np.empty((3, sum(len(b.mesh.vertices) * b.copies for b in batches)))
         self.corners = np.empty((3, count), int)
-        self.planes, self.area = np.empty((count, 12)), np.empty(count)
-        self.normals = np.zeros((count, 9), np.float32)
+        self.planes, self.area = np.empty((12, count)), np.empty(count)
+        self.normals = np.zeros((9, count), np.float32)
         self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
         self.material, self.owner, self.source = np.empty((3, count), np.int32)
         self._is_opaque = is_opaque
@@ -184,7 +184,7 @@ class _Tables:
                 *(pick(self.vertices, c) for c in self.corners[:, rows])
             )
             planes[:4] *= pick(handedness, copy)
-            self.planes[rows] = planes.T
+            self.planes[:, rows] = planes
             if mesh.normals is not None:
                 self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, copy)
             slot = 0 if mesh.slots is None else pick(mesh.slots, triangle)
@@ -200,7 +200,7 @@ class _Tables:
         matrix = np.moveaxis(matrix.astype(np.float32), (-2, -1), (0, 1)).reshape(3, 3, 1, -1)
         turned = sum(matrix[:, axis] * by_corner[axis] for axis in range(3))
         turned /= np.sqrt(np.square(turned).sum(axis=0) + np.float32(1e-30))
-        self.normals[rows] = np.transpose(turned, (2, 1, 0)).reshape(-1, 9)
+        self.normals[:, rows] = np.swapaxes(turned, 0, 1).reshape(9, -1)
         self.is_smooth[rows] = True
 
     def _add_visibility(self, rows: slice, visibility: Array) -> None:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .direct import MOST_LAYERS, DirectLight
+from .direct import DirectLight
 from .environment import radiance_of
 from .film import DATA_PASSES, Film
 from .intersect import MISS, RayKind
@@ -19,6 +19,7 @@ from .paths import Paths
 from .points import Points
 from .reflectance import NONE, draw_cosine, fresnel
 from .sampling import Dice, combine, power_heuristic
+from .shadows import MOST_LAYERS
 from .stage import Stage
 from .surface import Surface
 from .vectors import Array, dot, pick, reflect

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .intersect import Target
 from .vectors import TINY, Array, Color, around, column, dot, length, normalize, transform_vectors
 from .vectors import transform_points as to_local
 
@@ -33,8 +34,13 @@ class Lamp(ABC):
     casts_shadow: bool = True
 
     @property
-    @abstractmethod
-    def is_ideal(self) -> bool: ...
+    def target(self) -> Target | None:
+        """Where an ideal lamp is. None if it has a size."""
+        return None
+
+    @property
+    def is_ideal(self) -> bool:
+        return self.target is not None
 
     @abstractmethod
     def aim(self, position: Array, u: Array) -> Array:
@@ -74,8 +80,8 @@ class Sun(Lamp):
     angle: float = 0.0  # Its apparent diameter.
 
     @property
-    def is_ideal(self) -> bool:
-        return self.angle < 1e-4
+    def target(self) -> Target | None:
+        return Target(normalize(column(self.direction)), True) if self.angle < 1e-4 else None
 
     def illuminate(self, position: Array, u: Array | None) -> Light:
         return self._centre(position) if u is None else super().illuminate(position, u)
@@ -117,8 +123,8 @@ class PointLamp(Lamp):
     is_disk: bool = False  # A disk that faces each point (Blender's Soft Falloff), or a ball.
 
     @property
-    def is_ideal(self) -> bool:
-        return self.radius < 1e-5
+    def target(self) -> Target | None:
+        return Target(column(self.position)) if self.radius < 1e-5 else None
 
     def illuminate(self, position: Array, u: Array | None) -> Light:
         if u is None:
@@ -171,10 +177,6 @@ class AreaLamp(Lamp):
     power: float
     is_round: bool = False
     spread: float = np.pi  # The full angle that a grid in front of it lets through.
-
-    @property
-    def is_ideal(self) -> bool:
-        return False
 
     def aim(self, position: Array, u: Array) -> Array:
         local = to_local(np.linalg.inv(self.to_world)[:3], position)

@@ -77,7 +77,7 @@ class Points:
     @lazy
     def face_normal(self) -> Array:
         """Turned toward the viewer."""
-        return np.multiply(self._planes[:3], self.side, order="C")
+        return self._planes[:3] * self.side
 
     @lazy
     def weights(self) -> Array:
@@ -115,10 +115,7 @@ class Points:
 
     def interpolate(self, at_corners: Array) -> Array:
         """(3 corners, C, N) -> (C, N)"""
-        total: Array = np.multiply(at_corners[0], self.weights[0], order="C")
-        total += at_corners[1] * self.weights[1]
-        total += at_corners[2] * self.weights[2]
-        return total
+        return np.einsum("ijn,in->jn", at_corners, self.weights, order="C")
 
     def attribute(self, name: str) -> Array | None:
         """(C, N), or None if no mesh has it."""
@@ -131,41 +128,38 @@ class Points:
 
     def rays(self, index: Array, direction: Array, far: Array, through: bool = False) -> Rays:
         """Rays that leave some of the points, on the viewer's side or `through` the surface."""
-        source = pick(self._source, index)
         if through:
-            origin = pick(self.position, index) - pick(self._clearance, index)
-            return Rays(origin, direction, far, source)
-        origin = pick(self._just_above, index)
-        cosine = dot(pick(self.face_normal, index), direction)
-        grazing = np.flatnonzero(cosine < _GRAZING)
-        if len(grazing):
-            source[grazing] = MISS
-            curved = grazing.compress(self._is_smooth[index[grazing]])
-            share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
-            put(origin, curved, pick(origin, curved) + share * self[index[curved]]._bulge)
+            origin = pick(self.position - self.face_normal * self._gap, index)
+            return Rays(origin, direction, far, pick(self._source, index))
+        origin, source = self.origins(index, dot(pick(self.face_normal, index), direction))
         return Rays(origin, direction, far, source)
+
+    def origins(self, index: Array, cosine: Array) -> tuple[Array, Array]:
+        """Where rays start that leave at these cosines to the facet, and what they cannot hit."""
+        origin, source = pick(self._just_above, index), pick(self._source, index)
+        grazing = np.flatnonzero(cosine < _GRAZING)
+        source[grazing] = MISS
+        curved = grazing.compress(self._is_smooth[index[grazing]])
+        if len(curved):
+            share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
+            put(origin, curved, pick(origin, curved) + share * self._bulge(index[curved]))
+        return origin, source
 
     @lazy
     def step_through(self) -> Array:
         """How much further the arriving ray must go to be clear of the surface."""
         return self._gap / np.maximum(dot(self.face_normal, self.v), 1e-4)
 
-    @lazy
-    def _bulge(self) -> Array:
+    def _bulge(self, index: Array) -> Array:
         """From the facet up to the smooth surface that its normals imply (Hanika, 2021).
 
         A facet turns from the lamp before its smooth normal does. Without this lift, the coarse
         mesh would draw its own outline along the terminator, as a sawtooth.
         """
-        below = [
-            np.maximum(dot(corner - self.position, normal), 0) * normal
-            for corner, normal in zip(self.corners, self.corner_normals, strict=True)
-        ]
-        return self.interpolate(np.stack(below))
-
-    @lazy
-    def _clearance(self) -> Array:
-        return self.face_normal * self._gap
+        normals = pick(self._stored_normals, index) * pick(self.side, index)
+        toward = self[index].corners - pick(self.position, index)
+        below = np.maximum(np.einsum("cin,cin->cn", toward, normals), 0)
+        return np.einsum("cn,cin->in", below * pick(self.weights, index), normals)
 
     @lazy
     def _gap(self) -> Array:
@@ -198,7 +192,7 @@ class Points:
     @lazy
     def _planes(self) -> Array:
         """(12, N) in world space."""
-        planes = pick_rows(self.geometry.soup.planes, self.hits.triangle)
+        planes = pick(self.geometry.soup.planes, self.hits.triangle)
         if len(self._shared):
             transposed = self._to_object.swapaxes(0, 1)
             for start in (0, 4, 8):
@@ -210,7 +204,7 @@ class Points:
 
     @lazy
     def _stored_normals(self) -> Array:
-        normals = pick_rows(self.geometry.normals, self.hits.triangle).astype(float, order="C")
+        normals = pick(self.geometry.normals, self.hits.triangle).astype(float)
         normals = normals.reshape(3, 3, len(self))
         if len(self._shared):
             transposed = self._to_object.swapaxes(0, 1)[:3]

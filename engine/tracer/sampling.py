@@ -22,7 +22,7 @@ def combine(first: int, second: int) -> int:
 def lattice(count: int) -> Array:
     """(2, count) points in the unit square, one in each of `count` columns and rows.
 
-    Their mean is the centre, and a single point is the centre itself.
+    Point i lies opposite point count − 1 − i, so their mean is the centre.
     """
     steps = np.arange(count)
     golden = round(count * 0.381966)
@@ -34,7 +34,9 @@ def lattice(count: int) -> Array:
             (np.minimum(x, count - x) ** 2 + np.minimum(y, count - y) ** 2).min(initial=count**2)
         )
 
-    return (np.stack([steps, steps * max(strides, key=closest_pair) % count]) + 0.5) / count
+    stride = max(strides, key=closest_pair)
+    start = (stride - 1 if stride % 2 else stride - 1 + count) // 2
+    return (np.stack([steps, (steps * stride + start) % count]) + 0.5) / count
 
 
 class Dice:

@@ -8,8 +8,8 @@ import numpy as np
 from .emitters import Emitters
 from .environment import Environment, survey
 from .geometry import Geometry, pack
-from .intersect import Builds, Caster, Occluder, RayKind
-from .lamps import Lamp, PointLamp, Sun
+from .intersect import Builds, Caster, RayKind, Shadows
+from .lamps import Lamp
 from .scene import Object, Scene
 from .vectors import Array, column
 from .work import Steps, Stop
@@ -94,16 +94,13 @@ class Stage:
             return column(world.ambient)
         return self.environment.mean * bool(world.visibility & RayKind.DIFFUSE)
 
-    def _shadows_of(self, lamp: Lamp) -> Occluder | None:
-        if not lamp.casts_shadow:
-            return None
-        if isinstance(lamp, Sun) and lamp.is_ideal:
-            return self.caster.toward_direction(
-                np.array(lamp.direction) / np.linalg.norm(lamp.direction)
-            )
-        if isinstance(lamp, PointLamp) and lamp.is_ideal:
-            return self.caster.toward_point(np.array(lamp.position))
-        return self.caster.scattered(RayKind.SHADOW)
+    def _shadows_of(self, lamp: Lamp) -> Shadows | None:
+        """None for a lamp that has a size, and so no single target."""
+        if lamp.casts_shadow and lamp.target is not None:
+            return self.caster.toward(lamp.target)
+        if lamp.casts_shadow:
+            self.caster.scattered(RayKind.SHADOW)  # Lists the BVH among the builds.
+        return None
 
 
 def prepare(

@@ -10,16 +10,17 @@ from .integrator import Integrator
 from .paths import Paths
 from .sampling import Dice, lattice
 from .stage import Region, Stage
-from .vectors import Array, largest, pick
+from .vectors import Array, largest, pick, put
 from .work import Steps, spans
 
-BATCH = 1 << 15  # Camera samples traced together.
+BATCH = 1 << 16  # Camera samples traced together.
 
 # A pixel is an edge where its tone bends by more than this over `samples`. With 16 samples that
 # is about three steps of an 8-bit picture, and more samples converge on the true mean.
 _CONTRAST = 0.2
 # Sampled light below this share of a pixel keeps its first estimate.
 _NOISE = 0.02
+_CENTRE = np.full((2, 1), 0.5)
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,16 @@ def cut(region: Region, size: int) -> Iterator[Region]:
             yield Region(region.x + columns.start, region.y + rows.start, width, height)
 
 
-def trace_pixels(stage: Stage, pixels: Array, samples: int = 1, repeats: int = 1) -> Film:
-    """`samples` spots in each of the (2, P) pixels, each taken `repeats` times; pixel by pixel."""
+def trace_pixels(stage: Stage, pixels: Array, offsets: Array = _CENTRE) -> Film:
+    """A sample at each of (2, S) offsets in each of (2, P) pixels, pixel after pixel."""
     settings, camera = stage.scene.settings, stage.scene.camera
-    offsets = np.repeat(lattice(samples), repeats, axis=1)
     spots = (pixels[:, :, None] + offsets[:, None]).reshape(2, -1)
     spots /= [[settings.width], [settings.height]]
     sample = np.arange(spots.shape[1])
-    dice = Dice(pixels, samples * repeats, settings.seed)
+    dice = Dice(pixels, offsets.shape[1], settings.seed)
     rays, travelled = camera.rays(spots, dice.roll(sample, 0) if camera.lens else None)
 
-    is_centre = samples * repeats == 1
+    is_centre = offsets is _CENTRE
     film = Film(len(sample), [p for p in settings.passes if is_centre or p not in DATA_PASSES])
     paths = Paths(rays, sample, np.ones((1, len(sample))), travelled)
     if camera.lens:
@@ -66,18 +66,70 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
 
     color = film.passes["combined"].reshape(4, *x.shape)
     is_noisy = _noisy(color, film.sampled.reshape(x.shape))
-    is_edge = _edges(color, _CONTRAST / settings.samples) & ~is_noisy
-    for chosen, repeats in ((is_edge, 1), (is_noisy, settings.light_samples)):
-        count = settings.samples * repeats
-        rows, columns = np.nonzero(chosen & (count > 1))
-        index = (rows + 1) * x.shape[1] + columns + 1
-        for span in spans(len(index), max(batch // count, 1)):
-            finer = trace_pixels(stage, pick(pixels, index[span]), settings.samples, repeats)
-            for name, values in finer.passes.items():
-                film.passes[name][:, index[span]] = values.reshape(len(values), -1, count).mean(2)
-            yield
+    contrast = _CONTRAST / settings.samples
+    refiner = _Refiner(stage, pixels, film, batch)
+    if settings.samples > 1:
+        yield from refiner.smooth(_inner_index(_edges(color, contrast) & ~is_noisy), contrast)
+    offsets = np.repeat(lattice(settings.samples), settings.light_samples, axis=1)
+    if offsets.shape[1] > 1:
+        yield from refiner.average(_inner_index(is_noisy), offsets)
     passes = {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in film.passes.items()}
     return Tile(region, passes)
+
+
+class _Refiner:
+    """Replaces the centre samples of some pixels on a film by means over more."""
+
+    def __init__(self, stage: Stage, pixels: Array, film: Film, batch: int) -> None:
+        self._stage, self._pixels, self._passes, self._batch = stage, pixels, film.passes, batch
+
+    def average(self, index: Array, offsets: Array, kept: float = 0.0) -> Steps[Array]:
+        """Mix the samples' mean with the share `kept` of what is there.
+
+        Returns how far in tone each pixel's samples stray from what was there.
+        """
+        count, strays = offsets.shape[1], np.empty(len(index))
+        for span in spans(len(index), max(self._batch // count, 1)):
+            finer = trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
+            for name, values in finer.passes.items():
+                before = pick(self._passes[name], index[span])
+                samples = values.reshape(len(values), -1, count)
+                put(self._passes[name], index[span], kept * before + (1 - kept) * samples.mean(axis=2))
+                if name == "combined":
+                    tones = _tone(samples.transpose(2, 0, 1))
+                    strays[span] = np.abs(tones - _tone(before)).max(axis=0).max(axis=0)
+            yield
+        return strays
+
+    def smooth(self, index: Array, contrast: float) -> Steps[None]:
+        """Half of the pixels beside an edge do not hold it. The outermost samples tell which."""
+        offsets = lattice(self._stage.scene.settings.samples)
+        if not 12 <= offsets.shape[1] <= 32:  # Fewer save nothing; more are asked for precision.
+            yield from self.average(index, offsets)
+            return
+        x, y = offsets - 0.5
+        scouts = np.zeros(len(x), bool)
+        scouts[[(1.01 * x + y).argmax(), (x - 1.01 * y).argmax()]] = True
+        scouts |= scouts[::-1]  # Their opposites balance them, so a gradient's mean stays exact.
+        strays = yield from self.average(index, offsets[:, scouts])
+        yield from self.average(index[strays > contrast], offsets[:, ~scouts], scouts.mean())
+
+
+def _inner_index(chosen: Array) -> Array:
+    """From a mask without the rim to places on the film."""
+    rows, columns = np.nonzero(chosen)
+    return (rows + 1) * (chosen.shape[1] + 2) + columns + 1
+
+
+def _tone(color: Array) -> Array:
+    """Roughly what a display shows, and still sensitive among very bright values."""
+    with np.errstate(over="ignore"):
+        tone = color.astype(np.float32, order="C")
+    np.minimum(np.abs(tone, out=tone), np.float32(1e30), out=tone)
+    tone += np.float32(1e-4)
+    np.sqrt(tone, out=tone)
+    tone += 1
+    return np.log(tone, out=tone)
 
 
 def to_image(values: Array, shape: tuple[int, ...]) -> Array:
@@ -92,9 +144,7 @@ def _edges(color: Array, contrast: float) -> Array:
     Along a steady gradient the centre already is the pixel's mean, so only bends count. An edge
     that crosses a pixel always parts its centre from one of the four next to it.
     """
-    magnitude = np.minimum(np.abs(color), 1e30).astype(np.float32)
-    # Roughly what a display shows, and still sensitive among very bright values.
-    tone = np.log1p(np.sqrt(magnitude + np.float32(1e-4)))
+    tone = _tone(color)
     twice = 2 * tone[:, 1:-1, 1:-1]
     across = np.abs(tone[:, 1:-1, 2:] + tone[:, 1:-1, :-2] - twice)
     along = np.abs(tone[:, 2:, 1:-1] + tone[:, :-2, 1:-1] - twice)

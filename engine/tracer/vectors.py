@@ -21,10 +21,7 @@ def column(values: ArrayLike) -> Array:
 
 
 def dot(a: Array, b: Array) -> Array:
-    total: Array = a[0] * b[0]
-    total += a[1] * b[1]
-    total += a[2] * b[2]
-    return total
+    return np.einsum("i...,i...->...", a[:3], b[:3])
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -78,14 +75,9 @@ def around(axis: Array, cos_theta: Array, phi: Array) -> Array:
 def transform_vectors(matrix: Array, vectors: Array) -> Array:
     """Apply a (rows, 3+) matrix, or one matrix a vector as (rows, 3+, N).
 
-    Written out, because BLAS would start its own threads and round by position in the batch.
+    Not `@`, because BLAS would start its own threads and round by position in the batch.
     """
-    if matrix.ndim == 2:
-        matrix = matrix[:, :, None]
-    total: Array = matrix[:, 0] * vectors[0]
-    total += matrix[:, 1] * vectors[1]
-    total += matrix[:, 2] * vectors[2]
-    return total
+    return np.einsum("ij...,j...->i...", matrix[:, :3], vectors[:3])
 
 
 def transform_points(matrix: Array, points: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from .caster import Builds, Caster
 from .projection import Projection, Window
-from .rays import MISS, Hits, Intersector, Occluder, RayKind, Rays
+from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
 from .soup import SharedMeshes, Soup
 
 __all__ = [
@@ -11,11 +11,12 @@ __all__ = [
     "Caster",
     "Hits",
     "Intersector",
-    "Occluder",
     "Projection",
     "RayKind",
     "Rays",
+    "Shadows",
     "SharedMeshes",
     "Soup",
+    "Target",
     "Window",
 ]

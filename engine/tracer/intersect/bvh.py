@@ -103,4 +103,4 @@ class TreeIntersector:
             if rays.source is not None:
                 wanted &= triangle != pick(rays.source, ray)
             ray, triangle = ray.compress(wanted), triangle.compress(wanted)
-            yield ray, distances(self._soup.planes, rays, ray, triangle), triangle
+            yield ray, distances(self._soup.planes, triangle, *rays.vectors(ray)), triangle

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors import Array
+from ..vectors import Array, pick
 from ..work import Job, Steps, Stop
 from .bvh import TreeIntersector, build_world_tree
-from .grid import AllAround, GridIntersector
-from .grid_build import build_grid
+from .grid import GridIntersector
+from .strips import build_grid
 from .instances import InstanceIntersector, build_instance_trees
-from .projection import Projection
-from .rays import MISS, Hits, Intersector, Occluder, RayKind, Rays
+from .projection import Projection, cube_faces_of
+from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
 from .soup import Soup
 
 # Building a grid costs about as much a triangle as this many rays cost more in the BVH.
@@ -38,55 +38,51 @@ class Caster:
 
     def scattered(self, kind: RayKind) -> Intersector:
         """For any rays."""
-        return self._with_instances(self._tree(kind), kind)
+        soup, stop = self._soup, self._stop
+        tree = self._job("tree", build_world_tree(soup))
+        return self._with_instances(
+            _Deferred(tree, lambda forest: TreeIntersector(soup, forest, kind, stop), stop), kind
+        )
 
     def from_camera(self, view: Projection | None) -> Intersector:
-        """For rays that run away from the view's centre."""
+        """For the closest hits of rays that run away from the view's centre."""
         if view is None or not self._grid_pays():
             return self.scattered(RayKind.CAMERA)
         return self._with_instances(self._grid(view, RayKind.CAMERA, self._rays), RayKind.CAMERA)
 
-    def toward_direction(self, direction: Array) -> Occluder:
-        """For shadow rays that all have this direction."""
+    def toward(self, target: Target) -> Shadows:
+        """For shadow rays that all have one direction, or all end at one point."""
         if not self._grid_pays():
-            return self.scattered(RayKind.SHADOW)
-        grid = self._grid(Projection.from_far_away(direction), RayKind.SHADOW, self._rays)
-        return self._with_instances(grid, RayKind.SHADOW)
-
-    def toward_point(self, point: Array) -> Occluder:
-        """For shadow rays that all end at this point."""
-        if not self._grid_pays():
-            return self.scattered(RayKind.SHADOW)
-        views = [Projection.cube_face(point, face) for face in range(6)]
-        cube = AllAround([self._grid(view, RayKind.SHADOW, self._rays // 2) for view in views])
-        return self._with_instances(cube, RayKind.SHADOW)
+            return _Cast(self.scattered(RayKind.SHADOW), target)
+        vector = target.vector[:, 0]
+        if target.is_direction:
+            views, rays = [Projection.from_far_away(vector)], self._rays
+        else:
+            views, rays = [Projection.cube_face(vector, face) for face in range(6)], self._rays // 2
+        grids = [self._grid(view, RayKind.SHADOW, rays) for view in views]
+        instances = self._instances(RayKind.SHADOW)
+        return _Projected(grids, target, instances and _Cast(instances, target))
 
     def _grid_pays(self) -> bool:
         triangles = self._soup.world_count
         self._gridded += triangles
         return self._rays >= _RAYS_PER_TRIANGLE * triangles and self._gridded <= _MOST_GRIDDED
 
-    def _grid(self, view: Projection, kind: RayKind, rays: int) -> Intersector:
+    def _grid(self, view: Projection, kind: RayKind, rays: int) -> "_Deferred":
         soup, stop = self._soup, self._stop
-
-        def steps() -> Steps[Any]:
-            return (yield from build_grid(soup, soup.world_triangles(kind), view, rays))
-
-        job = self._job((kind, view.matrix.tobytes(), view.window), steps())
+        job = self._job((kind, view.matrix.tobytes(), view.window), build_grid(soup, kind, view, rays))
         return _Deferred(job, lambda grid: GridIntersector(soup, grid, stop), stop)
 
-    def _tree(self, kind: RayKind) -> Intersector:
-        soup, stop = self._soup, self._stop
-        job = self._job("tree", build_world_tree(soup))
-        return _Deferred(job, lambda forest: TreeIntersector(soup, forest, kind, stop), stop)
-
-    def _with_instances(self, world: Any, kind: RayKind) -> Any:
+    def _instances(self, kind: RayKind) -> Intersector | None:
         soup, stop = self._soup, self._stop
         if not len(soup.shared):
-            return world
+            return None
         job = self._job("instances", build_instance_trees(soup))
-        shared = _Deferred(job, lambda trees: InstanceIntersector(soup, trees, kind, stop), stop)
-        return _Both(world, shared)
+        return _Deferred(job, lambda trees: InstanceIntersector(soup, trees, kind, stop), stop)
+
+    def _with_instances(self, world: Intersector, kind: RayKind) -> Intersector:
+        instances = self._instances(kind)
+        return world if instances is None else _Both(world, instances)
 
     def _job(self, key: Hashable, steps: Steps[Any]) -> Job[Any]:
         return self.builds.setdefault(key, self._earlier.get(key) or Job(steps))
@@ -95,16 +91,20 @@ class Caster:
 class _Deferred:
     """An intersector whose structure is built on first use. None stands for nothing to hit."""
 
-    def __init__(self, job: Job[Any], wrap: Callable[[Any], Intersector], stop: Stop) -> None:
+    def __init__(self, job: Job[Any], wrap: Callable[[Any], Any], stop: Stop) -> None:
         self._job, self._wrap, self._stop = job, wrap, stop
 
+    def get(self) -> Any:
+        built = self._job.result(self._stop)
+        return built and self._wrap(built)
+
     def closest(self, rays: Rays) -> Hits:
-        built = self._job.result(self._stop) if len(rays) else None
-        return Hits.none(rays) if built is None else self._wrap(built).closest(rays)
+        built = len(rays) and self.get()
+        return built.closest(rays) if built else Hits.none(rays)
 
     def occluded(self, rays: Rays) -> Array:
-        built = self._job.result(self._stop) if len(rays) else None
-        return np.zeros(len(rays), bool) if built is None else self._wrap(built).occluded(rays)
+        built = len(rays) and self.get()
+        return built.occluded(rays) if built else np.zeros(len(rays), bool)
 
 
 class _Both:
@@ -124,4 +124,37 @@ class _Both:
         blocked = self._world.occluded(rays)
         free = np.flatnonzero(~blocked)
         blocked[free] = self._instances.occluded(rays[free])
+        return blocked
+
+
+class _Cast:
+    """Shadows by casting each ray."""
+
+    def __init__(self, intersector: Intersector, target: Target) -> None:
+        self._intersector, self._target = intersector, target
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        return self._intersector.occluded(self._target.rays_from(origin, source))
+
+
+class _Projected:
+    """Shadows from a sun's grid, or from the six of a cube around a point."""
+
+    def __init__(self, grids: list[_Deferred], target: Target, instances: Shadows | None) -> None:
+        self._grids, self._target, self._instances = grids, target, instances
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        blocked = np.zeros(origin.shape[1], bool)
+        is_sun = self._target.is_direction
+        for face, ray in [(0, None)] if is_sun else cube_faces_of(origin - self._target.vector):
+            if not (grid := self._grids[face].get()):
+                continue
+            if ray is None:
+                blocked = grid.blocked(origin, source, self._target)
+            else:
+                own = None if source is None else pick(source, ray)
+                blocked[ray] = grid.blocked(pick(origin, ray), own, self._target)
+        if self._instances is not None:
+            free = np.flatnonzero(~blocked)
+            blocked[free] = self._instances.blocked(pick(origin, free), None)
         return blocked

@@ -5,121 +5,136 @@ as in the BVH, so this is no shadow map and has no resolution.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from ..vectors import Array, pick, transform_points
-from ..work import Stop
-from .grid_build import STRIPE_BITS, Grid
-from .projection import BITS, SIZE
-from .rays import Hits, Occluder, Rays
+from ..vectors import Array, count_up, dot, pick, transform_points
+from ..work import Stop, spans
+from .projection import SIZE
+from .rays import SHORT_OF_TARGET, Hits, Rays, Target
 from .soup import Soup
+from .strips import SEVERAL, Grid
 from .triangles import distances
 
-_LAST_STRIPE = (1 << STRIPE_BITS) - 1
+_ONE_BY_ONE = 3  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
+_FEW = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
+_BATCH = 1 << 15
+
+Pairs = Iterator[tuple[Array, Array]]
 
 
 class GridIntersector:
-    """`closest` takes rays that run away from the centre of projection, `occluded` toward it."""
-
     def __init__(self, soup: Soup, grid: Grid, stop: Stop) -> None:
         self._planes, self._grid, self._stop = soup.planes, grid, stop
+        self._rows = grid.matrix[[0, 1, 2 if grid.is_parallel else 3]]  # x, y and depth
 
     def closest(self, rays: Rays) -> Hits:
+        """For rays that run away from the centre of projection."""
         hits = Hits.none(rays)
-        spot = transform_points(self._grid.matrix[[0, 1, 3]], rays.origin)
-        deepest = np.full(len(rays), np.inf)
-        for ray, triangle, more in self._candidates(spot[:2] / spot[2], deepest):
-            hits.record(ray, distances(self._planes, rays, ray, triangle), triangle)
-            settled = more.compress(pick(hits.triangle, more) >= 0)
-            z, w = transform_points(self._grid.matrix[2:], rays[settled].at(hits.t[settled]))
-            deepest[settled] = z / w
+        place, start = self._project(rays.origin)
+        rate = dot(self._rows[2], rays.direction)
+        deepest = start + rate * hits.t
+        for ray, triangle in self._candidates(place, deepest, rays.source):
+            hits.record(ray, distances(self._planes, triangle, *rays.vectors(ray)), triangle)
+            np.add(start, rate * hits.t, out=deepest)
         return hits
 
-    def occluded(self, rays: Rays) -> Array:
-        spot = transform_points(self._grid.matrix, rays.origin)
-        spot[:3] /= np.maximum(spot[3], 1e-100)
-        deepest = spot[2]
-        for ray, triangle, _ in self._candidates(spot[:2], deepest):
-            if rays.source is not None:
-                other = np.flatnonzero(triangle != pick(rays.source, ray))
-                ray, triangle = pick(ray, other), pick(triangle, other)
-            blocked = distances(self._planes, rays, ray, triangle) < pick(rays.far, ray)
-            deepest[ray.compress(blocked)] = np.nan
+    def blocked(self, origin: Array, source: Array | None, centre: Target) -> Array:
+        """For rays toward it. Most need no test at all, so no rays are made in advance."""
+        place, deepest = self._project(origin)
+        far = np.inf if centre.is_direction else 1 - SHORT_OF_TARGET
+        for ray, triangle in self._candidates(place, deepest, source):
+            start = pick(origin, ray)
+            toward = centre.vector if centre.is_direction else centre.vector - start
+            deepest[ray.compress(distances(self._planes, triangle, start, toward) < far)] = np.nan
         return np.isnan(deepest)
 
-    def _candidates(self, spot: Array, deepest: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Yield (ray, triangle) pairs, nearest first, and the rays that have entries left.
+    def _project(self, points: Array) -> tuple[Array, Array]:
+        """(2, N) whole picture coordinates, and depths."""
+        seen = transform_points(self._rows, points)
+        spot = seen[:2]
+        if not self._grid.is_parallel:
+            spot /= seen[2] + 1e-100
+        with np.errstate(invalid="ignore"):  # What overflows is outside the picture, and misses.
+            place = spot.astype(np.int32)
+        place &= SIZE - 1
+        return place, seen[2]
 
-        Each round reads the next few entries of every ray's cell as one (width, rays) block. A
-        ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
+    def _candidates(self, place: Array, deepest: Array, source: Array | None) -> Pairs:
+        """Yield (ray, triangle) pairs worth a test, nearest first.
+
+        A ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
         """
         grid = self._grid
-        cell, stripe = self._locate(spot)
-        entry, end = pick(grid.first_entry, cell), pick(grid.first_entry[1:], cell)
-        ray = np.arange(len(cell))
-        more = np.flatnonzero(entry < end)
-        width = 1
-        while True:
-            more = more.compress(
-                pick(grid.near, pick(entry, more)) <= pick(deepest, pick(ray, more))
-            )
-            if not len(more):
-                return
+        cell = grid.cells.locate(place)
+        # On an open floor a cell lists one triangle at most, and needs no strips.
+        only = pick(grid.only_triangle, cell)
+        ray = np.flatnonzero(only >= 0 if source is None else (only >= 0) & (only != source))
+        if len(ray):
+            yield ray, pick(only, ray)
+
+        ray = np.flatnonzero(only == SEVERAL)
+        if not len(ray):
+            return
+        cell = pick(cell, ray)
+        strips, block = grid.strips_at(pick(place, ray), cell), pick(grid.first_block, cell)
+        entries = chain(
+            self._first_block(ray, block, strips, deepest),
+            self._further_blocks(ray, block, strips, deepest, pick(grid.block_count, cell)),
+        )
+        for ray, entry in entries:
             self._stop.check()
-            ray, entry, end, stripe = (pick(each, more) for each in (ray, entry, end, stripe))
-            # Blocks widen as rays drop out: large enough to be worth a call, never huge.
-            width = max(width, (1 << 14) // len(ray))
-            width = min(width, int((end - entry).max()), (1 << 19) // len(ray) + 1)
-            block = entry + np.arange(width)[:, None]
-            found = np.flatnonzero((pick(grid.stripes, block) & stripe == stripe) & (block < end))
-            owner = pick(ray, found - found // len(ray) * len(ray))
-            found = pick(block.ravel(), found)
-            in_front = np.flatnonzero(pick(grid.near, found) <= pick(deepest, owner))
-            entry += width
-            more = np.flatnonzero(entry < end)
-            yield pick(owner, in_front), pick(grid.triangle, pick(found, in_front)), ray[more]
-            width *= 4
+            triangle = pick(grid.triangle, entry)
+            if source is not None:
+                others = np.flatnonzero(triangle != pick(source, ray))
+                ray, triangle = pick(ray, others), pick(triangle, others)
+            if len(ray):
+                yield ray, triangle
 
-    def _locate(self, spot: Array) -> tuple[Array, Array]:
-        """The leaf that holds each of the (2, N) spots, and its column and row there, as bits."""
+    def _first_block(self, ray: Array, block: Array, strips: Array, deepest: Array) -> Pairs:
         grid = self._grid
-        place = spot.clip(0, SIZE - 1).astype(np.int32)
-        cell = np.zeros(spot.shape[1], int)
-        if grid.levels:
-            bits = int(grid.split_bits[0])
-            x, y = place >> (BITS - bits)
-            cell += 1 + (y << bits) + x
-        inner = np.flatnonzero(pick(grid.split_bits, cell)) if grid.levels > 1 else cell[:0]
-        while len(inner):
-            parent = pick(cell, inner)
-            bits = pick(grid.split_bits, parent)
-            x, y = pick(place, inner) >> (pick(grid.size_bits, parent) - bits) & ((1 << bits) - 1)
-            cell[inner] = child = pick(grid.first_child, parent) + (y << bits) + x
-            inner = inner.compress(pick(grid.split_bits, child))
-        place >>= pick(grid.size_bits, cell) - STRIPE_BITS
-        place &= _LAST_STRIPE
-        column, row = np.uint32(1) << place.view(np.uint32)
-        return cell, column | row << np.uint32(16)
+        bits, first = grid.members_at(block, strips), pick(grid.first_entry, block)
+        for _ in range(_ONE_BY_ONE):
+            if len(ray) < _FEW:
+                break
+            entry = first + _lowest(bits)
+            more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= pick(deepest, ray)))
+            ray, bits, first = pick(ray, more), pick(bits, more), pick(first, more)
+            yield ray, pick(entry, more)
+            bits &= bits - 1
+        yield from self._every_bit(ray, first, bits, deepest)
+
+    def _further_blocks(
+        self, ray: Array, block: Array, strips: Array, deepest: Array, count: Array
+    ) -> Pairs:
+        """For the cells that have them. Each round takes about twice as many."""
+        grid, taken = self._grid, 1
+        left = np.flatnonzero(count > 1)
+        while len(left):
+            upcoming = pick(grid.near, grid.first_entry[block[left] + taken])
+            left = left.compress(upcoming <= deepest[ray[left]])
+            width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW // (len(left) + 1), 1)
+            owner, step = count_up(np.minimum(count[left] - taken, width))
+            owner = pick(left, owner)
+            further = block[owner] + taken + step
+            bits = grid.members_at(further, pick(strips, owner))
+            yield from self._every_bit(ray[owner], grid.first_entry[further], bits, deepest)
+            taken += width
+            left = left.compress(count[left] > taken)
+
+    def _every_bit(self, ray: Array, first: Array, bits: Array, deepest: Array) -> Pairs:
+        nearest = pick(self._grid.near, first + _lowest(bits))
+        words = np.flatnonzero((bits != 0) & (nearest <= pick(deepest, ray)))
+        for span in spans(len(words), _BATCH // 2):
+            flags = np.unpackbits(pick(bits, words[span]).view(np.uint8), bitorder="little")
+            places = np.flatnonzero(flags.view(bool))
+            word = pick(words[span], places >> 6)
+            owner, entry = pick(ray, word), pick(first, word) + (places & 63)
+            in_front = np.flatnonzero(pick(self._grid.near, entry) <= pick(deepest, owner))
+            yield pick(owner, in_front), pick(entry, in_front)
 
 
-class AllAround:
-    """Shadow rays toward a point, each sent to the face of the cube around it that it crosses."""
-
-    def __init__(self, faces: list[Occluder]) -> None:
-        self._faces = faces
-
-    def occluded(self, rays: Rays) -> Array:
-        x, y, z = np.abs(rays.direction)
-        on_z = (z >= x) & (z >= y)
-        on_x = (x >= y) & ~on_z
-        blocked = np.zeros(len(rays), bool)
-        for axis, on_axis in enumerate([on_x, ~(on_x | on_z), on_z]):
-            # The rays run toward the centre, against the way that their face looks.
-            looks_up = rays.direction[axis] < 0
-            for face, mine in enumerate([on_axis & looks_up, on_axis & ~looks_up], 2 * axis):
-                if mine.all():
-                    return self._faces[face].occluded(rays)
-                if len(ray := np.flatnonzero(mine)):
-                    blocked[ray] = self._faces[face].occluded(rays[ray])
-        return blocked
+def _lowest(bits: Array) -> Array:
+    """The place of the lowest set bit, read from its exponent as a float."""
+    return ((bits & -bits).astype(float).view(np.int64) >> 52) - 1023

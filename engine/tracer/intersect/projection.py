@@ -4,12 +4,14 @@ Every ray through that point lands on a single spot of the picture, so it can on
 triangles that cover the spot. This replaces a walk through space by a look-up in a plane.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..vectors import Array, column, cross, dot, largest, perpendiculars, pick, smallest
 from ..vectors import transform_points as transform
+from ..work import Steps, spans
 from .soup import Soup
 
 BITS = 28  # Picture coordinates are whole numbers below 2**BITS.
@@ -25,6 +27,10 @@ class Projection:
 
     matrix: Array
     window: Window | None = None  # No ray comes from outside it.
+
+    @property
+    def is_parallel(self) -> bool:
+        return not self.matrix[3, :3].any()
 
     @classmethod
     def perspective(cls, to_eye: Array, window: Window) -> "Projection":
@@ -51,6 +57,22 @@ class Projection:
         return cls.perspective(to_eye, (-edge, edge, -edge, edge))
 
 
+def cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
+    """Each face that sees some of the (3, N) offsets from the centre, and which; None for all."""
+    x, y, z = np.abs(offset)
+    on_z = (z >= x) & (z >= y)
+    on_x = (x >= y) & ~on_z
+    for axis, on_axis in ((2, on_z), (0, on_x), (1, ~(on_x | on_z))):
+        if on_axis.any():
+            is_up = offset[axis] > 0
+            for face, mine in enumerate([on_axis & is_up, on_axis & ~is_up], 2 * axis):
+                if mine.all():
+                    yield face, None
+                    return
+                if len(index := np.flatnonzero(mine)):
+                    yield face, index
+
+
 @dataclass(frozen=True)
 class Outlines:
     """The N triangles in a projection's window, in picture coordinates."""
@@ -58,7 +80,8 @@ class Outlines:
     matrix: Array  # (4, 4) from the world to those coordinates
     triangle: Array  # (N,) numbers in the soup
     box: Array  # (4, N) int32: least x, least y, greatest x, greatest y
-    near: Array  # (N,) least depth
+    diagonals: Array  # (4, N) the same for (x + y)/2 and (x − y)/2
+    near: Array  # (N,) least Z/W
     thickness: Array  # (N,) roughly, the width across the triangle's length
     soup: Soup
 
@@ -78,11 +101,11 @@ class Outlines:
             return np.concatenate([edges * np.sign(determinant), [depth / determinant]])
 
 
-def project(soup: Soup, triangles: Array, projection: Projection) -> Outlines | None:
+def project(soup: Soup, triangles: Array, projection: Projection) -> Steps[Outlines | None]:
     """Outline the triangles, zoomed so that they fill the picture. None if none is in view."""
-    corners = pick(soup.corners, triangles)
     if not len(triangles):
         return None
+    corners = soup.corners if len(triangles) == len(soup.visibility) else pick(soup.corners, triangles)
     seen = transform(projection.matrix, soup.vertices[:, : corners.max() + 1])
     window = projection.window
     if window is not None:
@@ -90,31 +113,43 @@ def project(soup: Soup, triangles: Array, projection: Projection) -> Outlines | 
         triangles, corners = pick(triangles, inside), pick(corners, inside)
         if not len(triangles):
             return None
+    yield
 
     with np.errstate(all="ignore"):  # NaN marks a corner at or behind the eye.
         spots = seen[:3] / np.where(seen[3] > 0, seen[3], np.nan)
-    x, y, depth = (pick(row, corners) for row in spots)
-    box = np.stack([smallest(x), smallest(y), largest(x), largest(y)])
-    area = np.abs((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])) / 2
-    with np.errstate(all="ignore"):
-        thickness = area / np.maximum(box[2] - box[0], box[3] - box[1])
+    used = np.zeros(spots.shape[1], bool)
+    used[corners] = True
+    low, high = spots[:2].compress(used, 1).min(axis=1), spots[:2].compress(used, 1).max(axis=1)
     if window is not None:
-        np.fmax(box[:2], column(window[::2]), out=box[:2])
-        np.fmin(box[2:], column(window[1::2]), out=box[2:])
-
-    low, high = box[:2].min(axis=1), box[2:].max(axis=1)
-    scale = SIZE / max((high - low).max(), 1e-30)
+        low, high = np.fmax(low, window[::2]), np.fmin(high, window[1::2])
+    scale = (SIZE - 2 * MARGIN) / max((high - low).max(), 1e-30)
+    low = low - MARGIN / scale
     matrix = projection.matrix.copy()
     matrix[:2] = (matrix[:2] - np.outer(low, matrix[3])) * scale
-    box = (box - column([*low, *low])) * scale + column([-MARGIN, -MARGIN, MARGIN, MARGIN])
-    return Outlines(
-        matrix,
-        triangles,
-        box.clip(0, SIZE - 1).astype(np.int32),
-        np.fmax(smallest(depth), -np.inf),
-        np.fmin(thickness * scale, SIZE).astype(np.float32),
-        soup,
-    )
+    x, y = (spots[:2] - low[:, None]) * scale
+    along = np.stack([x, y, (x + y) / 2, (x - y) / 2])
+    # Each vertex's least and greatest whole coordinates. Behind the eye they are unbounded.
+    lows = np.fmin(np.fmax(along - MARGIN, -SIZE), SIZE).astype(np.int32)
+    highs = np.fmax(np.fmin(along + MARGIN, SIZE), -SIZE).astype(np.int32)
+    yield
+
+    reach = np.empty((2, 4, len(triangles)), np.int32)
+    near, thickness = np.empty(len(triangles)), np.empty(len(triangles), np.float32)
+    for span in spans(len(triangles), 1 << 15):
+        part = corners[:, span]
+        reach[0, :, span] = smallest(pick(lows, part).swapaxes(0, 1))
+        reach[1, :, span] = largest(pick(highs, part).swapaxes(0, 1))
+        near[span] = np.fmax(smallest(pick(spots[2], part)), -np.inf)
+        thickness[span] = np.fmin(_thickness(pick(x, part), pick(y, part)), SIZE)
+        yield
+    box, diagonals = reach[:, :2].reshape(4, -1), reach[:, 2:].reshape(4, -1)
+    return Outlines(matrix, triangles, box, diagonals, near, thickness, soup)
+
+
+def _thickness(x: Array, y: Array) -> Array:
+    x, y = x[1:] - x[0], y[1:] - y[0]
+    with np.errstate(all="ignore"):
+        return np.abs(x[0] * y[1] - x[1] * y[0]) / (np.abs(x).sum(axis=0) + np.abs(y).sum(axis=0))
 
 
 def _all_beyond_one_side(seen: Array, corners: Array, window: Window) -> Array:

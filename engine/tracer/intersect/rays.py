@@ -6,9 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ..vectors import Array, pick
+from ..vectors import Array, length, pick
 
 MISS = -1
+SHORT_OF_TARGET = 1e-7  # An emitter, or a wall with a lamp on it, does not hide its own light.
 
 
 class RayKind(IntFlag):
@@ -44,6 +45,9 @@ class Rays:
         return Rays(
             pick(self.origin, index), pick(self.direction, index), pick(self.far, index), source
         )
+
+    def vectors(self, index: Array) -> tuple[Array, Array]:
+        return pick(self.origin, index), pick(self.direction, index)
 
     def at(self, t: Array) -> Array:
         return self.origin + t * self.direction
@@ -84,13 +88,35 @@ class Hits:
                 self.instance[ray] = instance = pick(instance, better)
 
 
-class Occluder(Protocol):
-    def occluded(self, rays: Rays) -> Array:
-        """Whether each ray meets any triangle."""
-
-
-class Intersector(Occluder, Protocol):
+class Intersector(Protocol):
     """All that shading asks of the geometry."""
 
     def closest(self, rays: Rays) -> Hits:
         """The first triangle along each ray."""
+
+    def occluded(self, rays: Rays) -> Array:
+        """Whether each ray meets any triangle."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """What shadow rays are cast toward: (3, 1) or (3, N) points, or directions."""
+
+    vector: Array
+    is_direction: bool = False
+
+    def rays_from(self, origin: Array, source: Array | None) -> Rays:
+        if self.is_direction:
+            direction = np.ascontiguousarray(np.broadcast_to(self.vector, origin.shape))
+            return Rays(origin, direction, np.full(origin.shape[1], np.inf), source)
+        toward = self.vector - origin
+        distance = np.maximum(length(toward), 1e-100)
+        toward /= distance
+        return Rays(origin, toward, distance * (1 - SHORT_OF_TARGET), source)
+
+
+class Shadows(Protocol):
+    """Shadow rays toward one target."""
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        """Whether anything lies between each of (3, N) points and the target."""

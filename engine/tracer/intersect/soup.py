@@ -28,7 +28,7 @@ class Soup:
 
     vertices: Array  # (3, V)
     corners: Array  # (3, T) vertex numbers
-    planes: Array  # (T, 12), see triangles.py
+    planes: Array  # (12, T), see triangles.py
     visibility: Array  # (T,) RayKind bits; 0 for a degenerate triangle
     shared: SharedMeshes
 

@@ -1,20 +1,19 @@
 """The one ray-triangle test.
 
-A triangle is stored as three planes, twelve numbers in a row: its own plane, with a unit normal,
+A triangle is stored as three planes, twelve numbers: its own plane, with a unit normal,
 and two whose values at a point are its barycentric coordinates u and v (Havel and Herout, 2010).
 """
 
 import numpy as np
 
-from ..vectors import Array, cross, dot, pick, pick_rows
+from ..vectors import Array, cross, dot, pick, transform_points
 from ..work import spans
-from .rays import Rays
 
 # Triangles overlap by this share of their size. That is far more than float64 rounds by and far
 # less than Blender's float32 vertices resolve, so no ray slips between two neighbours.
 OVERLAP = 1e-9
 
-_BATCH = 1 << 15
+_BATCH = 1 << 14
 
 
 def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:
@@ -32,22 +31,24 @@ def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:
     return planes, np.where(sound, np.sqrt(squared) / 2, 0)
 
 
-def barycentric(planes: Array, point: Array) -> tuple[Array, Array]:
-    """The weights of the second and third corner at a point in the triangle's plane."""
-    return dot(planes[4:7], point) + planes[7], dot(planes[8:11], point) + planes[11]
+def barycentric(planes: Array, point: Array) -> Array:
+    """(2, N): the weights of the second and third corner at a point in the triangle's plane."""
+    return transform_points(planes[4:].reshape(2, 4, -1), point)
 
 
-def distances(table: Array, rays: Rays, ray: Array, triangle: Array) -> Array:
-    """For each pair (ray[i], triangle[i]), the t > 0 at which they meet, or infinity."""
-    found = np.empty(len(ray))
+def distances(table: Array, triangle: Array, origin: Array, direction: Array) -> Array:
+    """The t > 0 at which each ray meets its triangle, or infinity. The rays may share a vector."""
+    found = np.empty(len(triangle))
     with np.errstate(all="ignore"):  # A parallel ray gives inf or NaN, and fails below.
-        for span in spans(len(ray), _BATCH):
-            planes = pick_rows(table, triangle[span])
-            origin, direction = pick(rays.origin, ray[span]), pick(rays.direction, ray[span])
-            t = (dot(planes, origin) + planes[3]) / -dot(planes, direction)
-            direction *= t
-            direction += origin
-            u, v = barycentric(planes, direction)
-            inside = (np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & (t > 0)
-            found[span] = np.abs(t) / inside  # Dividing by False is a branch-free infinity.
+        for span in spans(len(triangle), _BATCH):
+            planes = pick(table, triangle[span])
+            o, d = (each if each.shape[1] == 1 else each[:, span] for each in (origin, direction))
+            back = dot(planes, o)
+            back += planes[3]
+            back /= dot(planes, d)
+            point = d * back
+            u, v = barycentric(planes, np.subtract(o, point, out=point))
+            inside = (np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & (back < 0)
+            # Dividing by False is a branch-free infinity, or NaN; neither is less than any t.
+            np.divide(np.abs(back), inside, out=found[span])
     return found

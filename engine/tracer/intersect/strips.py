@@ -1,0 +1,159 @@
+"""Within a cell, finds the few triangles near a spot without looking at the others.
+
+A cell is cut into 16 strips in each of four directions: across, up and both diagonals. Each strip
+has a set, as the bits of one word, of the cell's triangles that reach into it. The triangles whose
+octagon holds a spot are then the AND of four words; and since the bits are in order of depth, the
+lowest one is the nearest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..vectors import Array, count_up, pick
+from ..work import Steps, spans
+from .cells import STRIP_BITS, Cells, subdivide
+from .projection import MARGIN, Outlines, Projection, project
+from .rays import MISS, RayKind
+from .soup import Soup
+
+BLOCK = 52  # Entries a word. Sums of this many powers of two are exact in float64.
+STRIPS = 1 << STRIP_BITS
+SEVERAL = -2
+_BLOCKS_AT_ONCE = 1024
+
+
+@dataclass(frozen=True)
+class Grid:
+    """C cells, whose E entries lie in B blocks."""
+
+    matrix: Array  # (4, 4) from the world to picture coordinates
+    is_parallel: bool
+    cells: Cells
+    only_triangle: Array  # (C,) MISS if it has none, and SEVERAL if it has blocks
+    first_block: Array  # (C,)
+    block_count: Array  # (C,)
+    first_entry: Array  # (B,)
+    members: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
+    triangle: Array  # (E,)
+    near: Array  # (E,) float32, no more than the triangle's least depth in the cell
+
+    def strips_at(self, place: Array, cell: Array) -> Array:
+        """(4, N): where in a block's `members` the four strips of each (2, N) place are."""
+        size_bits = pick(self.cells.size_bits, cell)
+        size = 1 << size_bits
+        strips = np.empty((4, len(cell)), np.int32)
+        x, y = np.bitwise_and(place, size - 1, out=strips[:2])
+        strips[2], strips[3] = (x + y) >> 1, (x - y + size) >> 1
+        strips >>= size_bits - STRIP_BITS
+        strips += np.arange(0, 4 * STRIPS, STRIPS, dtype=np.int32)[:, None]
+        return strips
+
+    def members_at(self, block: Array, strips: Array) -> Array:
+        words = pick(self.members, block * (4 * STRIPS) + strips)
+        return words[0] & words[1] & words[2] & words[3]
+
+
+def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[Grid | None]:
+    """None if no triangle is in view."""
+    outlines = yield from project(soup, soup.world_triangles(kind), view)
+    if outlines is None:
+        return None
+    cells, cell, outline = yield from subdivide(outlines, rays)
+    if not len(cell):
+        return None
+    near = yield from _least_depths(outlines, cells, cell, outline)
+    if not view.is_parallel:
+        near = -1 / np.minimum(near, -1e-30)  # From −1/W to the plain distance ahead.
+    cell, near, outline = yield from _sorted(cell, near, outline)
+
+    count = np.bincount(cell, minlength=len(cells.size_bits))
+    starts = np.cumsum(count) - count
+    triangle = pick(outlines.triangle, outline)
+    block_count = -(-count // BLOCK) * (count > 1)
+    owner, number = count_up(block_count)
+    first_entry = starts[owner] + number * BLOCK
+    sizes = np.minimum(count[owner] - number * BLOCK, BLOCK)
+    members = np.empty((len(owner), 4, STRIPS), np.int64)
+    for span in spans(len(owner), _BLOCKS_AT_ONCE):
+        block, rank = count_up(sizes[span])
+        listed = pick(outline, pick(first_entry[span], block) + rank)
+        members[span] = _members(outlines, cells, owner[span], block, rank, listed)
+        yield
+    return Grid(
+        outlines.matrix,
+        view.is_parallel,
+        cells,
+        np.where(count == 1, pick(triangle, starts), np.where(count, SEVERAL, MISS)),
+        np.cumsum(block_count) - block_count,
+        block_count.astype(np.int32),
+        first_entry,
+        members.ravel(),
+        triangle,
+        near,
+    )
+
+
+def _sorted(cell: Array, near: Array, outline: Array) -> Steps[tuple[Array, Array, Array]]:
+    """By cell, then by depth. All three go into one integer, which sorts far faster than an index.
+
+    The depth gets the bits that are left over, and is rounded down to fit.
+    """
+    outline_bits = int(outline.max()).bit_length()
+    depth_bits = min(63 - outline_bits - int(cell.max()).bit_length(), 32)
+    bits = _flip((near - 2e-7 * np.abs(near)).clip(-1e38, 1e38).astype(np.float32).view(np.int32))
+    key = (cell << depth_bits) + (bits >> (32 - depth_bits)) + (1 << depth_bits - 1)
+    key <<= outline_bits
+    key |= outline
+    yield
+    key.sort()
+    yield
+    outline = key & ((1 << outline_bits) - 1)
+    key >>= outline_bits
+    bits = ((key << (32 - depth_bits)) - (1 << 31)).astype(np.int32)
+    return key >> depth_bits, _flip(bits).view(np.float32), outline
+
+
+def _flip(bits: Array) -> Array:
+    """Makes the bits of float32s into integers in the same order, and back."""
+    return bits ^ (bits >> 31 & 0x7FFFFFFF)
+
+
+def _least_depths(outlines: Outlines, cells: Cells, cell: Array, outline: Array) -> Steps[Array]:
+    """A floor is near somewhere; what counts is how near it comes within each cell."""
+    near = pick(outlines.near, outline)
+    left, bottom, right, top = outlines.box
+    extent = pick(np.maximum(right - left, top - bottom), outline)
+    large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
+    for span in spans(len(large), 1 << 15):
+        entries = large[span]
+        distinct, which = np.unique(outline[entries], return_inverse=True)
+        a, b, c = pick(outlines.lines(distinct)[3], which)
+        half = 2.0 ** (cells.size_bits[cell[entries]] - 1)
+        x, y = pick(cells.corner, cell[entries]) + half
+        with np.errstate(all="ignore"):
+            least = a * x + b * y + c - (np.abs(a) + np.abs(b)) * (half + MARGIN)
+        near[entries] = np.fmax(near[entries], np.where(least < np.inf, least, np.nan))
+        yield
+    return near
+
+
+def _members(outlines: Outlines, cells: Cells, cell: Array, block: Array, rank: Array, outline: Array) -> Array:
+    """(blocks, 4, STRIPS) words. An entry's bit comes on at its first strip, off after its last."""
+    size_bits, (x, y) = pick(cells.size_bits, cell), pick(cells.corner, cell)
+    origin = pick(np.stack([x, y, (x + y) >> 1, (x - y - (1 << size_bits)) >> 1]), block)
+    shift = pick(size_bits - STRIP_BITS, block)
+    bit = pick(2.0 ** np.arange(BLOCK), rank)
+
+    switches = np.zeros((4, (STRIPS + 1) * len(cell)))
+    for side, sign in ((0, 1), (1, -1)):
+        halves = slice(2 * side, 2 * side + 2)
+        reach = np.vstack([pick(table[halves], outline) for table in (outlines.box, outlines.diagonals)])
+        strip = np.minimum(np.maximum((reach - origin >> shift) + side, 0), STRIPS)
+        for direction in range(4):
+            where = strip[direction] * len(cell) + block
+            switches[direction] += sign * np.bincount(where, bit, switches.shape[1])
+    words = switches.reshape(4, STRIPS + 1, -1)[:, :STRIPS]
+    for strip_number in range(1, STRIPS):
+        words[:, strip_number] += words[:, strip_number - 1]
+    return words.transpose(2, 0, 1)
