@@ -53,5 +53,7 @@ def _read(image: bpy.types.Image, notes: Notes) -> Image:
     if not space.is_data and space.name not in ("sRGB", "Linear", "Linear Rec.709"):
         read_as = "Linear Rec.709" if is_linear else "sRGB"
         notes.add(subject, f"An 8-bit image in {space.name} is read as {read_as}")
+    if has_coverage and pixels[..., 3].min() < 1:
+        pixels[..., :3] *= pixels[..., 3:]
     pixels *= 255
     return Image(np.rint(pixels, out=pixels).astype(np.uint8), not is_linear, has_coverage)

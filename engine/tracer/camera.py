@@ -27,7 +27,7 @@ class Lens:
             rim = np.stack([np.cos(angle), np.sin(angle)])
         else:
             blade, along = np.divmod(u[1] * self.blades, 1)
-            ends = self.rotation + 2 * np.pi / self.blades * np.stack([blade, blade + 1])
+            ends = self.rotation + 2 * np.pi / self.blades * np.stack([blade - 0.5, blade + 0.5])
             rim = (np.stack([np.cos(ends), np.sin(ends)]) * [1 - along, along]).sum(axis=1)
         return self.radius * np.sqrt(u[0]) * rim / [[self.ratio], [1]]
 

@@ -142,7 +142,11 @@ class DirectLight:
             self.specular += light.color * (highlight * visible)
 
     def _transmittance(
-        self, light: Light, lit: Array, ideal: Target | None = None, projected: Shadows | None = None
+        self,
+        light: Light,
+        lit: Array,
+        ideal: Target | None = None,
+        projected: Shadows | None = None,
     ) -> Array:
         points = self._surface.points
         origin, source = points.origins(lit, pick(dot(points.face_normal, light.l), lit))

@@ -1,5 +1,6 @@
 """The world as a source of light."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from .intersect import RayKind
 from .lamps import Light
 from .scene import World
+from .textures.image import taps
 from .vectors import Array, column, pick
 from .work import Steps, spans
 
-_WIDEST_TABLE = 1024
+_WIDEST_TABLE = 2048
 _MOST_DETAIL = 4096
 
 
@@ -54,42 +56,53 @@ class Environment:
         """`table` is (3, rows, columns) of radiance."""
         self.world = world
         rows, columns = table.shape[1:]
-        self._cosines = np.cos(np.pi * np.arange(rows + 1) / rows)
-        solid_angle = (-np.diff(self._cosines) * 2 * np.pi / columns)[:, None]
-        self.mean = column((table * solid_angle).sum(axis=(1, 2)) / (4 * np.pi))
+        cosines = np.cos(np.pi * np.arange(rows + 1) / rows)
+        solid_angle = (-np.diff(cosines) * 2 * np.pi / columns)[:, None]
+        self.mean = column(table.sum(axis=2, dtype=float) @ solid_angle / (4 * np.pi))
         self.is_uniform = bool(np.ptp(table, axis=(1, 2)).max() <= 1e-6 * self.mean.max())
 
-        # Filtering lets a bright texel spill into the cells around it.
-        bright = table.mean(axis=0)
-        bright = np.maximum(bright, np.maximum(np.roll(bright, 1, 1), np.roll(bright, -1, 1)))
-        padded = np.pad(bright, ((1, 1), (0, 0)), mode="edge")
-        bright = np.maximum(bright, np.maximum(padded[2:], padded[:-2]))
         # The material's own rays find the dim parts well enough (Karlík and others, 2019).
-        bright = np.maximum(bright - self.mean.mean() / 2, 0) + 1e-3 * self.mean.mean() + 1e-30
-        self._density = bright / (bright * solid_angle).sum()
-        within_rows = np.cumsum(self._density * solid_angle, axis=1)
-        self._rows = np.concatenate([[0], np.cumsum(within_rows[:, -1])])
+        level = self.mean.mean()
+        bright = np.maximum(table.mean(axis=0, dtype=float) - level / 2, 1e-3 * level + 1e-30)
+        self._chance = bright * solid_angle
+        self._chance /= self._chance.sum()
+        within_rows = np.cumsum(self._chance, axis=1)
+        self._rows = np.append(0, np.cumsum(within_rows[:, -1]))
         # Row r's running total goes from r to r + 1, so one search serves all rows.
         self._cells = np.append(0, within_rows / within_rows[:, -1:] + np.arange(rows)[:, None])
 
     def illuminate(self, u: Array) -> Light:
-        rows, columns = self._density.shape
+        """Picks a cell, then a spot under a tent around it: the shape of a filtered texel."""
+        rows, columns = self._chance.shape
         row, down = _invert(self._rows, u[0] * self._rows[-1])
         cell, across = _invert(self._cells, row + u[1])
-        top, bottom = pick(self._cosines, row), pick(self._cosines, row + 1)
-        y = np.arccos(np.clip(top + (bottom - top) * down, -1, 1)) / np.pi
-        l = _direction((cell % columns + across) / columns, y)
-        density = pick(self._density.ravel(), cell)
+        x, y = cell % columns + 0.5 + _tent(across), np.abs(row + 0.5 + _tent(down))
+        y = np.minimum(y, 2 * rows - y)
+        l, density = _direction(x / columns, y / rows), self._density(x, y)
         kind = RayKind.DIFFUSE if self.world.visibility & RayKind.DIFFUSE else RayKind.GLOSSY
         color = radiance_of(self.world, l, kind)
         return Light(l, np.full(len(y), np.inf), color, 1 / density, density)
 
     def density(self, l: Array) -> Array:
         """With which `illuminate` picks these directions."""
-        rows, columns = self._density.shape
-        row = (np.arccos(l[2].clip(-1, 1)) * (rows / np.pi)).astype(int).clip(0, rows - 1)
-        around = np.floor(np.arctan2(l[1], l[0]) * (columns / (2 * np.pi))).astype(int) % columns
-        return pick(self._density.ravel(), row * columns + around)
+        rows, columns = self._chance.shape
+        x, y = np.arctan2(l[1], l[0]) / (2 * np.pi), np.arccos(l[2].clip(-1, 1)) / np.pi
+        return self._density(x * columns, y * rows)
+
+    def _density(self, x: Array, y: Array) -> Array:
+        rows, columns = self._chance.shape
+        chance = sum(
+            pick(self._chance.ravel(), row * columns + cell) * (weight * row_weight)
+            for (row, row_weight), (cell, weight) in product(
+                taps(y, rows, "Linear", "EXTEND"), taps(x, columns, "Linear", "REPEAT")
+            )
+        )
+        return chance * (rows * columns / (2 * np.pi**2)) / (np.sin(np.pi / rows * y) + 1e-12)
+
+
+def _tent(u: Array) -> Array:
+    """From uniform numbers to −1..1, most likely 0."""
+    return np.copysign(1 - np.sqrt(1 - np.abs(2 * u - 1)), u - 0.5)
 
 
 def _invert(totals: Array, values: Array) -> tuple[Array, Array]:
@@ -103,15 +116,15 @@ def survey(world: World) -> Steps[Environment]:
     """Look at the world in every direction, finely enough to find a sun of one texel."""
     if not callable(world.color):
         return Environment(world, column(world.color)[:, :, None])
-    detail = min(max(world.detail, 256), _MOST_DETAIL)
+    detail = min(world.detail * -(-1024 // world.detail), _MOST_DETAIL) if world.detail else 512
     pool = -(-detail // _WIDEST_TABLE)
     rows = -(-detail // (2 * pool))
-    table = np.empty((3, rows, 2 * rows))
+    table = np.empty((3, rows, 2 * rows), np.float32)
     x = (np.arange(2 * rows * pool) + 0.5) / (2 * rows * pool)
     everywhere = World(world.color)
     for span in spans(rows, max(32768 // (len(x) * pool), 1)):
         y = (np.arange(span.start * pool, span.stop * pool) + 0.5) / (rows * pool)
         color = radiance_of(everywhere, _direction(x, y[:, None]).reshape(3, -1), RayKind.DIFFUSE)
-        table[:, span] = color.reshape(3, -1, pool, 2 * rows, pool).mean(axis=(2, 4))
+        table[:, span] = color.clip(0, 1e30).reshape(3, -1, pool, 2 * rows, pool).mean(axis=(2, 4))
         yield
     return Environment(world, table)

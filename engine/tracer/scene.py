@@ -44,7 +44,7 @@ class World:
     lighting: str = "AUTO"  # Or AMBIENT, or ENVIRONMENT.
     ambient: Color | None = None  # None for the world's mean.
     visibility: int = RayKind.ALL
-    detail: int = 256  # How many texels around the horizon it takes to show the texture.
+    detail: int = 0  # The width of the widest image in the texture.
 
 
 @dataclass(frozen=True)

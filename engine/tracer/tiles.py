@@ -94,7 +94,11 @@ class _Refiner:
             for name, values in finer.passes.items():
                 before = pick(self._passes[name], index[span])
                 samples = values.reshape(len(values), -1, count)
-                put(self._passes[name], index[span], kept * before + (1 - kept) * samples.mean(axis=2))
+                put(
+                    self._passes[name],
+                    index[span],
+                    kept * before + (1 - kept) * samples.mean(axis=2),
+                )
                 if name == "combined":
                     tones = _tone(samples.transpose(2, 0, 1))
                     strays[span] = np.abs(tones - _tone(before)).max(axis=0).max(axis=0)

@@ -70,7 +70,9 @@ class Caster:
 
     def _grid(self, view: Projection, kind: RayKind, rays: int) -> "_Deferred":
         soup, stop = self._soup, self._stop
-        job = self._job((kind, view.matrix.tobytes(), view.window), build_grid(soup, kind, view, rays))
+        job = self._job(
+            (kind, view.matrix.tobytes(), view.window), build_grid(soup, kind, view, rays)
+        )
         return _Deferred(job, lambda grid: GridIntersector(soup, grid, stop), stop)
 
     def _instances(self, kind: RayKind) -> Intersector | None:

@@ -105,7 +105,9 @@ def project(soup: Soup, triangles: Array, projection: Projection) -> Steps[Outli
     """Outline the triangles, zoomed so that they fill the picture. None if none is in view."""
     if not len(triangles):
         return None
-    corners = soup.corners if len(triangles) == len(soup.visibility) else pick(soup.corners, triangles)
+    corners = (
+        soup.corners if len(triangles) == len(soup.visibility) else pick(soup.corners, triangles)
+    )
     seen = transform(projection.matrix, soup.vertices[:, : corners.max() + 1])
     window = projection.window
     if window is not None:

@@ -138,7 +138,9 @@ def _least_depths(outlines: Outlines, cells: Cells, cell: Array, outline: Array)
     return near
 
 
-def _members(outlines: Outlines, cells: Cells, cell: Array, block: Array, rank: Array, outline: Array) -> Array:
+def _members(
+    outlines: Outlines, cells: Cells, cell: Array, block: Array, rank: Array, outline: Array
+) -> Array:
     """(blocks, 4, STRIPS) words. An entry's bit comes on at its first strip, off after its last."""
     size_bits, (x, y) = pick(cells.size_bits, cell), pick(cells.corner, cell)
     origin = pick(np.stack([x, y, (x + y) >> 1, (x - y - (1 << size_bits)) >> 1]), block)
@@ -148,7 +150,9 @@ def _members(outlines: Outlines, cells: Cells, cell: Array, block: Array, rank: 
     switches = np.zeros((4, (STRIPS + 1) * len(cell)))
     for side, sign in ((0, 1), (1, -1)):
         halves = slice(2 * side, 2 * side + 2)
-        reach = np.vstack([pick(table[halves], outline) for table in (outlines.box, outlines.diagonals)])
+        reach = np.vstack(
+            [pick(table[halves], outline) for table in (outlines.box, outlines.diagonals)]
+        )
         strip = np.minimum(np.maximum((reach - origin >> shift) + side, 0), STRIPS)
         for direction in range(4):
             where = strip[direction] * len(cell) + block

@@ -11,33 +11,30 @@ from .graph import safe_divide
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    texels: Array  # (height, width, 4), bottom row first: uint8 straight, or float32 premultiplied
+    texels: Array  # (height, width, 4), bottom row first: uint8 or float32
     is_srgb: bool = False
-    has_coverage: bool = True  # False if alpha is just a fourth channel.
+    has_coverage: bool = True  # Premultiplied; False if alpha is just a fourth channel.
 
     def sample(self, uv: Array, filtering: str, extension: str, premultiply: bool) -> Array:
         """(4, N) linear RGBA. Like Cycles, it filters first and decodes sRGB after."""
         height, width = self.texels.shape[:2]
         uv = np.nan_to_num(uv[:2], posinf=0, neginf=0).clip(-1e9, 1e9)
-        columns = _taps(uv[0] * width, width, filtering, extension)
+        columns = taps(uv[0] * width, width, filtering, extension)
         table = self.texels.reshape(-1, 4)
         total = np.zeros((4, uv.shape[1]))
-        for row, row_weight in _taps(uv[1] * height, height, filtering, extension):
+        for row, row_weight in taps(uv[1] * height, height, filtering, extension):
             for column, weight in columns:
                 total += pick_rows(table, row * width + column) * (row_weight * weight)
-        is_bytes = self.texels.dtype == np.uint8
-        if is_bytes:
+        if self.texels.dtype == np.uint8:
             total /= 255
-        if self.has_coverage and is_bytes and premultiply:
-            total[:3] *= total[3]
-        elif self.has_coverage and not is_bytes and not premultiply:
+        if self.has_coverage and not premultiply:
             total[:3] = safe_divide(total[:3], total[3])
         if self.is_srgb:
             total[:3] = srgb_to_linear(total[:3])
         return total
 
 
-def _taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Array, Array]]:
+def taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Array, Array]]:
     """The texels along one axis that count at x, with their weights."""
     if filtering == "Closest":
         first, weights = np.floor(x), [np.ones(1)]
@@ -49,7 +46,7 @@ def _taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Arr
             s = 1 - t
             first -= 1
             weights = [s**3 / 6, 2 / 3 - t * t * (1 - t / 2), 2 / 3 - s * s * (1 - s / 2), t**3 / 6]
-    taps = []
+    found = []
     for step, weight in enumerate(weights):
         index = first.astype(int) + step
         if extension == "REPEAT":
@@ -57,8 +54,8 @@ def _taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Arr
         elif extension == "MIRROR":
             index = np.minimum(index % (2 * size), (-1 - index) % (2 * size))
         inside = (index >= 0) & (index < size) if extension == "CLIP" else 1
-        taps.append((index.clip(0, size - 1), weight * inside))
-    return taps
+        found.append((index.clip(0, size - 1), weight * inside))
+    return found
 
 
 def equirectangular(direction: Array) -> Array:
