@@ -3,7 +3,12 @@
 from importlib import import_module
 
 # Imported only on registering, so that the tracer and the lab work where there is no bpy.
-_PARTS = (".engine.properties", ".engine.render_engine")
+_PARTS = (
+    ".engine.properties",
+    ".engine.render_engine",
+    ".operators.registration",
+    ".ui.registration",
+)
 
 
 def register() -> None:

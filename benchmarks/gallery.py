@@ -1,6 +1,6 @@
 """Renders a folder of scenes small, beside Cycles, and writes a contact sheet and a table.
 
-    python benchmarks/gallery.py ../shared/scenes -o out/gallery
+python benchmarks/gallery.py ../shared/scenes -o out/gallery
 """
 
 import argparse
@@ -11,13 +11,12 @@ from typing import Any
 
 import bpy
 import numpy as np
-from matplotlib.figure import Figure
-from measuring import assign, last_render, use_cycles
-from numpy.typing import NDArray
-
-import glintray
-from glintray.cli.loading import SUFFIXES, load
+from glintray.cli.loading import SUFFIXES, frame_and_light, load
 from glintray.engine import messages
+from glintray.operators.building import assign
+from matplotlib.figure import Figure
+from measuring import last_render, use_cycles
+from numpy.typing import NDArray
 
 COVERAGE_LIMIT, COLOR_LIMIT = 0.01, 0.05
 
@@ -34,7 +33,9 @@ class Row:
     def coverage(self) -> float:
         """The share of covered pixels that one engine covers and the other does not."""
         ours, theirs = self.ours[..., 3], self.theirs[..., 3]
-        return float((np.abs(ours - theirs) > 0.5).sum() / max((np.maximum(ours, theirs) > 0.5).sum(), 1))
+        return float(
+            (np.abs(ours - theirs) > 0.5).sum() / max((np.maximum(ours, theirs) > 0.5).sum(), 1)
+        )
 
     @property
     def color(self) -> float:
@@ -54,11 +55,16 @@ def _blocks(pixels: NDArray[Any]) -> NDArray[Any]:
 
 def compare(path: Path, name: str, size: int) -> Row:
     scene: Any = load(path)
+    frame_and_light(scene, print)
     render = scene.render
     shrink = size / max(render.resolution_x, render.resolution_y)
-    width, height = (4 * round(each * shrink / 4) for each in (render.resolution_x, render.resolution_y))
+    width, height = (
+        4 * round(each * shrink / 4) for each in (render.resolution_x, render.resolution_y)
+    )
     assign(render, resolution_x=width, resolution_y=height, resolution_percentage=100)
-    assign(render, film_transparent=True, use_compositing=False, use_sequencer=False, use_border=False)
+    assign(
+        render, film_transparent=True, use_compositing=False, use_sequencer=False, use_border=False
+    )
     assign(render, use_freestyle=False, use_stamp=False, use_single_layer=True)
     scene.glintray.soft_shadows = True
     if scene.world is not None:
@@ -77,7 +83,9 @@ def write_table(rows: list[Row], path: Path) -> None:
     for row in rows:
         coverage = f"{row.coverage:.2%}" + " **over**" * (row.coverage >= COVERAGE_LIMIT)
         color = f"{row.color:.3f}" + " **over**" * (row.color >= COLOR_LIMIT)
-        lines.append(f"| {row.name} | {coverage} | {color} | {row.seconds:.1f} | {'; '.join(row.warnings)} |")
+        lines.append(
+            f"| {row.name} | {coverage} | {color} | {row.seconds:.1f} | {'; '.join(row.warnings)} |"
+        )
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
@@ -102,7 +110,6 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=192, help="the longer side, in pixels")
     parser.add_argument("--only", nargs="*", default=[""], help="parts of file names")
     options = parser.parse_args()
-    glintray.register()
     paths = [path for path in sorted(options.folder.rglob("*")) if path.suffix.lower() in SUFFIXES]
     rows = [
         compare(path, str(path.relative_to(options.folder)), options.size)

@@ -5,14 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from numpy.typing import NDArray
-
 from glintray.cli.pictures import read_picture
-
-
-def assign(target: Any, **values: Any) -> None:
-    for name, value in values.items():
-        setattr(target, name, value)
+from glintray.operators.building import assign
+from numpy.typing import NDArray
 
 
 def use_cycles(scene: Any, samples: int, depth: int) -> None:

@@ -1,0 +1,1 @@
+"""The `glintray` command. Only the commands that need Blender import bpy."""

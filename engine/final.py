@@ -19,7 +19,7 @@ from .tracer.work import CancelledError, Steps
 
 T = TypeVar("T")
 
-_STATUS_SECONDS = 0.25 if not bpy.app.background else 2.0
+_STATUS_SECONDS = 0.25 if not bpy.app.background else 1.0
 
 
 class FinalRender:
@@ -55,7 +55,7 @@ class FinalRender:
             eye = matrix, engine.camera_shift_x(camera_object)
         camera = export_camera(camera_object, scene.render, notes, eye)
         passes = tuple(wanted_passes(depsgraph.view_layer_eval))
-        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, passes)
+        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, notes, passes)
         exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, notes))
         self._warn(engine, scene.name, notes.messages())
         self._stage = _finish(engine, prepare(exported, _region(engine, scene.render), self._stage))
@@ -68,6 +68,7 @@ class FinalRender:
             if warning not in self._warned:
                 self._warned.append(warning)
                 engine.report({"WARNING"}, f"Glintray: {warning}")
+                print(f"Glintray warning: {warning}", flush=True)
         messages.publish(scene_name, list(self._warned))
 
 
@@ -117,9 +118,7 @@ class _Frame:
             f"{counts.shadow:,} shadow, {counts.bounce:,} bounce"
         )
         warnings = [] if self._engine.is_preview else messages.warnings_of(self._scene.name)
-        if warnings:
-            status += f" | Warning 1 of {len(warnings)}: {warnings[0]}"
-        self._engine.update_stats("", status)
+        self._engine.update_stats("", status + messages.headline(warnings))
 
 
 def _finish(engine: Any, steps: Steps[T]) -> T:

@@ -1,4 +1,8 @@
-"""The warnings of each scene's last render, for the panel that lists them."""
+"""What the user is told: errors, and the warnings of each scene's last render."""
+
+import traceback
+
+from .tracer.work import RenderError
 
 _by_scene: dict[str, list[str]] = {}
 
@@ -15,3 +19,19 @@ def warnings_of(scene_name: str) -> list[str]:
 
 def clear() -> None:
     _by_scene.clear()
+
+
+def headline(warnings: list[str]) -> str:
+    """For the end of a status line."""
+    return f" | Warning 1 of {len(warnings)}: {warnings[0]}" if warnings else ""
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, RenderError):
+        return str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return "Interrupted"
+    if isinstance(error, MemoryError) or "can't start new thread" in str(error):
+        return "Out of memory. Lower the resolution, the subdivision or the number of threads"
+    traceback.print_exception(error)
+    return f"Internal error, {error!r}. The console has the details"

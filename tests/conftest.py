@@ -1,7 +1,6 @@
 import bpy
-import pytest
-
 import glintray
+import pytest
 
 
 @pytest.fixture(scope="session")

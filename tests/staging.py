@@ -7,9 +7,8 @@ import bpy
 import numpy as np
 import OpenEXR
 import pytest
-from mathutils import Vector
-
 from glintray.engine import messages
+from mathutils import Vector
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"

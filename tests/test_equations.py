@@ -4,9 +4,8 @@ import equations
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose
-
 from glintray.engine.tracer.reflectance import MODELS
+from numpy.testing import assert_allclose
 
 UP = np.array([0.0, 0.0, 1.0])
 PAINT = {

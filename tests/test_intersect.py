@@ -3,14 +3,14 @@
 import brute_force
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-
+from glintray.engine.export.intersectors import shared_device
 from glintray.engine.tracer.geometry import pack
 from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays, Target
 from glintray.engine.tracer.scene import Mesh, Object
 from glintray.engine.tracer.vectors import length, normalize
 from glintray.engine.tracer.work import Job, Stop
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 RAYS = 3000
 
@@ -63,14 +63,14 @@ LAYOUTS = {
 }
 
 
-@pytest.fixture(params=["NUMPY"], scope="module")
+@pytest.fixture(params=["NUMPY", "EMBREE"], scope="module")
 def intersector(request):
-    return request.param
+    return shared_device() if request.param == "EMBREE" else None
 
 
 def caster_for(objects, intersector, rays=2_000_000):
     geometry = Job(pack(objects, [True], most_copied=0)).result()
-    return Caster(geometry.soup, rays, Stop())
+    return Caster(geometry.soup, rays, Stop(), embree=intersector)
 
 
 def check_closest(found, objects, rays):

@@ -4,9 +4,8 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose, assert_array_equal
-
 from glintray.engine.tracer.material import PARAMETERS
+from numpy.testing import assert_allclose, assert_array_equal
 
 RED = (0.8, 0.1, 0.05)
 
@@ -89,7 +88,11 @@ def test_a_shader_looks_as_in_cycles(scene, name):
     )
     ours = s.render(samples=32)
     # Without indirect bounces a lobe reflects the world and the lamps, but not other objects.
-    theirs = s.render_cycles(max_bounces=0 if name in ("plastic", "rough metal") else 8, diffuse_bounces=0, caustics_reflective=False, caustics_refractive=False
+    theirs = s.render_cycles(
+        max_bounces=0 if name in ("plastic", "rough metal") else 8,
+        diffuse_bounces=0,
+        caustics_reflective=False,
+        caustics_refractive=False,
     )
     assert np.abs(ours / (1 + ours) - theirs / (1 + theirs))[..., :3].mean() < 0.008
 

@@ -4,9 +4,8 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose, assert_array_equal
-
 from glintray.engine.tracer.textures import arithmetic, color
+from numpy.testing import assert_allclose, assert_array_equal
 
 
 def picture(name="Picture", **options):

@@ -4,9 +4,8 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose
-
 from glintray.engine.tracer import geometry, stage
+from numpy.testing import assert_allclose
 
 
 @pytest.fixture

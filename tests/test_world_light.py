@@ -6,10 +6,9 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose
-
 from glintray.engine.tracer.reflectance import MODELS
 from glintray.engine.tracer.reflectance.model import COSINE
+from numpy.testing import assert_allclose
 
 
 @pytest.mark.parametrize("smooth", [True, False])

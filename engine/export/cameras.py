@@ -35,22 +35,17 @@ def export_camera(
     if data.type not in ("PERSP", "ORTHO"):
         notes.add(subject, "Fisheye and other special lenses are drawn as a perspective")
     kind = "ORTHOGRAPHIC" if data.type == "ORTHO" else "PERSPECTIVE"
-    return Camera(to_world, _window(data, render, shift_x), kind, clip, lens)
+    return Camera(to_world, frame_window(data, render, shift_x), kind, clip, lens)
 
 
-def _window(data: Any, render: bpy.types.RenderSettings, shift_x: float) -> Window:
+def frame_window(data: Any, render: Any, shift_x: float | None = None) -> Window:
     """The sensor fit says which side of the frame has the camera's size."""
-    width, height = (
-        size * aspect
-        for size, aspect in zip(
-            frame_size(render), (render.pixel_aspect_x, render.pixel_aspect_y), strict=True
-        )
-    )
+    width, height = np.multiply(frame_size(render), (render.pixel_aspect_x, render.pixel_aspect_y))
     fit = data.sensor_fit
     sensor = data.sensor_height if fit == "VERTICAL" else data.sensor_width
     size = data.ortho_scale if data.type == "ORTHO" else sensor / data.lens
     fitted = {"HORIZONTAL": width, "VERTICAL": height}.get(fit, max(width, height))
-    x, y = shift_x * size, data.shift_y * size
+    x, y = (data.shift_x if shift_x is None else shift_x) * size, data.shift_y * size
     half_width, half_height = size * width / fitted / 2, size * height / fitted / 2
     return x - half_width, x + half_width, y - half_height, y + half_height
 
@@ -76,18 +71,3 @@ def _lens(data: Any, to_world: Array) -> Lens | None:
     radius = focal_length / (2 * max(dof.aperture_fstop, 1e-5))
     opening = dof.aperture_blades, dof.aperture_rotation, dof.aperture_ratio
     return Lens(radius, max(distance, 1e-5), *opening)
-
-
-def export_view(view: bpy.types.RegionView3D) -> Camera:
-    """From the very matrices that the overlays are drawn with, so the two line up."""
-    m = np.array(view.window_matrix)
-    to_world = without_scale(np.linalg.inv(np.array(view.view_matrix)))
-    sides = np.array([-1.0, 1.0])
-    if view.is_perspective:
-        x, y = (sides + m[0, 2]) / m[0, 0], (sides + m[1, 2]) / m[1, 1]
-        # Float32 can round a very distant far plane to infinity, or past it.
-        near, far = m[2, 3] / np.minimum(m[2, 2] + sides, -1e-9)
-        return Camera(to_world, (*x, *y), "PERSPECTIVE", (near, far))
-    x, y = (sides - m[0, 3]) / m[0, 0], (sides - m[1, 3]) / m[1, 1]
-    near, far = (m[2, 3] - sides) / m[2, 2]
-    return Camera(to_world, (*x, *y), "ORTHOGRAPHIC", (near, far))

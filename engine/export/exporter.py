@@ -9,16 +9,21 @@ from ..tracer.material import Material
 from ..tracer.scene import Object, Scene, Settings, World
 from ..tracer.work import RenderError, Steps
 from .images import Images
+from .intersectors import export_intersector
 from .materials import export_material
 from .nodes import Reading
 from .notes import Notes
 from .objects import Meshes, export_contents, same_objects
 from .worlds import export_world
 
+FORMAT_VERSION = 1  # Of the values in a .blend. Raise it only together with a migration.
 MOST_PIXELS = 1 << 28  # 16,384 squared: 4 GB for the combined pass alone.
+_LOOKS = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
 
 
-def export_settings(scene: Any, width: int, height: int, passes: tuple[str, ...] = ()) -> Settings:
+def export_settings(
+    scene: Any, width: int, height: int, notes: Notes, passes: tuple[str, ...] = ()
+) -> Settings:
     if width * height > MOST_PIXELS:
         raise RenderError(f"{width}x{height} is over the limit of {MOST_PIXELS:,} pixels")
     own = scene.glintray
@@ -32,6 +37,7 @@ def export_settings(scene: Any, width: int, height: int, passes: tuple[str, ...]
         seed=own.seed,
         transparent_film=scene.render.film_transparent,
         passes=passes,
+        embree=export_intersector(own.intersector, notes),
     )
 
 
@@ -40,8 +46,11 @@ class Exporter:
 
     def __init__(self) -> None:
         self.meshes = Meshes()
+        self.has_changed = True  # Whether the last export may look different from the one before.
         self._images = Images()
         self._objects: tuple[Object, ...] = ()
+        self._lamps: list[str] = []
+        self._materials: list[int] = []
         self._world: tuple[str, World, Notes] | None = None
 
     def export(
@@ -70,7 +79,12 @@ class Exporter:
 
         contents = yield from export_contents(depsgraph, self.meshes, number_of, notes, viewport)
         if not same_objects(self._objects, tuple(contents.objects)):
-            self._objects = tuple(contents.objects)
+            self._objects, self.has_changed = tuple(contents.objects), True
+        lamps = [repr(lamp) for lamp in contents.lamps]
+        self.has_changed |= lamps != self._lamps
+        self._lamps = lamps
+        self.has_changed |= list(known) != self._materials
+        self._materials = list(known)
         world = self._export_world(depsgraph, camera, notes)
         _note_effects(depsgraph.scene_eval, notes)
         return Scene(
@@ -86,6 +100,7 @@ class Exporter:
             for update in updates
             if isinstance(update.id, bpy.types.Object)
         )
+        self.has_changed = not trusts_updates or bool(changed & _LOOKS)
         self.meshes.begin(may_have_changed=reshaped or not trusts_updates)
         if bpy.types.Image in changed or not trusts_updates:
             self._images = Images()
@@ -100,11 +115,15 @@ class Exporter:
         if self._world is None or self._world[0] != name:
             reading = Reading(f'world "{name}"', Notes(), self._images, camera, is_world=True)
             exported = export_world(world and world.evaluated_get(depsgraph), reading)
-            self._world = name, exported, reading.notes
+            self._world, self.has_changed = (name, exported, reading.notes), True
         notes.extend(self._world[2])
         return self._world[1]
 
 
 def _note_effects(scene: Any, notes: Notes) -> None:
+    if scene.glintray.format_version > FORMAT_VERSION:
+        notes.add(
+            f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"
+        )
     if scene.render.use_motion_blur:
         notes.add(f'scene "{scene.name}"', "Motion blur is left out")

@@ -3,7 +3,9 @@
 import bpy
 import numpy as np
 
+from ..tracer.textures.color import srgb_to_linear
 from ..tracer.textures.image import Image
+from ..tracer.vectors import Array
 from .notes import Notes
 
 MISSING = Image(np.uint8([[[255, 0, 255, 255]]]))
@@ -26,18 +28,13 @@ class Images:
 
 def _read(image: bpy.types.Image, notes: Notes) -> Image:
     subject = f'image "{image.name}"'
-    width, height = image.size
-    if not width * height:
+    if not all(image.size):
         notes.add(subject, "Missing image, drawn magenta")
         return MISSING
     if image.source in ("TILED", "SEQUENCE", "MOVIE"):
         notes.add(subject, "Only one tile or frame of an image is used")
 
-    pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    if image.channels < 4:
-        color = np.broadcast_to(pixels[..., : 3 if image.channels == 3 else 1], (height, width, 3))
-        pixels = np.dstack([color, np.ones((height, width), np.float32)])
+    pixels = _rgba(image)
     if image.alpha_mode == "NONE":
         pixels[..., 3] = 1
 
@@ -49,7 +46,7 @@ def _read(image: bpy.types.Image, notes: Notes) -> Image:
             np.nan_to_num(pixels, copy=False, posinf=0, neginf=0)
         return Image(pixels, False, has_coverage)
 
-    is_linear = space.is_data or space.name.startswith("Linear")
+    is_linear = _is_linear(image)
     if not space.is_data and space.name not in ("sRGB", "Linear", "Linear Rec.709"):
         read_as = "Linear Rec.709" if is_linear else "sRGB"
         notes.add(subject, f"An 8-bit image in {space.name} is read as {read_as}")
@@ -57,3 +54,25 @@ def _read(image: bpy.types.Image, notes: Notes) -> Image:
         pixels[..., :3] *= pixels[..., 3:]
     pixels *= 255
     return Image(np.rint(pixels, out=pixels).astype(np.uint8), not is_linear, has_coverage)
+
+
+def linear_pixels(image: bpy.types.Image) -> Array:
+    """(height, width, RGBA) as the image holds them, with an 8-bit image's sRGB curve undone."""
+    pixels = _rgba(image)
+    if not image.is_float and not _is_linear(image):
+        pixels[..., :3] = srgb_to_linear(pixels[..., :3])
+    return pixels
+
+
+def _is_linear(image: bpy.types.Image) -> bool:
+    return image.colorspace_settings.is_data or image.colorspace_settings.name.startswith("Linear")
+
+
+def _rgba(image: bpy.types.Image) -> Array:
+    width, height = image.size
+    pixels = np.empty((height, width, image.channels), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    if image.channels < 4:
+        color = np.broadcast_to(pixels[..., : 3 if image.channels == 3 else 1], (height, width, 3))
+        return np.dstack([color, np.ones((height, width), np.float32)])
+    return pixels

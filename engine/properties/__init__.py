@@ -2,8 +2,9 @@
 
 import bpy
 
+from ..export.exporter import FORMAT_VERSION
 from .material import MaterialEdits, MaterialSettings
-from .settings import LightSettings, SceneSettings, ViewLayerSettings, WorldSettings
+from .settings import LabSettings, LightSettings, SceneSettings, ViewLayerSettings, WorldSettings
 
 _OWNERS = {
     bpy.types.Material: MaterialSettings,
@@ -11,7 +12,15 @@ _OWNERS = {
     bpy.types.World: WorldSettings,
     bpy.types.Scene: SceneSettings,
     bpy.types.ViewLayer: ViewLayerSettings,
+    bpy.types.WindowManager: LabSettings,
 }
+
+
+@bpy.app.handlers.persistent
+def _stamp(_: object) -> None:
+    for scene in bpy.data.scenes:
+        if scene.library is None:
+            scene.glintray.format_version = max(scene.glintray.format_version, FORMAT_VERSION)
 
 
 def register() -> None:
@@ -19,9 +28,11 @@ def register() -> None:
     for owner, group in _OWNERS.items():
         bpy.utils.register_class(group)
         owner.glintray = bpy.props.PointerProperty(name="Glintray", type=group)
+    bpy.app.handlers.save_pre.append(_stamp)
 
 
 def unregister() -> None:
+    bpy.app.handlers.save_pre.remove(_stamp)
     for owner, group in _OWNERS.items():
         del owner.glintray
         bpy.utils.unregister_class(group)

@@ -11,7 +11,7 @@ import bpy
 
 from ..export.materials import edits_of, values_in_effect
 from ..export.nodes import Reading
-from ..tracer.material import PARAMETERS
+from ..tracer.material import PARAMETERS, Material
 from ..tracer.parameter import Parameter
 from ..tracer.work import RenderError
 
@@ -30,6 +30,22 @@ def current_values(material: Any) -> dict[str, Any]:
         return defaults | values_in_effect(material.original, edits_of(material), Reading(""))
     except RenderError:  # Rendering reports it; the panel must still draw.
         return defaults
+
+
+def constants(values: dict[str, Any]) -> dict[str, Any]:
+    """Without the parameters that are textures."""
+    return {name: values[name] for name in PARAMETERS if not callable(values[name])}
+
+
+def as_plain_material(material: Any) -> Material:
+    """For the lab, where a parameter's default stands in for its texture."""
+    return Material(material.name, **constants(current_values(material)))
+
+
+def forget_edits(material: Any) -> None:
+    for name in PARAMETERS:
+        material.glintray.edits.property_unset(name)
+    touch(material)
 
 
 def values_for_drawing(material: Any) -> dict[str, Any]:

@@ -4,7 +4,10 @@ import math
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty
+
+from ..export.lamps import gain_of, has_falloff
 
 
 class SceneSettings(bpy.types.PropertyGroup):
@@ -46,6 +49,19 @@ class SceneSettings(bpy.types.PropertyGroup):
         description="Give sun, point and spot lamps their size, instead of making them ideal points",
     )
     seed: IntProperty(name="Seed", description="Chooses the noise of sampled light", min=0)
+    intersector: EnumProperty(
+        name="Intersector",
+        description="What traces mirror rays, sampled light and instances",
+        items=[
+            ("NUMPY", "NumPy", "Glintray's own, which runs everywhere", 0),
+            ("EMBREE", "Embree", "The Embree library that comes with Blender, which is faster", 1),
+        ],
+    )
+    format_version: IntProperty(
+        name="Format Version",
+        description="The layout of Glintray's values when this file was saved; 0 if it never was",
+        options={"HIDDEN"},
+    )
 
 
 def _pass(name: str, description: str) -> Any:
@@ -99,6 +115,35 @@ class WorldSettings(bpy.types.PropertyGroup):
     )
 
 
+def _in_textbook_units(name: str, description: str, per_irradiance: float) -> Any:
+    """Another view of the lamp's power. Nothing is stored."""
+
+    def factor(light: Any) -> float:
+        at_one_metre = {"SUN": 1, "AREA": 1 / math.pi}.get(light.type, 1 / (4 * math.pi))
+        return (
+            per_irradiance * gain_of(light, np.eye(4)) * (at_one_metre if has_falloff(light) else 1)
+        )
+
+    def get_value(self: Any) -> float:
+        light = self.id_data
+        return float(light.energy if has_falloff(light) else self.l_s) * factor(light)
+
+    def set_value(self: Any, value: float) -> None:
+        light = self.id_data
+        owner, path = (light, "energy") if has_falloff(light) else (self, "l_s")
+        setattr(owner, path, value / (factor(light) or 1))
+
+    return FloatProperty(
+        name=name,
+        description=description,
+        get=get_value,
+        set=set_value,
+        soft_min=0,
+        precision=4,
+        options=set(),
+    )
+
+
 class LightSettings(bpy.types.PropertyGroup):
     falloff: EnumProperty(
         name="Falloff",
@@ -116,3 +161,34 @@ class LightSettings(bpy.types.PropertyGroup):
         soft_max=20,
         precision=4,
     )
+    irradiance: _in_textbook_units(
+        "Irradiance E", "On a surface that faces the lamp, 1 m away. Typing here sets the power", 1
+    )
+    intensity: _in_textbook_units(
+        "Intensity I",
+        "E/π, as the classic formulas use it. Typing here sets the power",
+        1 / math.pi,
+    )
+
+
+class LabSettings(bpy.types.PropertyGroup):
+    """How the Material tab plots the lobe. On the window manager, so no file stores it."""
+
+    angle: FloatProperty(
+        name="Angle",
+        description="Of the fixed direction, from the normal",
+        subtype="ANGLE",
+        default=math.radians(45),
+        min=0,
+        max=math.radians(89),
+    )
+    fixed: EnumProperty(
+        name="Fixed",
+        description="Which direction stays while the other goes around",
+        items=[
+            ("LIGHT", "Light", "Where the light from one direction goes", 0),
+            ("VIEW", "View", "Where the light that one viewer sees comes from", 1),
+        ],
+    )
+    log: BoolProperty(name="Log Scale", description="Each ring is ten times the one inside it")
+    cosine: BoolProperty(name="Times n·l", description="Multiply the BRDF by the light's cosine")

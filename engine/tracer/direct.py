@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .film import Film
 from .intersect import RayKind, Shadows, Target
 from .lamps import Lamp, Light
 from .paths import Paths
@@ -28,23 +29,22 @@ class DirectLight:
     """
 
     def __init__(
-        self, stage: Stage, surface: Surface, paths: Paths, dice: Dice, matters: Array
+        self, stage: Stage, surface: Surface, paths: Paths, dice: Dice, matters: Array, film: Film
     ) -> None:
         """`matters` is (N,), False where no shadow ray is worth casting."""
         self._stage, self._surface, self._paths, self._dice = stage, surface, paths, dice
-        self._matters = matters
+        self._matters, self._film = matters, film
         self.diffuse, self.specular = np.zeros((2, 3, len(paths)))
-        self.sampled: Array | None = None  # (N,) the size of what is only an estimate
 
         for number, lamp in enumerate(stage.scene.lamps):
             stage.stop.check()
             self._add_lamp(lamp, stage.shadows[number], 2 * number + 2)
         if stage.emitters.can_be_sampled:
-            self._add_shared(stage.emitters.illuminate(surface.points.position, self._roll(0)))
+            light = stage.emitters.illuminate(surface.points.position, self._roll(0))
+            self._add_shared("emissive meshes", light)
         if stage.samples_world:
-            self._add_shared(
-                stage.environment.illuminate(self._roll(1)), stage.scene.world.visibility
-            )
+            light = stage.environment.illuminate(self._roll(1))
+            self._add_shared("world", light, stage.scene.world.visibility)
 
     def _roll(self, decision: int) -> Array:
         return self._dice.roll(self._paths.sample, combine(self._paths.history, 100 + decision))
@@ -61,19 +61,19 @@ class DirectLight:
         ]
         shadows = partial(self._transmittance, ideal=lamp.target, projected=projected)
         cast = shadows if lamp.casts_shadow else None
-        self._add(light, responses, lamp.diffuse_factor, lamp.specular_factor, cast)
+        self._add(lamp.name, light, responses, lamp.diffuse_factor, lamp.specular_factor, cast)
 
         # A sharp highlight of a large lamp is found by the lobe's own rays.
         if not lamp.is_ideal and lamp.specular_factor and surface.uses(lambda m: m.has_highlight):
             light = lamp.along(surface.points.position, surface.draw_lobe(self._roll(decision + 1)))
             responses = [self._respond_to_lobe(group, light) for group in surface.groups]
-            self._add(light, responses, 0, lamp.specular_factor, cast)
+            self._add(lamp.name, light, responses, 0, lamp.specular_factor, cast)
 
-    def _add_shared(self, light: Light, visibility: int = RayKind.ALL) -> None:
+    def _add_shared(self, name: str, light: Light, visibility: int = RayKind.ALL) -> None:
         """The light's half of a source that the integrator's scattered rays find too."""
         responses = [self._respond(g, light, shares_diffuse=True) for g in self._surface.groups]
         diffuse, glossy = (bool(visibility & kind) for kind in (RayKind.DIFFUSE, RayKind.GLOSSY))
-        self._add(light, responses, diffuse, glossy, self._transmittance)
+        self._add(name, light, responses, diffuse, glossy, self._transmittance)
 
     def _respond(self, group: Group, light: Light, shares_diffuse: bool) -> Response:
         d, irradiance = group.toward(light.l), group.part_of(light.E)
@@ -116,6 +116,7 @@ class DirectLight:
 
     def _add(
         self,
+        name: str,
         light: Light,
         responses: list[Response],
         diffuse_factor: float,
@@ -131,12 +132,13 @@ class DirectLight:
             size += np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0))
         if light.density is not None:
             size *= np.abs(light.color).max(axis=0)
-            self.sampled = size if self.sampled is None else self.sampled + size
+            self._film.note_sampled(self._paths, size * self._matters)
 
         visible = np.ones(len(size))
         if shadows is not None:
             lit = np.flatnonzero((size > 0) & self._matters)
             visible[lit] = shadows(light, lit)
+        self._film.witness_light(name, light, body, highlight, visible)
         self.diffuse += light.color * (body * visible)
         if highlight is not None:
             self.specular += light.color * (highlight * visible)

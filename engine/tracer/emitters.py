@@ -27,7 +27,7 @@ class Emitters:
         emission = [material["emission"] for material in materials]
         radiance = np.array([1.0 if callable(each) else np.mean(each) for each in emission])
         soup = geometry.soup
-        glow = pick(radiance, geometry.material) * (soup.visibility > 0)
+        glow = pick(radiance, geometry.material) * (soup.visibility & _SCATTERED > 0)
         self.exist = bool(glow.any())
         glow *= soup.visibility & _SCATTERED == _SCATTERED
         glow[soup.world_count :] = 0

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .lamps import Light
 from .paths import Paths
+from .surface import Surface
 from .vectors import Array
 
 # These add up to the colour of "combined", and are averaged over the pixel like it.
@@ -60,6 +62,14 @@ class Film:
         self._is_described[sample[fresh]] = True
         for name in data.keys() & self.passes.keys():
             self.passes[name][:, sample[fresh]] = data[name][..., fresh]
+
+    def witness_surface(self, paths: Paths, surface: Surface) -> None:
+        """Told of every hit. A film that explains a pixel takes notes here,"""
+
+    def witness_light(
+        self, name: str, light: Light, body: Array, highlight: Array | None, visible: Array
+    ) -> None:
+        """and here, of each light at the last hit."""
 
     def _add(self, name: str, paths: Paths, radiance: Array) -> None:
         everyone = len(paths) == self._count  # Paths stay in the order of their samples.

@@ -65,6 +65,7 @@ class Integrator:
         points = Points.hit_by(stage.geometry, paths.rays, hits, paths.kind)
         surface = Surface(self._scene.materials, points)
 
+        self._film.witness_surface(paths, surface)
         if is_camera:
             self._describe(paths, surface)
         if surface.uses(lambda material: not material.is_opaque):
@@ -86,19 +87,18 @@ class Integrator:
         k_m = p.k_m
         if np.any(p.mirror_fresnel):
             k_m = np.where(p.mirror_fresnel, fresnel.schlick(surface.n_v, k_m), k_m)
-        body = (1 - k_m) * (1 - p.k_t) * p.c_d
-        diffuse, specular = p.k_d * body, (1 - k_m) * p.k_s * p.c_s
+        body = (1 - k_m) * (1 - p.k_t)
+        c_a = np.where(p.own_ambient, p.c_a, p.c_d) if np.any(p.own_ambient) else p.c_d
+        diffuse, specular = body * p.k_d * p.c_d, (1 - k_m) * p.k_s * p.c_s
 
         matters = paths.weight.any(axis=0) & (k_m < 1)
-        light = DirectLight(self._stage, surface, paths, self._dice, matters)
+        light = DirectLight(self._stage, surface, paths, self._dice, matters, self._film)
         self._film.add(
             paths,
-            ambient=p.k_a * body * self._stage.ambient,
+            ambient=body * p.k_a * self._stage.ambient * c_a,
             diffuse=diffuse * light.diffuse,
             specular=specular * light.specular,
         )
-        if light.sampled is not None:
-            self._film.note_sampled(paths, light.sampled)
         if self._stage.scatters:
             yield from self._scatter(paths, surface, diffuse, specular)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):

@@ -40,6 +40,20 @@ _OF_THE_SUM = (
     Parameter("k_m", "Mirror k_m", 0.0, "Share of the surface that is a perfect mirror"),
     Parameter("k_t", "Glass k_t", 0.0, "Share of the body that is clear glass"),
     Parameter("c_d", "Color c_d", (0.8, 0.8, 0.8), "Color of the body", high=100),
+    Parameter(
+        "own_ambient",
+        "Own Ambient Color",
+        False,
+        "Give the ambient term a color of its own instead of c_d, as MTL files and OpenGL do",
+    ),
+    Parameter(
+        "c_a",
+        "Color c_a",
+        _WHITE,
+        "Color of the ambient term",
+        high=100,
+        when={"own_ambient": True},
+    ),
     Parameter("c_s", "Tint c_s", _WHITE, "Color of the highlight: white for plastics", high=100),
     Parameter("c_m", "Tint c_m", _WHITE, "Color of the mirror image"),
     Parameter("c_t", "Tint c_t", _WHITE, "Color that light takes on at each glass surface"),
@@ -67,6 +81,11 @@ PARAMETERS = {parameter.name: parameter for parameter in _OF_THE_SUM} | {
 }
 
 
+def parameters_of(model: Model, values: Mapping[str, Any]) -> list[str]:
+    """The names that a model reads, given a material's switches."""
+    return [each.name for each in model.parameters if each.applies(values)]
+
+
 class Material:
     """Immutable. `normal` is a texture that gives the shading normal, as a bump map does."""
 
@@ -91,6 +110,9 @@ class Material:
             raise AttributeError(name)
         value = self._values[name]
         return column(value) if isinstance(value, tuple) else value
+
+    def changed(self, **values: Constant | Texture) -> "Material":
+        return Material(self.name, self.normal, self.pass_index, **self._values | values)
 
     @property
     def emits(self) -> bool:

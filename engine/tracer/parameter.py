@@ -34,7 +34,10 @@ class Parameter:
     is_color: bool = True  # For RGB: False for three numbers that no colour picker suits.
     choices: tuple[Choice, ...] = ()
     # It matters only while these other parameters have these values.
-    when: Mapping[str, str] = field(default_factory=dict)
+    when: Mapping[str, str | bool] = field(default_factory=dict)
+
+    def applies(self, values: Mapping[str, Any]) -> bool:
+        return all(values[name] == wanted for name, wanted in self.when.items())
 
 
 class Values(Protocol):

@@ -7,6 +7,7 @@ import numpy as np
 
 from .camera import Camera
 from .intersect import RayKind
+from .intersect.embree_library import Device
 from .lamps import Lamp
 from .material import Material, Texture
 from .vectors import Array, Color
@@ -56,6 +57,7 @@ class Settings:
     max_depth: int = 8
     indirect_bounces: int = 0
     seed: int = 0
+    embree: Device | None = None  # Takes the place of the NumPy BVH.
     transparent_film: bool = False
     passes: tuple[str, ...] = ()  # Beside "combined"; see film.py.
 

@@ -52,6 +52,7 @@ class Stage:
         geometry: Geometry,
         environment: Environment,
         earlier: Builds | None,
+        is_hurried: bool = False,
     ) -> None:
         self.scene, self.region, self.geometry, self.environment = (
             scene,
@@ -78,7 +79,8 @@ class Stage:
             self.world_gives_light or self.emitters.exist or scene.settings.indirect_bounces > 0
         )
 
-        self.caster = Caster(geometry.soup, region.width * region.height, self.stop, earlier)
+        rays, embree = region.width * region.height, scene.settings.embree
+        self.caster = Caster(geometry.soup, rays, self.stop, earlier, embree, is_hurried)
         width, height = scene.settings.width, scene.settings.height
         # Two pixels wider all round: anti-aliasing looks at the neighbours.
         left, right = (region.x - 2) / width, (region.x + region.width + 2) / width
@@ -87,6 +89,12 @@ class Stage:
         self.shadows = [self._shadows_of(lamp) for lamp in scene.lamps]
         if self.scatters or any(material.reflects_the_scene for material in scene.materials):
             self.caster.scattered(RayKind.GLOSSY)  # Lists the BVH among the builds.
+
+    def hurried(self) -> "Stage":
+        """The same scene, for a few rays that cannot wait for this stage's grids."""
+        return Stage(
+            self.scene, self.region, self.geometry, self.environment, self.caster.builds, True
+        )
 
     def _ambient(self) -> Array:
         world = self.scene.world

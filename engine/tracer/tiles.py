@@ -37,7 +37,9 @@ def cut(region: Region, size: int) -> Iterator[Region]:
             yield Region(region.x + columns.start, region.y + rows.start, width, height)
 
 
-def trace_pixels(stage: Stage, pixels: Array, offsets: Array = _CENTRE) -> Film:
+def trace_pixels(
+    stage: Stage, pixels: Array, offsets: Array = _CENTRE, film: Film | None = None
+) -> Film:
     """A sample at each of (2, S) offsets in each of (2, P) pixels, pixel after pixel."""
     settings, camera = stage.scene.settings, stage.scene.camera
     spots = (pixels[:, :, None] + offsets[:, None]).reshape(2, -1)
@@ -47,7 +49,9 @@ def trace_pixels(stage: Stage, pixels: Array, offsets: Array = _CENTRE) -> Film:
     rays, travelled = camera.rays(spots, dice.roll(sample, 0) if camera.lens else None)
 
     is_centre = offsets is _CENTRE
-    film = Film(len(sample), [p for p in settings.passes if is_centre or p not in DATA_PASSES])
+    film = film or Film(
+        len(sample), [p for p in settings.passes if is_centre or p not in DATA_PASSES]
+    )
     paths = Paths(rays, sample, np.ones((1, len(sample))), travelled)
     if camera.lens:
         film.note_sampled(paths, np.inf)

@@ -39,6 +39,13 @@ class Soup:
     def world_triangles(self, kind: RayKind) -> Array:
         return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
 
+    def looks_the_same(self, one: RayKind, other: RayKind) -> bool:
+        """Whether two kinds of ray see the same triangles."""
+        return all(
+            np.array_equal(each & np.uint8(one) > 0, each & np.uint8(other) > 0)
+            for each in (self.visibility, self.shared.visibility)
+        )
+
     def boxes(self, triangles: Array) -> tuple[Array, Array]:
         """Lower and upper corners, (3, N) each."""
         a, b, c = (pick(self.vertices, corner) for corner in pick(self.corners, triangles))

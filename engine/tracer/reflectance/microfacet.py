@@ -6,13 +6,14 @@ one of them reflects. Torrance and Sparrow (1967), Cook and Torrance (1982), and
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..parameter import Parameter, Values
 from ..vectors import TINY, Array
 from . import fresnel
-from .model import Directions, Function, Model, half_vector_sampler
+from .model import Directions, Model, half_vector_sampler
 
 ROUGHNESS = Parameter(
     "roughness",
@@ -60,15 +61,22 @@ def smith(d: Directions, m: Array) -> Array:
     return 2 * d.n_l * d.n_v / (view + light)
 
 
-def _brdf(
+def _formula(
     distribution: Callable[[Array, Array], Array], masking: Callable[[Directions, Array], Array]
-) -> Function:
-    def brdf(d: Directions, p: Values) -> Array:
-        m = roughness(p)
-        facets = distribution(d.n_h, m) * masking(d, m) / (4 * d.n_l * d.n_v)
-        return fresnel.reflectance(d.v_h, p) * facets
+) -> dict[str, Any]:
+    """The fields that the three models make from their D and G."""
 
-    return brdf
+    def facets(d: Directions, p: Values) -> Array:
+        return distribution(d.n_h, roughness(p))
+
+    def unhidden(d: Directions, p: Values) -> Array:
+        return masking(d, roughness(p))
+
+    def brdf(d: Directions, p: Values) -> Array:
+        return fresnel.reflectance(d.v_h, p) * (facets(d, p) * unhidden(d, p) / (4 * d.n_l * d.n_v))
+
+    parameters = (ROUGHNESS, *fresnel.PARAMETERS)
+    return {"brdf": brdf, "parameters": parameters, "factors": {"D": facets, "G": unhidden}}
 
 
 def _rayleigh_mass(m: Array) -> Array:
@@ -97,9 +105,8 @@ TORRANCE_SPARROW = Model(
     "Torrance-Sparrow",
     "Microfacets with Gaussian angles, in V-grooves",
     "F D G / (4 n·v) E,  D = c exp(−α²/2m²)",
-    _brdf(gaussian, v_groove),
-    (ROUGHNESS, *fresnel.PARAMETERS),
-    half_vector_sampler(_draw_rayleigh, _rayleigh_density),
+    **_formula(gaussian, v_groove),
+    sampler=half_vector_sampler(_draw_rayleigh, _rayleigh_density),
 )
 COOK_TORRANCE = Model(
     "COOK_TORRANCE",
@@ -107,9 +114,8 @@ COOK_TORRANCE = Model(
     "Cook-Torrance",
     "Microfacets with Gaussian slopes (Beckmann's distribution), in V-grooves",
     "F D G / (4 n·v) E,  D = exp(−tan²α/m²)/(π m² cos⁴α)",
-    _brdf(beckmann, v_groove),
-    (ROUGHNESS, *fresnel.PARAMETERS),
-    half_vector_sampler(
+    **_formula(beckmann, v_groove),
+    sampler=half_vector_sampler(
         cos_alpha=lambda p, u: 1 / np.sqrt(1 - roughness(p) ** 2 * np.log1p(-u)),
         density=lambda d, p: beckmann(d.n_h, roughness(p)) * d.n_h,
     ),
@@ -120,9 +126,8 @@ GGX = Model(
     "GGX",
     "Microfacets with a long tail, as in Cycles and EEVEE",
     "F D G / (4 n·v) E,  D = m²/(π((m²−1)cos²α+1)²)",
-    _brdf(trowbridge_reitz, smith),
-    (ROUGHNESS, *fresnel.PARAMETERS),
-    half_vector_sampler(
+    **_formula(trowbridge_reitz, smith),
+    sampler=half_vector_sampler(
         cos_alpha=lambda p, u: draw_trowbridge_reitz(roughness(p), u),
         density=lambda d, p: trowbridge_reitz(d.n_h, roughness(p)) * d.n_h,
     ),

@@ -4,8 +4,8 @@ A model gives the BRDF `f` of its highlight, so that `L_s = k_s c_s f E (n·l)`.
 applied by the caller, once, and so are lamps, shadows and recursion.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -98,4 +98,5 @@ class Model:
     parameters: tuple[Parameter, ...] = ()
     sampler: Sampler = COSINE
     spike: Function | None = None  # The share that leaves exactly in the mirror direction.
+    factors: Mapping[str, Function] = field(default_factory=dict)  # D and G, for plots.
     is_anisotropic: bool = False  # Whether it reads the tangent.

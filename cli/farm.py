@@ -1,0 +1,88 @@
+"""Spreads frames over a Dask cluster whose workers see the same files."""
+
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from .options import SETTINGS, flag
+from .terminal import CommandError, Terminal
+
+_RETRIES = 2
+_CONNECT_SECONDS = 10
+
+
+def render_frame(arguments: list[str]) -> str:
+    """Runs on a worker. Blender gets a process of its own, as it wants the main thread."""
+    command = [sys.executable, "-m", "glintray.cli", "render", *arguments]
+    result = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
+    if result.returncode:
+        cause = (result.stderr.strip().splitlines() or [f"exit code {result.returncode}"])[-1]
+        raise CommandError(cause.removeprefix("glintray: error: "))
+    return result.stderr
+
+
+def _forwarded(options: Namespace) -> list[str]:
+    arguments = [str(options.file.resolve()), "--skip-existing"]
+    for name in (
+        "scene",
+        "camera",
+        "percent",
+        "threads",
+        "lighting",
+        "multilayer",
+        "size",
+        *SETTINGS,
+    ):
+        value = getattr(options, name)
+        if isinstance(value, bool):
+            arguments += [flag(name)] if value else [flag(f"no_{name}")] * (name == "soft_shadows")
+        elif value is not None:
+            arguments.append(
+                f"{flag(name)}={'x'.join(map(str, value)) if name == 'size' else value}"
+            )
+    return arguments
+
+
+def render_on_cluster(options: Namespace, paths: dict[int, Path], terminal: Terminal) -> None:
+    try:
+        from distributed import Client, as_completed
+    except ImportError as error:
+        raise CommandError(
+            "--scheduler needs Dask: install Glintray with its `farm` extra"
+        ) from error
+
+    failures, warned = {}, set()
+    with (
+        Client(options.scheduler, timeout=_CONNECT_SECONDS) as client,
+        terminal.progress(len(paths)) as bar,
+    ):
+        if not client.nthreads():
+            terminal.warn("The scheduler has no workers yet; waiting for one")
+        # Dask itself hands the frames of a worker that dies to another.
+        futures = {
+            client.submit(
+                render_frame,
+                [*_forwarded(options), f"--frames={frame}", f"--output={path.resolve()}"],
+                retries=_RETRIES,
+                pure=False,
+            ): frame
+            for frame, path in paths.items()
+        }
+        for future in as_completed(futures):
+            frame = futures[future]
+            try:
+                warnings = set(future.result().splitlines()) - warned
+            except Exception as error:  # One bad frame must not cost the others.
+                failures[frame] = error
+                continue
+            warned |= warnings
+            for warning in sorted(warnings):
+                terminal.warn(warning.removeprefix("glintray: warning: "))
+            terminal.say(f"Saved {paths[frame]}")
+            bar.update()
+    if failures:
+        frames = ", ".join(map(str, sorted(failures)))
+        raise CommandError(f"frames {frames} failed: {failures[min(failures)]}")

@@ -1,0 +1,130 @@
+"""Opens a file in the bpy module, and frames and lights it if it has no camera or no light."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Vector
+
+from .. import register
+from ..engine.export.cameras import frame_window
+from ..engine.export.materials import export_material
+from ..engine.export.nodes import Reading
+from ..engine.export.worlds import export_world
+from ..operators.building import add_node, assign, new_world
+from ..operators.obj_import import import_obj
+from .terminal import CommandError
+
+SUFFIXES = (".blend", ".obj", ".glb", ".gltf")
+
+
+@contextmanager
+def blender_errors(doing: str) -> Iterator[None]:
+    """Blender's operators raise what they report."""
+    try:
+        yield
+    except RuntimeError as error:
+        last = str(error).strip().splitlines()[-1]
+        if last.endswith("Interrupted"):
+            raise KeyboardInterrupt from error
+        cause = last.removeprefix("Error: ").removeprefix("Glintray: ")
+        raise CommandError(f"cannot {doing}: {cause}") from error
+
+
+def start_empty() -> Any:
+    if not hasattr(bpy.types.Scene, "glintray"):
+        register()
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    return bpy.context.scene
+
+
+def load(path: Path, warn: Callable[[str], None] = print, scene_name: str | None = None) -> Any:
+    """The scene to render, set to Glintray."""
+    kind = path.suffix.lower().rstrip("123")  # Blender's backups end in .blend1.
+    if not path.is_file():
+        raise CommandError(
+            f"cannot open {path}: {'it is a folder' if path.is_dir() else 'no such file'}"
+        )
+    if kind not in SUFFIXES:
+        raise CommandError(f"cannot open {path}: it is not one of {', '.join(SUFFIXES)}")
+    start_empty().view_settings.view_transform = "Standard"
+    with blender_errors(f"open {path}"):
+        if kind == ".blend":
+            bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False, load_ui=False)
+        elif kind == ".obj":
+            for warning in import_obj(path):
+                warn(warning)
+        else:
+            bpy.ops.import_scene.gltf(filepath=str(path.resolve()))
+    if scene_name is not None and scene_name not in bpy.data.scenes:
+        raise CommandError(
+            f"{path} has no scene {scene_name!r}; it has {', '.join(bpy.data.scenes.keys())}"
+        )
+    scene = bpy.data.scenes[scene_name] if scene_name else bpy.context.scene
+    scene.render.engine = "GLINTRAY"
+    if bpy.app.autoexec_fail:
+        warn(f"Scripts in the file are not run: {bpy.app.autoexec_fail_message}")
+    return scene
+
+
+def frame_and_light(scene: Any, warn: Callable[[str], None]) -> None:
+    layer = scene.view_layers[0]
+    layer.update()
+    corners, materials, has_lamp = [], set(), False
+    for instance in layer.depsgraph.object_instances:
+        item = instance.object
+        has_lamp |= item.type == "LIGHT"
+        if item.type == "MESH" and len(item.data.polygons) and not item.hide_render:
+            matrix = np.array(instance.matrix_world)
+            corners.append(np.array(item.bound_box) @ matrix[:3, :3].T + matrix[:3, 3])
+            materials |= {slot.material.original for slot in item.material_slots if slot.material}
+
+    cameras = [item for item in scene.objects if item.type == "CAMERA"]
+    if scene.camera is None and cameras:
+        scene.camera = cameras[0]
+    elif scene.camera is None:
+        warn("The file has no camera, so one was added")
+        _add_camera(scene, np.nan_to_num(np.vstack(corners or [np.zeros((1, 3))])))
+    glows = any(export_material(each, Reading("")).emits for each in materials)
+    is_dark = export_world(scene.world, Reading("", is_world=True)).color == (0, 0, 0)
+    if not has_lamp and is_dark and (scene.world is None or not glows):
+        warn("The file has no lamp, so two suns and a grey world were added")
+        _add_light(scene)
+
+
+def _add_camera(scene: Any, corners: Any) -> None:
+    """From the front, a little above and to the right, and just far enough to see everything."""
+    camera = scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.collection.objects.link(camera)
+    camera.rotation_euler = math.radians(76), 0, math.radians(16)
+    axes, centre = (
+        np.array(camera.rotation_euler.to_matrix()),
+        (corners.min(0) + corners.max(0)) / 2,
+    )
+    x, y, z = ((corners - centre) @ axes).T
+    _, right, _, top = frame_window(camera.data, scene.render)
+    distance = (z + 1.08 * np.maximum(np.abs(x) / right, np.abs(y) / top)).max() or 10
+    camera.location = centre + axes[:, 2] * distance
+    assign(camera.data, clip_start=distance / 1000, clip_end=distance * 100)
+
+
+def _add_light(scene: Any) -> None:
+    """A key light over the viewer's left shoulder, and a weak fill without shadows."""
+    scene.view_layers[0].update()
+    for toward, strength, is_key in (((-0.4, 0.45, 1), 2.4, True), ((0.8, -0.1, 0.6), 0.6, False)):
+        light = assign(
+            bpy.data.lights.new("Sun", "SUN"), energy=strength, use_shadow=is_key, angle=0
+        )
+        sun = bpy.data.objects.new("Sun", light)
+        direction = scene.camera.matrix_world.to_quaternion() @ Vector(toward)
+        sun.rotation_euler = direction.to_track_quat("Z", "Y").to_euler()
+        scene.collection.objects.link(sun)
+    scene.world = new_world("World")
+    tree = scene.world.node_tree
+    add_node(
+        tree, "OutputWorld", {"Surface": add_node(tree, "Background", {"Color": (0.1, 0.1, 0.1)})}
+    )

@@ -1,0 +1,90 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from ..engine.tracer.material import PARAMETERS, Material
+
+_MOST_FRAMES = 1_048_574  # Blender's own last frame.
+# Options that set the property of the same name in `scene.glintray`.
+SETTINGS = (
+    "samples",
+    "light_samples",
+    "max_depth",
+    "indirect_bounces",
+    "seed",
+    "soft_shadows",
+    "intersector",
+)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"(\d+)[xX×](\d+)", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 1920x1080")
+    return int(found[1]), int(found[2])
+
+
+def frame_list(text: str) -> list[int]:
+    frames: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"(\d+)(?:(?:-|\.\.)(\d+))?", part.strip())
+        if not found or not int(found[1]) <= int(found[2] or found[1]) <= _MOST_FRAMES:
+            raise argparse.ArgumentTypeError(
+                f"{part!r} is not a frame or a rising range like 1-250"
+            )
+        frames += range(int(found[1]), int(found[2] or found[1]) + 1)
+    return list(dict.fromkeys(frames))
+
+
+def add_scene_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    group = parser.add_argument_group("overrides for the file's own settings")
+    group.add_argument("--scene", metavar="NAME")
+    group.add_argument("--camera", metavar="NAME")
+    group.add_argument("--size", type=_size, metavar="WxH")
+    group.add_argument("--percent", type=positive, help="of the size")
+    group.add_argument("--threads", type=positive)
+    for name in SETTINGS[:5]:
+        group.add_argument(flag(name), type=int, metavar="N")
+    group.add_argument("--soft-shadows", action=argparse.BooleanOptionalAction)
+    group.add_argument("--intersector", type=str.upper, choices=("NUMPY", "EMBREE"))
+    group.add_argument("--lighting", type=str.upper, choices=("AUTO", "AMBIENT", "ENVIRONMENT"))
+
+
+def add_material_options(parser: argparse.ArgumentParser, several_models: bool = False) -> None:
+    group = parser.add_argument_group(
+        "the material (angles in radians; a colour is one number or three)"
+    )
+    for name, parameter in PARAMETERS.items():
+        default = parameter.default
+        how: dict[str, Any] = {"type": float, "metavar": "X"}
+        text = f"{parameter.description}; default {default}"
+        if parameter.choices:
+            names = [choice.name for choice in parameter.choices]
+            how = {"type": str.upper, "choices": names, "metavar": "NAME"}
+            text += f"; one of {', '.join(names)}"
+        elif isinstance(default, bool):
+            how = {"action": "store_true", "default": None}
+        if isinstance(default, tuple) or (name == "model" and several_models):
+            how["nargs"] = "+"
+        group.add_argument(flag(name), help=text.replace("%", "%%"), **how)
+
+
+def material_from(options: argparse.Namespace, **instead: Any) -> Material:
+    values = {name: getattr(options, name) for name in PARAMETERS} | instead
+    for name, value in values.items():
+        if isinstance(value, list) and len(value) not in (1, 3):
+            raise ValueError(f"{flag(name)} takes one number or three, not {len(value)}")
+    return Material(**{name: value for name, value in values.items() if value is not None})

@@ -1,0 +1,171 @@
+"""The commands that render: `render`, `demo` and `explain`."""
+
+import re
+import tempfile
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..engine import messages
+from ..engine.capture import capture
+from ..engine.lab import explain as explaining
+from ..engine.lab.wording import lines
+from ..operators.lessons import LESSONS, summary
+from .farm import render_on_cluster
+from .loading import blender_errors, frame_and_light, load, start_empty
+from .options import SETTINGS, flag
+from .pictures import choose_format, read_picture, write_picture
+from .terminal import CommandError, Terminal, writing
+
+_GAP = 4  # Pixels between the frames of a lesson.
+
+
+def render(options: Namespace, terminal: Terminal) -> None:
+    scene = _open(options, terminal)
+    output = options.output or Path(f"{options.file.stem}.png")
+    choose_format(scene, output, options.multilayer)
+    frames = options.frames or [scene.frame_current]
+    paths = {frame: _numbered(output, frame, len(frames) > 1) for frame in frames}
+    if options.skip_existing or options.scheduler:
+        paths = {frame: path for frame, path in paths.items() if not _is_finished(scene, path)}
+        if skipped := len(frames) - len(paths):
+            terminal.say(f"Skipped {skipped} finished frame(s)")
+    if options.scheduler:
+        render_on_cluster(options, paths, terminal)
+    else:
+        _render_frames(scene, paths, terminal, options.file)
+
+
+def demo(options: Namespace, terminal: Terminal) -> None:
+    if options.list:
+        terminal.say("\n".join(f"{name}: {summary(name)}" for name in LESSONS))
+        return
+    if options.name not in LESSONS:
+        raise CommandError(f"there is no lesson {options.name!r}; there are {', '.join(LESSONS)}")
+    output = options.output or Path("out", f"{options.name}.png")
+    empty = start_empty()
+    choose_format(empty, output)
+    scene = LESSONS[options.name]().scene
+    bpy.data.scenes.remove(empty)
+    scene.render.resolution_percentage = options.percent
+    with writing(output.with_suffix(".blend")) as draft:
+        bpy.ops.wm.save_as_mainfile(
+            filepath=str(draft), compress=True, copy=True, relative_remap=False
+        )
+
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {frame: Path(folder, f"{frame}.exr") for frame in range(1, scene.frame_end + 1)}
+        choose_format(scene, paths[1])
+        _render_frames(scene, paths, terminal)
+        frames = [
+            np.pad(read_picture(path)[..., :3], ((0, 0), (0, _GAP), (0, 0)))
+            for path in paths.values()
+        ]
+    with writing(output) as draft:
+        write_picture(np.hstack(frames)[:, :-_GAP], draft)
+    terminal.say(f"Saved {output} and {output.with_suffix('.blend')}")
+
+
+def explain(options: Namespace, terminal: Terminal) -> None:
+    scene = _open(options, terminal)
+    if options.frame is not None:
+        scene.frame_set(options.frame)
+    exported = capture(
+        scene, next((each for each in scene.view_layers if each.use), scene.view_layers[0])
+    )
+    for warning in messages.warnings_of(scene.name):
+        terminal.warn(warning)
+    y = exported.settings.height - 1 - options.y if options.from_top else options.y
+    explanation = explaining.explain(exported, options.x, y)
+    if options.json:
+        terminal.say_json(asdict(explanation))
+    else:
+        terminal.say("\n".join(lines(explanation)))
+
+
+def _open(options: Namespace, terminal: Terminal) -> Any:
+    scene = load(options.file, terminal.warn, options.scene)
+    if options.size:
+        for name, value in zip(("resolution_x", "resolution_y"), options.size, strict=True):
+            _override(scene.render, name, value, "--size")
+        scene.render.resolution_percentage = 100
+    _override(scene.render, "resolution_percentage", options.percent, "--percent")
+    if options.threads:
+        scene.render.threads_mode = "FIXED"
+        _override(scene.render, "threads", options.threads, "--threads")
+    for name in SETTINGS:
+        _override(scene.glintray, name, getattr(options, name), flag(name))
+    if options.camera:
+        scene.camera = scene.objects.get(options.camera)
+        if scene.camera is None or scene.camera.type != "CAMERA":
+            raise CommandError(f"{options.file} has no camera {options.camera!r}")
+        scene.timeline_markers.clear()  # They would switch it back.
+    frame_and_light(scene, terminal.warn)
+    if scene.world is not None:
+        _override(scene.world.glintray, "lighting", options.lighting, "--lighting")
+    return scene
+
+
+def _override(owner: Any, name: str, value: Any, option: str) -> None:
+    """Blender would clamp a number without a word, and keyframes would undo it."""
+    if value is None:
+        return
+    limits = owner.bl_rna.properties[name]
+    if limits.type == "INT" and not limits.hard_min <= value <= limits.hard_max:
+        raise CommandError(f"{option} must be from {limits.hard_min} to {limits.hard_max}")
+    if limits.is_animatable and owner.id_data.animation_data is not None:
+        owner.driver_remove(name)
+        curve = owner.driver_add(name)  # A driver has the last word.
+        curve.driver.expression = str(
+            limits.enum_items[value].value if limits.type == "ENUM" else int(value)
+        )
+    setattr(owner, name, value)
+
+
+def _numbered(output: Path, frame: int, needs_number: bool) -> Path:
+    if needs_number and "#" not in output.name:
+        output = output.with_stem(output.stem + "####")
+    return output.with_name(re.sub("#+", lambda run: f"{frame:0{len(run[0])}d}", output.name))
+
+
+def _is_finished(scene: Any, path: Path) -> bool:
+    render, suffixes = scene.render, [""]
+    if render.use_multiview and render.image_settings.views_format == "INDIVIDUAL":
+        views = render.stereo_views if render.views_format == "STEREO_3D" else render.views
+        suffixes = [view.file_suffix for view in views if view.use]
+    files = [path.with_stem(path.stem + suffix) for suffix in suffixes]
+    return all(each.is_file() and each.stat().st_size for each in files)
+
+
+def _render_frames(
+    scene: Any, paths: dict[int, Path], terminal: Terminal, source: Path | None = None
+) -> None:
+    scene.render.use_file_extension = False
+    scene.render.use_persistent_data |= len(paths) > 1
+    done, warned = 0, set()
+
+    def show_progress(status: str) -> None:
+        if found := re.search(r"(\d+)% \|", status):
+            bar.update(done + int(found[1]) / 100 - bar.n)
+
+    with terminal.progress(len(paths)) as bar:
+        bpy.app.handlers.render_stats.append(show_progress)
+        for done, (frame, path) in enumerate(paths.items()):  # noqa: B007  (the handler reads it)
+            scene.frame_set(frame)
+            with (
+                writing(path, *filter(None, [source])) as draft,
+                blender_errors(f"render frame {frame}"),
+            ):
+                scene.render.filepath = str(draft)
+                bpy.ops.render.render(write_still=True, scene=scene.name)
+            for warning in messages.warnings_of(scene.name):
+                if warning not in warned:
+                    warned.add(warning)
+                    terminal.warn(warning)
+            if source is not None:
+                terminal.say(f"Saved {path}")
+        bpy.app.handlers.render_stats.remove(show_progress)

@@ -1,0 +1,42 @@
+"""The share of the light from one direction that a material sends back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..tracer.material import Material
+from ..tracer.reflectance import MODELS
+from ..tracer.vectors import Array, reflect
+from .probe import NORMAL, brdf, direction, directions, hemisphere, mirror_share
+
+
+class Albedo(NamedTuple):
+    """(3, angles) each."""
+
+    diffuse: Array
+    specular: Array
+    mirror_and_glass: Array
+
+    @property
+    def total(self) -> Array:
+        return self.diffuse + self.specular + self.mirror_and_glass
+
+
+def albedo(material: Material, theta: Array, phi: float = 0.0, quick: bool = False) -> Albedo:
+    """∫ f (n·v) dω over all v, for light from each angle. Good to 1e-3, or `quick`ly to 2%."""
+    model = MODELS[material.model]
+    order, around = (3, 24) if quick else (6, 128)
+    around *= 8 if model.is_anisotropic else 1
+    lobes = []
+    for angle in theta:
+        l = direction(angle, phi)
+        v, solid_angle = hemisphere(l, order, around)
+        lobes.append([(f * (v[2] * solid_angle)).sum(axis=1) for f in brdf(material, v, l)])
+    diffuse, specular = np.transpose(lobes, (1, 2, 0))
+
+    l = direction(theta, phi)
+    k_m = mirror_share(material, l[2])
+    if model.spike is not None:
+        spike = model.spike(directions(reflect(l, NORMAL), l), material)
+        specular = specular + (1 - k_m) * material.k_s * material.c_s * spike
+    return Albedo(diffuse, specular, k_m * material.c_m + (1 - k_m) * material.k_t)

@@ -1,0 +1,183 @@
+"""Why a pixel has its value. The tracer renders it, and a film takes notes as it goes."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..tracer.film import Film
+from ..tracer.intersect import RayKind
+from ..tracer.lamps import Light
+from ..tracer.material import PARAMETERS
+from ..tracer.paths import Paths
+from ..tracer.reflectance import fresnel
+from ..tracer.scene import Scene
+from ..tracer.stage import Region, prepare
+from ..tracer.surface import Surface
+from ..tracer.tiles import render_tile, trace_pixels
+from ..tracer.vectors import Array, dot, reflect
+from ..tracer.work import Job
+
+Numbers = list[float]
+_RAYS = {
+    RayKind.CAMERA: "camera",
+    RayKind.GLOSSY: "mirror",
+    RayKind.TRANSMISSION: "refracted",
+    RayKind.DIFFUSE: "diffuse",
+}
+
+
+@dataclass
+class LampTerm:
+    name: str
+    is_estimate: bool
+    l: Numbers
+    r: Numbers
+    h: Numbers
+    dots: dict[str, float]
+    E: Numbers
+    visible: float  # 0 in shadow, 1 in the clear.
+    factors: dict[str, Numbers]  # A microfacet model's D, G and F.
+    f_d: float  # Without k_d c_d, and with the lamp's own factor.
+    f_s: Numbers
+    L_d: Numbers
+    L_s: Numbers
+
+
+@dataclass
+class Hit:
+    object: str
+    material: str
+    position: Numbers
+    n: Numbers
+    v: Numbers
+    values: dict[str, Any]
+    lamps: list[LampTerm] = field(default_factory=list)
+
+
+@dataclass
+class Step:
+    """One ray. `terms`, times `weight`, are what it adds to the pixel."""
+
+    ray: str
+    depth: int
+    is_estimate: bool
+    origin: Numbers
+    direction: Numbers
+    weight: Numbers
+    hit: Hit | None = None
+    terms: dict[str, Numbers] = field(default_factory=dict)
+
+
+@dataclass
+class Explanation:
+    x: int
+    y: int
+    ambient: Numbers
+    steps: list[Step]
+    total: Numbers  # The pixel at samples = 1.
+    alpha: float
+    is_estimate: bool
+
+
+def explain(scene: Scene, x: int, y: int) -> Explanation:
+    """The pixel's centre. x and y count from the lower left, as in Blender's Image Editor."""
+    width, height = scene.settings.width, scene.settings.height
+    if not (0 <= x < width and 0 <= y < height):
+        raise ValueError(f"pixel ({x}, {y}) is outside the {width}x{height} frame")
+    scene = replace(scene, settings=replace(scene.settings, samples=1, passes=()))
+    stage = Job(prepare(scene, Region(x, y, 1, 1))).result()
+    notes = _Notebook(scene)
+    trace_pixels(stage, np.array([[x], [y]]), film=notes)
+    *total, alpha = _list(Job(render_tile(stage, stage.region)).result().passes["combined"])
+    steps = list(notes.steps.values())
+    return Explanation(x, y, _list(stage.ambient), steps, total, alpha, bool(notes.sampled[0] > 0))
+
+
+def _list(values: Any) -> Numbers:
+    return [float(each) for each in np.ravel(values)]
+
+
+def _rgb(values: Any) -> Numbers:
+    return _list(np.broadcast_to(np.ravel(values), 3))
+
+
+class _Notebook(Film):
+    """The film of a single sample."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(1, ())
+        self._scene = scene
+        self.steps: dict[int, Step] = {}
+        self._last: tuple[Hit, Surface]
+
+    def add(self, paths: Paths, **terms: Array) -> None:
+        super().add(paths, **terms)
+        step = self._step(paths)
+        for name, radiance in terms.items():
+            # Alpha and holdout lower the weight after the hit; count that with the term.
+            share = np.ravel(paths.weight) / np.maximum(step.weight, 1e-300)
+            step.terms[name] = _rgb(np.ravel(radiance) * share + step.terms.get(name, 0))
+
+    def witness_surface(self, paths: Paths, surface: Surface) -> None:
+        points = surface.points
+        values = {name: _plain(getattr(surface.groups[0].values, name)) for name in PARAMETERS}
+        hit = self._step(paths).hit = Hit(
+            self._scene.objects[points.owner[0]].name,
+            self._scene.materials[points.material[0]].name,
+            *map(_list, (points.position, surface.n, points.v)),
+            values=values,
+        )
+        self._last = hit, surface
+
+    def witness_light(
+        self, name: str, light: Light, body: Array, highlight: Array | None, visible: Array
+    ) -> None:
+        hit, surface = self._last
+        group, p = surface.groups[0], surface.values
+        d, highlight = group.toward(light.l), np.zeros(1) if highlight is None else highlight
+        r = reflect(d.l, d.n)
+        pairs = {
+            "n·l": (d.n, d.l),
+            "n·v": (d.n, d.v),
+            "r·v": (r, d.v),
+            "n·h": (d.n, d.h),
+            "v·h": (d.v, d.h),
+        }
+        factors = {key: _list(each(d, group.values)) for key, each in group.model.factors.items()}
+        if fresnel.FORM in group.model.parameters:
+            factors["F"] = _list(fresnel.reflectance(d.v_h, group.values))
+        arriving = max(float(light.E[0] * d.cosine[0]), 1e-300)
+        hit.lamps.append(
+            LampTerm(
+                name,
+                light.density is not None,
+                *map(_list, (d.l, r, d.h)),
+                dots={key: float(dot(*pair)[0]) for key, pair in pairs.items()},
+                E=_rgb(light.color * light.E),
+                visible=float(visible[0]),
+                factors=factors,
+                f_d=float(body[0]) / arriving,
+                f_s=_list(highlight / arriving),
+                L_d=_rgb(p.k_d * p.c_d * light.color * body * visible),
+                L_s=_rgb(p.k_s * p.c_s * light.color * highlight * visible),
+            )
+        )
+
+    def _step(self, paths: Paths) -> Step:
+        is_scattered = paths.density is not None
+        step = Step(
+            "glossy" if is_scattered and paths.kind == RayKind.GLOSSY else _RAYS[paths.kind],
+            paths.depth + paths.bounces + paths.layers,
+            paths.bounces > 0,
+            _list(paths.rays.origin),
+            _list(paths.rays.direction),
+            _rgb(paths.weight),
+        )
+        return self.steps.setdefault(paths.history, step)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str | bool):
+        return value
+    return _list(value) if np.size(value) > 1 else _list(value)[0]

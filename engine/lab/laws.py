@@ -1,0 +1,95 @@
+"""Measures whether a material is positive, reciprocal and conserves energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..tracer.material import Material
+from ..tracer.reflectance import MODELS
+from .albedo import Albedo, albedo
+from .probe import brdf, direction, hemisphere
+
+ANGLES = np.array([0, 10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 83, 86, 88, 89.0])
+_FEWER_ANGLES = np.array([0, 45, 65, 80, 86, 89.0])
+_RECIPROCAL = 1e-6
+_CONSERVING = 1.001  # The integral is no more exact than this.
+
+
+@dataclass(frozen=True)
+class Energy:
+    """Angles are the light's, in degrees from the normal."""
+
+    conserves_energy: bool
+    max_albedo: float
+    max_albedo_angle: float
+    safe_scale: float  # Times k_d and k_s, this brings the albedo down to 1.
+
+
+@dataclass(frozen=True)
+class Laws(Energy):
+    positive: bool
+    min_value: float
+    min_value_angle: float
+    reciprocal: bool
+    reciprocity_error: float  # |f(l, v) − f(v, l)| over the greater of the two.
+    reciprocity_angles: tuple[float, float]  # Of the light and of the viewer.
+
+    def lines(self) -> list[tuple[bool, str]]:
+        """For each law, whether it holds, and a sentence."""
+        light, view = self.reciprocity_angles
+        negative = f"Negative: {self.min_value:.3g} for light at {self.min_value_angle:.0f}°"
+        one_way = f"Not reciprocal: {self.reciprocity_error:.1%} off, {light:.1f}° to {view:.1f}°"
+        energy = "Conserves energy" if self.conserves_energy else "Gains energy"
+        return [
+            (self.positive, "Positive" if self.positive else negative),
+            (self.reciprocal, "Reciprocal" if self.reciprocal else one_way),
+            (
+                self.conserves_energy,
+                f"{energy}: albedo {self.max_albedo:.3f} at {self.max_albedo_angle:.0f}°",
+            ),
+        ]
+
+
+def _azimuths(material: Material) -> list[float]:
+    is_anisotropic = MODELS[material.model].is_anisotropic
+    return (
+        [material.rotation + turn for turn in (0, np.pi / 4, np.pi / 2)] if is_anisotropic else [0]
+    )
+
+
+def measure_energy(material: Material, quick: bool = False) -> Energy:
+    angles = _FEWER_ANGLES if quick else ANGLES
+    sides = [albedo(material, np.radians(angles), phi, quick) for phi in _azimuths(material)]
+    found = Albedo(*np.concatenate(sides, axis=2))
+    highest = found.total.max(axis=0)
+    worst = int(highest.round(4).argmax())  # Of equals, the first.
+    room = (1 - found.mirror_and_glass) / np.maximum(found.diffuse + found.specular, 1e-12)
+    return Energy(
+        bool(highest[worst] <= (1.02 if quick else _CONSERVING)),
+        float(highest[worst]),
+        float(angles[worst % len(angles)]),
+        float(np.clip(room.min(), 0, 1)),
+    )
+
+
+def measure_laws(material: Material) -> Laws:
+    least, uneven = (np.inf, 0.0), (0.0, 0.0, 0.0)
+    for angle in ANGLES:
+        l = direction(np.radians(angle), _azimuths(material)[0] + 0.4)
+        v, _ = hemisphere(l, order=2, around=16)
+        there, back = sum(brdf(material, v, l)), sum(brdf(material, l, v))
+        least = min(least, (float(np.min(there)), angle))
+        greater = np.maximum(there, back)
+        # Far out in a lobe's tail there is nothing to see, whatever the ratio.
+        error = (np.abs(there - back) / (greater + 1e-3 * greater.max() + 1e-300)).max(axis=0)
+        view = float(np.degrees(np.arccos(v[2, error.argmax()].clip(0, 1))))
+        uneven = max(uneven, (float(error.max()), float(angle), view))
+    return Laws(
+        **vars(measure_energy(material)),
+        positive=least[0] >= 0,
+        min_value=least[0],
+        min_value_angle=float(least[1]),
+        reciprocal=uneven[0] < _RECIPROCAL,
+        reciprocity_error=uneven[0],
+        reciprocity_angles=uneven[1:],
+    )

@@ -1,0 +1,182 @@
+"""Embree in place of the NumPy BVH.
+
+Embree finds the triangle, in float32. The distance is then taken from the triangle's float64
+plane, so both intersectors shade the very same points.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from ..vectors import Array, dot, largest, pick, transform_points, transform_vectors
+from ..work import Steps, Stop, spans
+from .embree_library import PACKET, PACKET_ROWS, ROWS, Device, EmbreeScene
+from .rays import MISS, Hits, RayKind, Rays
+from .soup import Soup
+
+# Float32 misplaces a point by up to this share of its coordinates. A ray that leaves a triangle
+# at a cosine above 0.05, as all with a `source` do, is clear of it after twenty times that.
+_ROUNDING = 2.5e-7
+_MOST_RETRIES = 8
+_BATCH = 1 << 15
+
+
+@dataclass(frozen=True)
+class EmbreeTree:
+    scene: EmbreeScene
+    triangles: Array  # What Embree's numbers stand for, mesh after mesh.
+    first: Array | None  # (I,) where each instance's mesh begins in that; None for the world.
+    lean: Array  # (T,) the size of the coordinates along each triangle's normal
+
+
+def build_embree_world(device: Device, soup: Soup, kind: RayKind) -> Steps[EmbreeTree | None]:
+    triangles = soup.world_triangles(kind)
+    if not len(triangles):
+        return None
+    yield
+    scene = _mesh(device, soup, triangles)
+    yield
+    lean = sum(
+        np.abs(normal) * largest(np.abs(pick(coordinate, soup.corners)))
+        for normal, coordinate in zip(soup.planes, soup.vertices, strict=False)
+    )
+    return EmbreeTree(scene, triangles, None, np.asarray(lean))
+
+
+def build_embree_instances(device: Device, soup: Soup, kind: RayKind) -> Steps[EmbreeTree | None]:
+    shared, first = soup.shared, soup.world_count
+    triangles = first + np.flatnonzero(soup.visibility[first:] & np.uint8(kind))
+    starts = np.searchsorted(triangles, shared.starts)
+    meshes = {}
+    for mesh in np.flatnonzero(np.diff(starts)):
+        meshes[mesh] = _mesh(device, soup, triangles[starts[mesh] : starts[mesh + 1]])
+        yield
+    if not meshes:
+        return None
+    scene = EmbreeScene(device)
+    for instance in np.flatnonzero(shared.visibility & np.uint8(kind)):
+        if (mesh := shared.mesh[instance]) in meshes:
+            scene.add_instance(int(instance), meshes[mesh], shared.to_world[..., instance])
+        yield
+    return EmbreeTree(scene.commit(), triangles, starts[shared.mesh], np.zeros(1))
+
+
+def _mesh(device: Device, soup: Soup, triangles: Array) -> EmbreeScene:
+    corners, scene = pick(soup.corners, triangles), EmbreeScene(device)
+    scene.add_triangles(
+        soup.vertices[:, corners.min() : corners.max() + 1].T, corners.T - corners.min()
+    )
+    return scene.commit()
+
+
+class EmbreeIntersector:
+    def __init__(self, soup: Soup, tree: EmbreeTree, stop: Stop) -> None:
+        self._soup, self._tree, self._stop = soup, tree, stop
+        self._library = tree.scene.device.library
+
+    def closest(self, rays: Rays) -> Hits:
+        hits, ray, near = Hits.none(rays), np.arange(len(rays)), self._near(rays)
+        for _ in range(_MOST_RETRIES):
+            rough, number, instance = self._cast(self._library.rtcIntersect16, rays, near)
+            hit = np.flatnonzero(number != MISS)
+            ray, rays, rough, number = (
+                pick(ray, hit),
+                rays[hit],
+                pick(rough, hit),
+                pick(number, hit),
+            )
+            if self._tree.first is None:
+                triangle, instance = pick(self._tree.triangles, number), np.full(len(hit), MISS)
+            else:
+                instance = pick(instance, hit).astype(int)
+                triangle = pick(self._tree.triangles, pick(self._tree.first, instance) + number)
+            t = self._exact_distance(rays, triangle, instance)
+            found = np.flatnonzero((t > 0) & (t < rays.far))
+            mine = pick(ray, found)
+            hits.t[mine], hits.triangle[mine] = pick(t, found), pick(triangle, found)
+            hits.instance[mine] = pick(instance, found)
+
+            # Rounding put these origins under the surface that they leave. Go on from beyond it.
+            again = np.flatnonzero(~(t > 0))
+            if not len(again):
+                break
+            ray, rays = ray[again], rays[again]
+            near = rough[again] * 1.001 + _ROUNDING * largest(np.abs(rays.origin)) + 1e-30
+        return hits
+
+    def occluded(self, rays: Rays) -> Array:
+        near = self._near(rays)
+        # The far end too must stay clear of the triangle that it may lie on.
+        end = largest(np.abs(rays.origin)) + np.minimum(rays.far, 1e30)
+        short = Rays(rays.origin, rays.direction, np.maximum(rays.far - 20 * _ROUNDING * end, 0))
+        blocked = self._cast(self._library.rtcOccluded16, short, near)[0] < 0
+        doubtful = np.flatnonzero(blocked & (near == 0))
+        if len(doubtful):
+            blocked[doubtful] = self.closest(short[doubtful]).triangle != MISS
+        return blocked
+
+    def _near(self, rays: Rays) -> Array:
+        if rays.source is None or self._tree.first is not None:
+            return np.zeros(len(rays))
+        size = largest(np.abs(rays.origin)) + pick(self._tree.lean, rays.source) + 1e-6
+        return 20 * _ROUNDING * size * (rays.source != MISS)
+
+    def _exact_distance(self, rays: Rays, triangle: Array, instance: Array) -> Array:
+        origin, direction = rays.origin, rays.direction
+        if self._tree.first is not None:
+            to_object = pick(self._soup.shared.to_object, instance)
+            origin = transform_points(to_object, origin)
+            direction = transform_vectors(to_object, direction)
+        plane = pick(self._soup.planes[:4], triangle)
+        with np.errstate(all="ignore"):
+            return -(dot(plane, origin) + plane[3]) / dot(plane, direction)
+
+    def _cast(self, query: Any, rays: Rays, near: Array) -> tuple[Array, Array, Array]:
+        """Embree's tfar, primID and instID for each ray."""
+        results = np.empty((3, -(-len(rays) // PACKET) * PACKET), np.int32)
+        for span in spans(len(rays), _BATCH):
+            self._stop.check()
+            valid, packets = _packets(rays, near, span)
+            addresses = range(
+                packets.ctypes.data, packets.ctypes.data + packets.nbytes, packets.strides[0]
+            )
+            arguments = (
+                repeat(valid.ctypes.data),
+                repeat(self._tree.scene.handle),
+                addresses,
+                repeat(None),
+            )
+            deque(map(query, *arguments), maxlen=0)  # A loop that runs in C.
+            for result, field in zip(
+                results, ("ray.tfar", "hit.primID", "hit.instID"), strict=True
+            ):
+                result[span.start :][: len(packets) * PACKET].reshape(-1, PACKET)[:] = packets[
+                    :, ROWS[field]
+                ]
+        far, number, instance = results[:, : len(rays)]
+        return far.view(np.float32), number, instance
+
+
+def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
+    """The mask that turns all 16 lanes on, and (P, rows, 16) int32; both aligned to 64 bytes."""
+    size = span.stop - span.start
+    count = -(-size // PACKET)
+    rows = np.zeros((ROWS["ray.tfar"] + 1, count * PACKET), np.float32)
+    with np.errstate(over="ignore"):
+        rows[ROWS["ray.org_x"] :][:3, :size] = rays.origin[:, span]
+        rows[ROWS["ray.dir_x"] :][:3, :size] = rays.direction[:, span]
+        rows[ROWS["ray.tnear"], :size], rows[ROWS["ray.tfar"], :size] = near[span], rays.far[span]
+    rows[:, size:] = rows[:, size - 1 : size]  # Spare lanes repeat the last ray.
+
+    memory = np.empty((count * PACKET_ROWS + 2) * PACKET, np.int32)
+    memory = memory[-memory.ctypes.data % 64 // 4 :][: (count * PACKET_ROWS + 1) * PACKET]
+    valid, packets = memory[:PACKET], memory[PACKET:].reshape(count, PACKET_ROWS, PACKET)
+    packets[:, : len(rows)] = rows.view(np.int32).reshape(len(rows), count, PACKET).swapaxes(0, 1)
+    packets[:, ROWS["ray.flags"]] = 0
+    valid[:] = packets[:, ROWS["ray.mask"]] = packets[
+        :, ROWS["hit.primID"] : ROWS["hit.instID"] + 1
+    ] = -1
+    return valid, packets

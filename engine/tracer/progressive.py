@@ -1,0 +1,93 @@
+"""Renders in short time slices on the caller's thread: a coarse picture at once, then the final."""
+
+import time
+
+import numpy as np
+
+from .intersect import RayKind
+from .scene import Scene
+from .stage import Region, Stage, prepare
+from .tiles import cut, render_tile, to_image, trace_pixels
+from .vectors import Array
+from .work import Job, Steps, spans
+
+_COARSE_SAMPLES = 10_000
+_MIDDLE_STRIDE = 3
+_STEP_SECONDS = 0.02
+
+
+class Progressive:
+    """`image` is (height, width, RGBA) for `region`. It keeps the old picture until a new one."""
+
+    def __init__(self) -> None:
+        self.image: Array | None = None
+        self.region = Region(0, 0, 0, 0)
+        self.is_current = False  # Whether `image` shows the latest scene, however coarsely.
+        self.progress = 0.0
+        self.stage: Stage | None = None
+        self._job: Job[None] | None = None
+        self._batch = 2048  # Samples a step. It follows what a sample costs in this scene.
+
+    @property
+    def is_finished(self) -> bool:
+        return self._job is None or self._job.done
+
+    def show(self, scene: Scene, region: Region) -> None:
+        self._job, self.is_current, self.progress = Job(self._steps(scene, region)), False, 0.0
+
+    def advance(self, seconds: float, patience: float) -> None:
+        """Work for about `seconds`. A first picture gets up to `patience`, and ends the slice."""
+        was_current, started = self.is_current, time.perf_counter()
+        while self._job is not None and not self._job.done and self.is_current == was_current:
+            self._job.step()
+            if time.perf_counter() - started > (seconds if was_current else patience):
+                break
+
+    def _steps(self, scene: Scene, region: Region) -> Steps[None]:
+        stage = self.stage = yield from prepare(scene, region, self.stage)
+        # With a BVH in hand, the next orbit need not wait for the camera's new grid.
+        for kind in (RayKind.CAMERA, RayKind.SHADOW, RayKind.GLOSSY, RayKind.DIFFUSE):
+            stage.caster.scattered(kind)
+        draft = stage.hurried()
+        yield from _build(draft)
+        stride = int(np.ceil(np.sqrt(region.width * region.height / _COARSE_SAMPLES)))
+        self.image, self.region = (yield from self._sketch(draft, stride)), region
+        self.is_current = True
+        yield
+
+        yield from _build(stage)
+        if stride > _MIDDLE_STRIDE:
+            self.image = yield from self._sketch(stage, _MIDDLE_STRIDE)
+        image, tiles = self.image, list(cut(region, int(np.sqrt(self._batch))))
+        middle = region.x + region.width / 2, region.y + region.height / 2
+        tiles.sort(key=lambda at: np.hypot(at.x - middle[0], at.y - middle[1]))
+        for number, at in enumerate(tiles, 1):
+            tile = yield from render_tile(stage, at, self._batch // 2)
+            rows, columns = at.y - region.y, at.x - region.x
+            image[rows : rows + at.height, columns : columns + at.width] = tile.passes["combined"]
+            self.progress = number / len(tiles)
+
+    def _sketch(self, stage: Stage, stride: int) -> Steps[Array]:
+        """One sample for each block of stride x stride pixels."""
+        at = stage.region
+        y, x = np.mgrid[: at.height : stride, : at.width : stride] + stride // 2
+        pixels = np.stack(
+            [at.x + x.clip(0, at.width - 1), at.y + y.clip(0, at.height - 1)]
+        ).reshape(2, -1)
+        colors, slowest = [], 0.0
+        for span in spans(x.size, self._batch):
+            started = time.perf_counter()
+            colors.append(trace_pixels(stage, pixels[:, span]).passes["combined"])
+            slowest = max(slowest, time.perf_counter() - started)
+            yield
+        affordable = min(self._batch, x.size) * _STEP_SECONDS / max(slowest, 1e-6)
+        self._batch = int(np.clip(affordable, 1024, 16384))
+        blocks = to_image(np.hstack(colors), x.shape).repeat(stride, axis=1)[:, : at.width]
+        return blocks[np.arange(at.height) // stride]
+
+
+def _build(stage: Stage) -> Steps[None]:
+    for job in list(stage.caster.builds.values()):
+        while not job.done:
+            job.step()
+            yield

@@ -1,0 +1,222 @@
+"""Lessons on the classic terms and the shape of a highlight. Docstrings are shown to the user."""
+
+import math
+from typing import Any
+
+import numpy as np
+from mathutils import Vector
+
+from ..building import assign
+from .studio import Studio, checks, facing, sky, toward
+
+RED, BLUE, GOLD = (0.7, 0.06, 0.04), (0.05, 0.2, 0.7), (1.0, 0.72, 0.3)
+_SPACING = 2.5
+
+
+def _row(name: str, balls: dict[str, dict[str, Any]], rings: int = 48) -> Studio:
+    """Balls side by side, seen along parallel lines so that all are lit and seen alike."""
+    studio = Studio(name, 240 * len(balls), 300)
+    studio.front_view(_SPACING * len(balls), height=-0.25)
+    for number, (label, values) in enumerate(balls.items()):
+        x = _SPACING * (number - (len(balls) - 1) / 2)
+        studio.ball(studio.material(label, **values), (x, 0, 0), rings=rings)
+        studio.label(label, *studio.where((x, 0, -1.42)))
+    return studio
+
+
+def _key_light(studio: Studio, ambient: float = 0.08) -> Studio:
+    studio.world(ambient=ambient)
+    studio.lamp("SUN", (-4, -7, 5), 1.0)
+    return studio
+
+
+def models() -> Studio:
+    """The main models stand side by side on a partly mirrored floor. From left to right they
+    are in the order of their invention, and the mirror at the end shows them all."""
+    studio = Studio("Models", 1280, 520)
+    studio.camera((0, -21, 5.2), (0, 0, 0.35), lens=47)
+    studio.world(sky((0.5, 0.42, 0.36), (0.05, 0.13, 0.33), 0.4), ambient=0.11)
+    tiles = checks((0.025, 0.03, 0.04), (0.3, 0.3, 0.3), 0.4)
+    studio.floor(studio.material("Floor", tiles, k_m=0.22, model="NONE"))
+    metal = {"k_d": 0.35, "k_s": 1, "f0": GOLD, "k_m": 0.35, "c_m": GOLD}
+    balls: dict[str, dict[str, Any]] = {
+        "Lambert": {"color": (0.8, 0.76, 0.68), "model": "NONE"},
+        "Phong": {"color": RED, "model": "PHONG", "k_s": 0.8, "e": 30},
+        "Blinn-Phong": {"color": (0.05, 0.45, 0.16), "model": "BLINN_PHONG", "k_s": 0.8, "e": 30},
+        "Cook-Torrance": {
+            "color": (0.7, 0.4, 0.08),
+            "model": "COOK_TORRANCE",
+            "roughness": 0.3,
+            **metal,
+        },
+        "GGX": {"color": BLUE, "model": "GGX", "k_s": 1, "roughness": 0.12},
+        "Mirror": {"model": "PHONG", "k_m": 0.9, "k_s": 10, "e": 900},
+    }
+    studio.band(0.1)
+    for number, (label, values) in enumerate(balls.items()):
+        x = _SPACING * (number - 2.5)
+        studio.ball(studio.material(label, **values), (x, 0, 1.05), 1.05, rings=64)
+        studio.label(label, studio.where((x, 0, 0))[0], 0.05, size=28)
+    studio.lamp("SPOT", (-9, -12, 14), 0.95, color=(1, 0.93, 0.82), spot_size=1.3, spot_blend=1)
+    studio.lamp("SPOT", (13, -3, 8), 0.35, color=(0.6, 0.75, 1), spot_size=1.3, spot_blend=1)
+    return studio
+
+
+def terms() -> Studio:
+    """Classic shading is a sum of three terms. Ambient light is flat, the diffuse term shows the
+    form in the body's colour, and the highlight has the colour of the lamp."""
+    weights = {
+        "ambient": (1, 0, 0),
+        "+ diffuse": (0, 0.7, 0),
+        "+ specular": (0, 0, 0.6),
+        "= Phong": (1, 0.7, 0.6),
+    }
+    balls = {
+        label: {"color": RED, "model": "PHONG", "e": 25, "k_a": k_a, "k_d": k_d, "k_s": k_s}
+        for label, (k_a, k_d, k_s) in weights.items()
+    }
+    return _key_light(_row("Three Terms", balls), ambient=0.15)
+
+
+def exponents() -> Studio:
+    """Across, the exponent e grows and the highlight tightens. Down, the light moves away from
+    the viewer, and the highlight follows it at half the angle."""
+    studio = Studio("Exponent and Light Direction", 900, 520)
+    studio.front_view(15.6)
+    studio.world()
+    for column, e in enumerate((2, 8, 32, 128, 512)):
+        material = studio.material(f"e = {e}", BLUE, model="PHONG", k_d=0.6, k_s=0.7, e=e)
+        x = 2.6 * column - 4.1
+        studio.label(material.name, *studio.where((x, 0, 3.9)))
+        for row, degrees in enumerate((0, 35, 70)):
+            centre, angle = (x, 0, 2.2 - 2.6 * row), math.radians(degrees)
+            studio.ball(material, centre, rings=32)
+            # Its cone just fits its ball, so each ball has a lamp to itself.
+            side = math.sin(angle) / math.sqrt(2)
+            place = Vector(centre) + 12 * Vector((-side, -math.cos(angle), side))
+            studio.lamp(
+                "SPOT", place[:], 1.0, centre, spot_size=2 * math.asin(1.001 / 12), spot_blend=0
+            )
+            if not column:
+                studio.label(f"light at {degrees}°", *studio.where((-6.45, 0, centre[2])))
+    return studio
+
+
+def phong_and_blinn() -> Studio:
+    """With the same exponent, Blinn-Phong's highlight is twice as wide as Phong's, because h
+    turns half as fast as r. With four times the exponent the two nearly agree."""
+    cases = {
+        "Phong, e = 20": ("PHONG", 20),
+        "Blinn-Phong, e = 20": ("BLINN_PHONG", 20),
+        "Blinn-Phong, e = 80": ("BLINN_PHONG", 80),
+    }
+    balls = {
+        label: {"color": RED, "k_d": 0.5, "k_s": 0.6, "model": model, "e": e}
+        for label, (model, e) in cases.items()
+    }
+    return _key_light(_row("Phong and Blinn-Phong", balls))
+
+
+def interpolation() -> Studio:
+    """The same coarse ball is lit per face, per corner, and per pixel. Gouraud's highlight is
+    smeared along the edges of the mesh, or lost when it falls between its corners."""
+    plastic = {"color": BLUE, "model": "PHONG", "k_s": 0.8, "e": 40}
+    balls = {
+        name.title(): plastic | {"interpolation": name} for name in ("FLAT", "GOURAUD", "PHONG")
+    }
+    return _key_light(_row("Gouraud and Phong Interpolation", balls, rings=8))
+
+
+def roughness() -> Studio:
+    """A gold GGX surface gets rougher from left to right. The highlight spreads and its peak
+    falls, because about the same light is shared among more directions."""
+    gold = {"color": GOLD, "model": "GGX", "k_d": 0, "k_s": 1, "f0": GOLD}
+    return _key_light(
+        _row(
+            "Roughness", {f"m = {m}": gold | {"roughness": m} for m in (0.05, 0.1, 0.2, 0.4, 0.8)}
+        ),
+        0.04,
+    )
+
+
+def oren_nayar() -> Studio:
+    """With the lamp at the viewer, a Lambert ball darkens toward its rim. A rough one stays
+    bright to the edge and looks flat, as the full moon does."""
+    clay = {"color": (0.8, 0.62, 0.48), "model": "NONE"}
+    rough = {
+        f"Oren-Nayar, {degrees}°": clay
+        | {"diffuse_model": "OREN_NAYAR", "sigma": math.radians(degrees)}
+        for degrees in (20, 60)
+    }
+    studio = _row("Lambert and Oren-Nayar", {"Lambert": clay} | rough)
+    studio.world(ambient=0)
+    studio.lamp("SUN", (0, -10, 0), 1.0)
+    return studio
+
+
+def cloth() -> Studio:
+    """Threads stretch a highlight across their length. Woven in two directions, they split it
+    into two streaks that cross."""
+    studio = Studio("Woven Cloth", 840, 330)
+    studio.front_view(8.1, height=-0.25)
+    side = 65
+    v, u = np.mgrid[-1 : 1 : side * 1j, -1 : 1 : side * 1j]
+    plump = 0.55 * ((1 - u**2) * (1 - v**2)) ** 0.7
+    vertices = np.dstack([u * (1.05 + 0.1 * v**2), -plump, v * (1.05 + 0.1 * u**2)]).reshape(-1, 3)
+    cells = (np.arange(side - 1)[:, None] * side + np.arange(side - 1)).reshape(-1, 1)
+    faces = cells + np.array([0, 1, side + 1, side])
+    cases = {
+        "no threads": (45, 45, False),
+        "one direction": (6, 330, False),
+        "woven": (6, 330, True),
+    }
+    for number, (label, (e_u, e_v, weave)) in enumerate(cases.items()):
+        lobe = {"model": "ASHIKHMIN_SHIRLEY", "e_u": e_u, "e_v": e_v, "weave": weave}
+        silk = studio.material(label, (0.3, 0.02, 0.07), k_s=1, f0=(0.16, 0.09, 0.09), **lobe)
+        cushion = studio.mesh(
+            silk, vertices.tolist(), faces.tolist(), (2.7 * (number - 1), 0, 0)
+        ).data
+        cushion.shade_smooth()
+        cushion.uv_layers.new().uv.foreach_set(
+            "vector", np.dstack([u, v]).reshape(-1, 2)[faces].ravel()
+        )
+        studio.label(label, *studio.where((2.7 * (number - 1), 0, -1.5)))
+    studio.world(ambient=0.1)
+    studio.lamp("SUN", (-2, -9, 2.5), 1.0)
+    return studio
+
+
+def moving() -> Studio:
+    """Move the lamp, and the shading, the shadow and the highlight all change. Move the camera,
+    and only the highlight slides over the surface."""
+    studio = Studio("Moving Lamp, Moving Camera", 320, 320, frames=3)
+    centre, start, aside = (0, 0, 0.9), toward(24, 180, 7), toward(24, 235, 7)
+    camera = studio.camera(start, centre, lens=58)
+    studio.world()
+    studio.floor(studio.material("Floor", checks((0.2, 0.2, 0.2), (0.3, 0.3, 0.3), 1)))
+    patches = checks(RED, (0.7, 0.3, 0.04), 1.5)
+    studio.ball(studio.material("Ball", patches, model="PHONG", k_d=0.8, k_s=0.7, e=60), (0, 0, 1))
+    left, right = toward(40, 225), toward(40, 125)
+    studio.keys(studio.lamp("POINT", left, 1.0), "location", [left, right, left])
+    studio.captions(["start", "lamp moved", "camera moved"])
+    studio.keys(camera, "location", [start, start, aside])
+    studio.keys(camera, "rotation_euler", [facing(each, centre) for each in (start, start, aside)])
+    return studio
+
+
+def lamps() -> Studio:
+    """Lamps add up: red, green and blue make white, and each leaves a highlight of its own. Where
+    one is shadowed, the other two show its complement."""
+    studio = Studio("Coloured Lamps", 720, 400)
+    studio.camera((0, -9, 5.5), (0, 0.6, 0.3), lens=42)
+    studio.world(ambient=0.02)
+    studio.floor(studio.material("Floor"))
+    studio.ball(studio.material("Ball", model="PHONG", k_d=0.6, k_s=0.8, e=80), (0, 0, 1))
+    for name, color, azimuth in (
+        ("Red", (1, 0, 0), 230),
+        ("Green", (0, 1, 0), 180),
+        ("Blue", (0, 0, 1), 130),
+    ):
+        assign(studio.lamp("SUN", toward(33, azimuth), 1.1, color=color), name=name)
+    studio.captions(["red from the left, green from the front, blue from the right"])
+    return studio

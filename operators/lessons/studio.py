@@ -1,0 +1,199 @@
+"""A new scene, and short words for what goes in it. Cameras look along +y, with z up."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import bmesh
+import bpy
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
+
+from ..building import add_node, assign, new_material, new_world
+
+Triple = tuple[float, float, float]
+
+BACKDROP = (0.012, 0.014, 0.02)
+_LABEL_DEPTH = 0.5
+
+
+class Studio:
+    """A lesson with several `frames` shows one case in each, to be stepped through or joined."""
+
+    def __init__(self, name: str, width: int, height: int, frames: int = 1) -> None:
+        self.scene: Any = assign(bpy.data.scenes.new(name), frame_end=frames)
+        assign(self.scene.render, engine="GLINTRAY", resolution_x=width, resolution_y=height)
+        self.scene.render.dither_intensity = 0
+        self.scene.view_settings.view_transform = (
+            "Standard"  # No tone curve: the equation, as it is.
+        )
+        self._ink = self.material("Label", emission=(0.9, 0.9, 0.9), k_a=0, k_d=0, model="NONE")
+
+    def add(
+        self, name: str, data: Any, location: Triple = (0, 0, 0), target: Triple | None = None
+    ) -> Any:
+        item = assign(bpy.data.objects.new(name, data), location=location)
+        if target is not None:
+            item.rotation_euler = facing(location, target)
+        self.scene.collection.objects.link(item)
+        return item
+
+    def camera(self, location: Triple, target: Triple, **values: Any) -> Any:
+        self.scene.camera = self.add(
+            "Camera", assign(bpy.data.cameras.new("Camera"), **values), location, target
+        )
+        return self.scene.camera
+
+    def front_view(self, width: float, height: float = 0.0) -> None:
+        self.camera((0, -20, height), (0, 0, height), type="ORTHO", ortho_scale=width)
+
+    def lamp(
+        self,
+        kind: str,
+        location: Triple,
+        intensity: float,
+        target: Triple = (0, 0, 0),
+        **values: Any,
+    ) -> Any:
+        """With the classic intensity I, and no falloff."""
+        light = assign(bpy.data.lights.new(kind.title(), kind), **values)
+        assign(light.glintray, falloff="NONE", intensity=intensity)
+        return self.add(light.name, light, location, target)
+
+    def world(self, color: Any = BACKDROP, ambient: float | None = 0.08) -> Any:
+        """`color` is RGB, or a function that adds nodes to a tree. Without `ambient`, it gives light."""
+        world = self.scene.world = new_world(self.scene.name)
+        tree = world.node_tree
+        background = add_node(
+            tree, "Background", {"Color": color(tree) if callable(color) else color}
+        )
+        add_node(tree, "OutputWorld", {"Surface": background})
+        if ambient is not None:
+            assign(
+                world.glintray, lighting="AMBIENT", ambient_source="CUSTOM", ambient=(ambient,) * 3
+            )
+        return world
+
+    def material(
+        self, name: str, color: Any = (0.8, 0.8, 0.8), normal: Any = None, **values: Any
+    ) -> Any:
+        material = new_material(name)
+        tree = material.node_tree
+        inputs = {"Color": color(tree) if callable(color) else color}
+        if normal is not None:
+            inputs["Normal"] = normal(tree)
+        add_node(tree, "OutputMaterial", {"Surface": add_node(tree, "BsdfDiffuse", inputs)})
+        material.diffuse_color = (0.5, 0.5, 0.5, 1) if callable(color) else (*color, 1)
+        assign(material.glintray, **values)
+        return material
+
+    def ball(self, material: Any, location: Triple, radius: float = 1.0, rings: int = 48) -> Any:
+        shape, mesh = bmesh.new(), bpy.data.meshes.new(material.name)
+        shape.loops.layers.uv.new()
+        bmesh.ops.create_uvsphere(
+            shape, u_segments=2 * rings, v_segments=rings, radius=radius, calc_uvs=True
+        )
+        shape.to_mesh(mesh)
+        shape.free()
+        mesh.shade_smooth()
+        mesh.materials.append(material)
+        return self.add(material.name, mesh, location)
+
+    def mesh(self, material: Any, vertices: Any, faces: Any, location: Triple = (0, 0, 0)) -> Any:
+        mesh = bpy.data.meshes.new(material.name)
+        mesh.from_pydata(vertices, [], faces)
+        mesh.materials.append(material)
+        return self.add(material.name, mesh, location)
+
+    def floor(self, material: Any, width: float = 400, depth: float = 400, x: float = 0) -> Any:
+        corners = [
+            (i * width / 2, j * depth / 2, 0) for i, j in ((-1, -1), (1, -1), (1, 1), (-1, 1))
+        ]
+        return self.mesh(material, corners, [(0, 1, 2, 3)], (x, 0, 0))
+
+    def where(self, point: Triple) -> tuple[float, float]:
+        """On the picture, from 0 to 1."""
+        self.scene.view_layers[0].update()
+        x, y, _ = world_to_camera_view(self.scene, self.scene.camera, Vector(point))
+        return x, y
+
+    def label(self, text: str, x: float, y: float, size: float = 21) -> Any:
+        """Centred at a share of the picture's width and height; `size` is in pixels."""
+        curve = assign(
+            bpy.data.curves.new(text, "FONT"), body=text, align_x="CENTER", align_y="CENTER"
+        )
+        curve.size = size * self._frame()[0] / self.scene.render.resolution_x
+        curve.materials.append(self._ink)
+        return self._pin(self.add(f"Label {text}", curve), x, y, _LABEL_DEPTH)
+
+    def band(self, top: float) -> None:
+        """A dark strip along the bottom of the picture, for labels to stand on."""
+        width, height = self._frame()
+        dark = self.material("Band", emission=BACKDROP, k_a=0, k_d=0, model="NONE")
+        self._pin(self.floor(dark, 1.1 * width, 2 * top * height), 0.5, 0, 1.001 * _LABEL_DEPTH)
+
+    def captions(self, texts: Sequence[str]) -> None:
+        """One for each frame."""
+        self.band(40 / self.scene.render.resolution_y)
+        for number, text in enumerate(texts):
+            label = self.label(text, 0.5, 20 / self.scene.render.resolution_y)
+            for path in ("hide_render", "hide_viewport"):
+                self.keys(label, path, [frame != number for frame in range(len(texts))])
+
+    def keys(self, owner: Any, name: str, values: Sequence[Any]) -> None:
+        """One value for each frame."""
+        for frame, value in reversed(list(enumerate(values, 1))):
+            setattr(owner, name, value)
+            owner.keyframe_insert(name, frame=frame)
+
+    def _frame(self) -> tuple[float, float]:
+        """The picture's size at the labels' depth."""
+        data, render = self.scene.camera.data, self.scene.render
+        longer = (
+            data.ortho_scale
+            if data.type == "ORTHO"
+            else _LABEL_DEPTH * data.sensor_width / data.lens
+        )
+        pixel = longer / max(render.resolution_x, render.resolution_y)
+        return pixel * render.resolution_x, pixel * render.resolution_y
+
+    def _pin(self, item: Any, x: float, y: float, depth: float) -> Any:
+        """To the camera, and out of sight of all but its rays."""
+        width, height = self._frame()
+        assign(
+            item, parent=self.scene.camera, location=((x - 0.5) * width, (y - 0.5) * height, -depth)
+        )
+        kinds = ("diffuse", "glossy", "transmission", "shadow")
+        return assign(item, **{f"visible_{kind}": False for kind in kinds})
+
+
+def facing(location: Triple, target: Triple) -> Any:
+    return (Vector(location) - Vector(target)).to_track_quat("Z", "Y").to_euler()
+
+
+def toward(elevation: float, azimuth: float = 0.0, distance: float = 10.0) -> Triple:
+    """A point by its angles in degrees: above the horizon, and to the right of +y."""
+    up, around = math.radians(elevation), math.radians(azimuth)
+    flat = distance * math.cos(up)
+    return flat * math.sin(around), flat * math.cos(around), distance * math.sin(up)
+
+
+def checks(first: Triple, second: Triple, scale: float) -> Any:
+    def nodes(tree: Any) -> Any:
+        place = add_node(tree, "TexCoord").outputs["Object"]
+        return add_node(tree, "TexChecker", {0: place, 1: first, 2: second, "Scale": scale})
+
+    return nodes
+
+
+def sky(horizon: Triple, zenith: Triple, reach: float = 0.5) -> Any:
+    """Fades from one colour to the other, up to the sine of elevation `reach`."""
+
+    def nodes(tree: Any) -> Any:
+        height = add_node(tree, "SeparateXYZ", {0: add_node(tree, "TexCoord")}).outputs["Z"]
+        ramp = add_node(tree, "ValToRGB", {0: height})
+        low, high = ramp.color_ramp.elements
+        low.color, high.color, high.position = (*horizon, 1), (*zenith, 1), reach
+        return ramp
+
+    return nodes

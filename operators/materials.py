@@ -1,0 +1,112 @@
+"""The buttons of the Material tab."""
+
+from typing import Any
+
+import bpy
+
+from ..engine.lab.fit import match
+from ..engine.lab.laws import measure_energy
+from ..engine.properties.material import as_plain_material, constants, current_values, forget_edits
+from ..engine.tracer.reflectance import MODELS
+from .building import assign
+
+
+def material_of(context: Any) -> Any:
+    """The one that the Properties editor shows, or else the active object's."""
+    return getattr(context, "material", None) or getattr(context.object, "active_material", None)
+
+
+def selected_materials(context: Any) -> list[Any]:
+    slots = (slot for item in context.selected_objects for slot in item.material_slots)
+    return list(dict.fromkeys(slot.material for slot in slots if slot.material))
+
+
+class MaterialOperator(bpy.types.Operator):
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        material = material_of(context)
+        return material is not None and material.library is None
+
+    def editable(self, materials: list[Any]) -> list[Any]:
+        if linked := [each.name for each in materials if each.library]:
+            self.report({"WARNING"}, f"Linked materials stay as they are: {', '.join(linked)}")
+        return [each for each in materials if not each.library]
+
+
+class GLINTRAY_OT_reset_to_nodes(MaterialOperator):
+    """Forget the values set for Glintray, and take them all from the shader nodes again"""
+
+    bl_idname = "glintray.reset_to_nodes"
+    bl_label = "Take Values from Nodes"
+
+    selected: bpy.props.BoolProperty(
+        name="All Selected",
+        description="Every material of the selected objects",
+        options={"SKIP_SAVE"},
+    )
+
+    def execute(self, context: Any) -> set[Any]:
+        for material in self.editable(
+            selected_materials(context) if self.selected else [material_of(context)]
+        ):
+            forget_edits(material)
+            if material.animation_data is not None:
+                self.report({"WARNING"}, f'Keyframes and drivers of "{material.name}" still apply')
+        return {"FINISHED"}
+
+
+class GLINTRAY_OT_copy_to_selected(MaterialOperator):
+    """Give the materials of the selected objects this material's values. Textures are not copied"""
+
+    bl_idname = "glintray.copy_to_selected"
+    bl_label = "Copy to Selected"
+
+    def execute(self, context: Any) -> set[Any]:
+        source = material_of(context)
+        values = constants(current_values(source))
+        others = self.editable([each for each in selected_materials(context) if each != source])
+        for material in others:
+            forget_edits(material)
+            assign(material.glintray, **values)
+        self.report({"INFO"}, f"Copied to {len(others)} other material(s)")
+        return {"FINISHED"}
+
+
+class GLINTRAY_OT_conserve_energy(MaterialOperator):
+    """Lower k_d and k_s together, until no angle reflects more light than it receives"""
+
+    bl_idname = "glintray.conserve_energy"
+    bl_label = "Scale Down"
+
+    def execute(self, context: Any) -> set[Any]:
+        material = material_of(context)
+        plain = as_plain_material(material)
+        if (scale := measure_energy(plain).safe_scale) < 1:
+            assign(material.glintray, k_d=plain.k_d * scale, k_s=plain.k_s * scale)
+        return {"FINISHED"}
+
+
+class GLINTRAY_OT_match_model(MaterialOperator):
+    """Switch to another model, with the values that keep the highlight most alike"""
+
+    bl_idname = "glintray.match_model"
+    bl_label = "Match a Model"
+
+    model: bpy.props.EnumProperty(
+        name="Model",
+        description="The model to fit",
+        items=[(m.name, m.label, m.description, m.number) for m in MODELS.values() if m.parameters],
+    )
+
+    def execute(self, context: Any) -> set[Any]:
+        material = material_of(context)
+        found = match(as_plain_material(material), self.model)
+        assign(material.glintray, **found.values)
+        self.report(
+            {"INFO"},
+            f"The highlight differs by {found.error:.1%} for light up to 30°, "
+            f"and by {found.oblique_error:.0%} from 45° to 75°",
+        )
+        return {"FINISHED"}

@@ -1,0 +1,101 @@
+"""Ready-made materials. The user's own go through Blender's preset files."""
+
+from typing import Any
+
+import bpy
+from bl_operators.presets import AddPresetBase
+
+from ..engine.properties.material import constants, current_values
+from .building import assign
+from .materials import MaterialOperator, material_of
+
+SUBFOLDER = "glintray/material"
+
+_WHITE = (1.0, 1.0, 1.0)
+# A preset sets these, so that it looks the same whatever came before. The body's colour stays.
+_NEUTRAL = {
+    "diffuse_model": "LAMBERT",
+    "interpolation": "PHONG",
+    "mirror_fresnel": False,
+    **dict.fromkeys(("k_a", "k_d", "k_s"), 1.0),
+    **dict.fromkeys(("k_m", "k_t"), 0.0),
+    **dict.fromkeys(("c_s", "c_m", "c_t"), _WHITE),
+}
+
+
+def _metal(eta: tuple[float, ...], kappa: tuple[float, ...]) -> dict[str, Any]:
+    """Half a mirror, so that it shows its surroundings under ambient light too."""
+    f0 = tuple(
+        ((n - 1) ** 2 + k**2) / ((n + 1) ** 2 + k**2) for n, k in zip(eta, kappa, strict=True)
+    )
+    lobe = {"model": "GGX", "roughness": 0.15, "fresnel": "CONDUCTOR", "eta": eta, "kappa": kappa}
+    return lobe | {"k_d": 0.0, "k_a": 0.5, "c_d": f0, "k_m": 0.5, "c_m": f0}
+
+
+def _clear(ior: float) -> dict[str, Any]:
+    return {"model": "GGX", "roughness": 0.02, "fresnel": "DIELECTRIC", "ior": ior, "k_t": 1.0}
+
+
+# The metals' indices are those of the Tungsten renderer's table.
+PRESETS: dict[str, dict[str, Any]] = {
+    "Shiny Plastic": {"model": "BLINN_PHONG_NORMALIZED", "k_d": 0.9, "k_s": 0.05, "e": 400},
+    "Matte Plastic": {"model": "BLINN_PHONG_NORMALIZED", "k_d": 0.9, "k_s": 0.05, "e": 25},
+    "Rubber": {"model": "BLINN_PHONG_NORMALIZED", "k_s": 0.03, "e": 8, "c_d": (0.03, 0.03, 0.03)},
+    "Clay": {
+        "model": "NONE",
+        "diffuse_model": "OREN_NAYAR",
+        "sigma": 0.5,
+        "c_d": (0.6, 0.25, 0.13),
+    },
+    "Gold": _metal((0.143, 0.375, 1.442), (3.983, 2.386, 1.603)),
+    "Silver": _metal((0.155, 0.117, 0.138), (4.828, 3.122, 2.147)),
+    "Aluminium": _metal((1.657, 0.880, 0.521), (9.224, 6.270, 4.837)),
+    "Copper": _metal((0.200, 0.924, 1.102), (3.913, 2.453, 2.142)),
+    "Glass": _clear(1.5),
+    "Diamond": _clear(2.4),
+    "Water": _clear(1.33),
+    "Mirror": {"model": "NONE", "k_m": 1.0},
+    "Polished Floor": {
+        "model": "BLINN_PHONG",
+        "k_d": 0.8,
+        "k_s": 0.2,
+        "e": 600,
+        "k_m": 0.05,
+        "mirror_fresnel": True,
+    },
+}
+
+
+class GLINTRAY_OT_apply_preset(MaterialOperator):
+    """Give the material these values"""
+
+    bl_idname = "glintray.apply_preset"
+    bl_label = "Apply Preset"
+
+    preset: bpy.props.EnumProperty(
+        name="Preset",
+        description="The material to imitate",
+        items=[(name, name, "") for name in PRESETS],
+    )
+
+    def execute(self, context: Any) -> set[Any]:
+        assign(material_of(context).glintray, **_NEUTRAL | PRESETS[self.preset])
+        return {"FINISHED"}
+
+
+class GLINTRAY_OT_add_preset(AddPresetBase, bpy.types.Operator):
+    """Save the material's values as a preset, or remove one"""
+
+    bl_idname = "glintray.add_preset"
+    bl_label = "Add Material Preset"
+
+    preset_menu = "GLINTRAY_PT_presets"
+    preset_subdir = SUBFOLDER
+    preset_defines = [
+        "material = getattr(bpy.context,'material',None)or(bpy.context.object.active_material)"
+    ]
+
+    @property
+    def preset_values(self) -> list[str]:
+        values = constants(current_values(material_of(bpy.context)))
+        return [f"material.glintray.{name}" for name in values]

@@ -1,0 +1,45 @@
+"""Registers the operators."""
+
+from typing import Any
+
+import bpy
+
+from ..engine import messages
+from . import explain, lab, materials, mtl_export, obj_import, presets
+from .lessons import GLINTRAY_OT_open_lesson
+
+_register, _unregister = bpy.utils.register_classes_factory(
+    [
+        materials.GLINTRAY_OT_reset_to_nodes,
+        materials.GLINTRAY_OT_copy_to_selected,
+        materials.GLINTRAY_OT_conserve_energy,
+        materials.GLINTRAY_OT_match_model,
+        presets.GLINTRAY_OT_apply_preset,
+        presets.GLINTRAY_OT_add_preset,
+        lab.GLINTRAY_OT_add_lobe,
+        lab.GLINTRAY_OT_separate,
+        explain.GLINTRAY_OT_explain_pixel,
+        explain.GLINTRAY_OT_clear_explanation,
+        obj_import.GLINTRAY_OT_import_obj,
+        mtl_export.GLINTRAY_OT_export_mtl,
+        GLINTRAY_OT_open_lesson,
+    ]
+)
+
+
+@bpy.app.handlers.persistent
+def _forget(_: Any) -> None:
+    """What was said of one file is not true of the next."""
+    explain.shown.clear()
+    messages.clear()
+
+
+def register() -> None:
+    _register()
+    bpy.app.handlers.load_pre.append(_forget)
+
+
+def unregister() -> None:
+    bpy.app.handlers.load_pre.remove(_forget)
+    _forget(None)
+    _unregister()

@@ -1,0 +1,111 @@
+"""The lab's panels: the lobe, the laws, and an explained pixel."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import bpy
+import bpy.utils.previews
+
+from ..engine.lab.laws import Laws, measure_laws
+from ..engine.lab.lobe import lobe_picture
+from ..engine.lab.wording import lines
+from ..engine.properties.material import values_for_drawing
+from ..engine.tracer.material import Material
+from ..operators.explain import shown
+from .common import GlintrayPanel, paragraph, props
+from .material import Key, MaterialPanel, key_of
+
+_MOST_LINES = 80
+
+
+class _Plot:
+    """The polar plot, as an icon. Each new picture gets a new icon, or Blender keeps the old."""
+
+    def __init__(self) -> None:
+        self._previews: Any = None
+        self._key: Any = None
+        self._icon, self._peak = 0, 0.0
+
+    def icon_and_peak(self, key: Key, settings: Any) -> tuple[int, float]:
+        how = math.degrees(settings.angle), settings.fixed.lower(), settings.cosine, settings.log
+        if (key, how) != self._key:
+            self.close()
+            picture, self._peak = lobe_picture(Material(**dict(key)), *how)
+            self._previews = bpy.utils.previews.new()
+            preview = self._previews.new("lobe")
+            preview.image_size = picture.shape[:2]
+            preview.image_pixels_float.foreach_set(picture.ravel())
+            self._key, self._icon = (key, how), preview.icon_id
+        return self._icon, self._peak
+
+    def close(self) -> None:
+        if self._previews is not None:
+            bpy.utils.previews.remove(self._previews)
+        self._previews = self._key = None
+
+
+plot = _Plot()
+
+
+@lru_cache(maxsize=8)
+def _laws(key: Key) -> Laws:
+    return measure_laws(Material(**dict(key)))
+
+
+class GLINTRAY_PT_lobe(MaterialPanel):
+    bl_label = "Lobe"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.form(animatable=False), context.window_manager.glintray
+        icon, peak = plot.icon_and_peak(key_of(values_for_drawing(context.material)), settings)
+        layout.template_icon(icon_value=icon, scale=12)
+        legend = f"Blue: diffuse. Orange: specular. Yellow: the {settings.fixed.lower()}."
+        paragraph(layout, context, f"{legend} Outer ring: {peak:.3g}/sr.")
+        layout.row().prop(settings, "fixed", expand=True)
+        layout.prop(settings, "angle", slider=True)
+        props(layout, settings, "log", "cosine")
+        layout.operator("glintray.add_lobe", icon="MESH_UVSPHERE")
+
+
+class GLINTRAY_PT_laws(MaterialPanel):
+    bl_label = "Laws"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        for holds, text in _laws(key_of(values_for_drawing(context.material))).lines():
+            paragraph(self.layout, context, text, "CHECKMARK" if holds else "X")
+
+
+class _Explanation(GlintrayPanel):
+    bl_label = "Explain"
+    bl_region_type = "UI"
+    bl_category = "Glintray"
+
+    def draw(self, context: Any) -> None:
+        row = self.layout.row(align=True)
+        row.operator("glintray.explain_pixel", icon="EYEDROPPER")
+        if (explanation := shown.get(context.scene.name)) is not None:
+            row.operator("glintray.clear_explanation", text="", icon="X")
+            column, text = self.layout.column(align=True), list(lines(explanation))
+            if len(text) > _MOST_LINES:
+                text[_MOST_LINES:-2] = ['The rest is in the text "Glintray Pixel".']
+            for line in text:
+                paragraph(column, context, line) if line.strip() else column.separator()
+
+
+class GLINTRAY_PT_explain_viewport(_Explanation):
+    bl_space_type = "VIEW_3D"
+
+
+class GLINTRAY_PT_explain_image(_Explanation):
+    bl_space_type = "IMAGE_EDITOR"
+
+
+CLASSES = (
+    GLINTRAY_PT_lobe,
+    GLINTRAY_PT_laws,
+    GLINTRAY_PT_explain_viewport,
+    GLINTRAY_PT_explain_image,
+)

@@ -1,0 +1,187 @@
+"""The Material tab. What it shows comes from the table of models."""
+
+from functools import lru_cache
+from typing import Any
+
+import bpy
+from bl_ui.utils import PresetPanel
+
+from ..engine.lab.laws import Energy, measure_energy
+from ..engine.properties.material import constants, values_for_drawing
+from ..engine.tracer.material import PARAMETERS, Material, parameters_of
+from ..engine.tracer.reflectance import DIFFUSE_MODELS, MODELS
+from ..operators.presets import PRESETS, SUBFOLDER
+from .common import GlintrayPanel, node_inputs, paragraph
+
+Key = tuple[tuple[str, Any], ...]
+
+
+def key_of(values: dict[str, Any]) -> Key:
+    """A material's constants, in a form that a cache can hold."""
+    return tuple(constants(values).items())
+
+
+@lru_cache(maxsize=8)
+def _energy(key: Key) -> Energy:
+    return measure_energy(Material(**dict(key)), quick=True)
+
+
+class MaterialPanel(GlintrayPanel):
+    bl_context = "material"
+    needs = "material"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and not context.material.is_grease_pencil
+
+
+class _Section(MaterialPanel):
+    bl_parent_id = "GLINTRAY_PT_material"
+
+    def draw(self, context: Any) -> None:
+        values, layout = values_for_drawing(context.material), self.form()
+        for name in self.rows(values):
+            if name not in PARAMETERS:
+                paragraph(layout.box(), context, name)
+            elif callable(values[name]):
+                row = layout.split(factor=0.4)
+                row.column().label(text="")
+                row.label(text=f"{PARAMETERS[name].label}: from nodes", icon="TEXTURE")
+            else:
+                layout.prop(context.material.glintray, name)
+
+    def rows(self, values: dict[str, Any]) -> list[str]:
+        """Parameters' names, and lines of text."""
+        raise NotImplementedError
+
+
+class GLINTRAY_PT_presets(PresetPanel, bpy.types.Panel):
+    bl_label = "Material Presets"
+    preset_subdir = SUBFOLDER
+    preset_operator = "script.execute_preset"
+    preset_add_operator = "glintray.add_preset"
+
+    def draw(self, context: Any) -> None:
+        column = self.layout.column(align=True)
+        column.emboss = "PULLDOWN_MENU"
+        for name in PRESETS:
+            column.operator("glintray.apply_preset", text=name).preset = name
+        self.layout.separator()
+        self.layout.label(text="Your own")
+        PresetPanel.draw(self, context)
+
+
+class GLINTRAY_MT_material(bpy.types.Menu):
+    bl_label = "Glintray Material"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator(
+            "glintray.reset_to_nodes", text="Take Values from Nodes, All Selected"
+        ).selected = True
+        layout.operator("glintray.copy_to_selected")
+        layout.operator_menu_enum("glintray.match_model", "model")
+
+
+class GLINTRAY_PT_material(MaterialPanel):
+    bl_label = "Reflectance"
+
+    def draw_header_preset(self, context: Any) -> None:
+        GLINTRAY_PT_presets.draw_panel_header(self.layout)
+
+    def draw(self, context: Any) -> None:
+        layout, edits = self.form(), context.material.glintray.edits
+        row = layout.row(align=True)
+        if any(edits.is_property_set(name) for name in PARAMETERS):
+            row.operator("glintray.reset_to_nodes", icon="NODETREE")
+        else:
+            row.label(text="These values follow the nodes", icon="NODETREE")
+        row.menu("GLINTRAY_MT_material", text="", icon="DOWNARROW_HLT")
+
+        energy = _energy(key_of(values_for_drawing(context.material)))
+        # Always there, so that the sliders below do not jump while one is being dragged.
+        row = layout.row()
+        if energy.conserves_energy:
+            row.label(text="Reflects no more than it receives", icon="CHECKMARK")
+        else:
+            row = row.split(factor=0.7)
+            text = f"Reflects {energy.max_albedo:.0%} of light at {energy.max_albedo_angle:.0f}°"
+            row.label(text=text, icon="ERROR")
+            row.operator("glintray.conserve_energy")
+
+
+class GLINTRAY_PT_specular(_Section):
+    bl_label = "Highlight"
+
+    def rows(self, values: dict[str, Any]) -> list[str]:
+        model = MODELS[values["model"]]
+        if model.name == "NONE":
+            return ["model"]
+        return [
+            "model",
+            f"L_s = k_s c_s {model.equation}",
+            "k_s",
+            "c_s",
+            *parameters_of(model, values),
+        ]
+
+
+class GLINTRAY_PT_diffuse(_Section):
+    bl_label = "Body"
+
+    def rows(self, values: dict[str, Any]) -> list[str]:
+        model = DIFFUSE_MODELS[values["diffuse_model"]]
+        equation = f"L_d = k_d c_d {model.equation} E (n·l)"
+        return ["diffuse_model", equation, "k_d", "c_d", *parameters_of(model, values), "k_a"]
+
+
+class GLINTRAY_PT_mirror(_Section):
+    bl_label = "Mirror and Glass"
+
+    def rows(self, values: dict[str, Any]) -> list[str]:
+        mirror = ["c_m"] if values["k_m"] != 0 or values["mirror_fresnel"] else []
+        return [
+            "k_m",
+            *mirror,
+            "mirror_fresnel",
+            "k_t",
+            *(["c_t", "ior"] if values["k_t"] != 0 else []),
+        ]
+
+
+class GLINTRAY_PT_more(_Section):
+    bl_label = "More"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def rows(self, values: dict[str, Any]) -> list[str]:
+        return [
+            "interpolation",
+            "emission",
+            "alpha",
+            "own_ambient",
+            *["c_a"] * values["own_ambient"],
+        ]
+
+    def draw(self, context: Any) -> None:
+        super().draw(context)
+        self.layout.prop(context.material, "pass_index")
+
+
+class GLINTRAY_PT_material_nodes(MaterialPanel):
+    bl_label = "Shader Nodes"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        node_inputs(self.form(), context.material)
+
+
+CLASSES = (
+    GLINTRAY_PT_presets,
+    GLINTRAY_MT_material,
+    GLINTRAY_PT_material,
+    GLINTRAY_PT_specular,
+    GLINTRAY_PT_diffuse,
+    GLINTRAY_PT_mirror,
+    GLINTRAY_PT_more,
+    GLINTRAY_PT_material_nodes,
+)

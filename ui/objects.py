@@ -1,0 +1,127 @@
+"""The panels of lamps, worlds, cameras and objects."""
+
+from typing import Any
+
+from ..engine.export.lamps import has_falloff
+from .common import GlintrayPanel, node_inputs, props
+
+
+class GLINTRAY_PT_light(GlintrayPanel):
+    bl_context = "data"
+    bl_label = "Light"
+    needs = "light"
+
+    def draw(self, context: Any) -> None:
+        light = context.light
+        self.layout.row().prop(light, "type", expand=True)
+        layout = self.form()
+        props(layout, light, "color", "use_temperature")
+        if getattr(light, "use_temperature", False):
+            layout.prop(light, "temperature")
+        if light.type in ("POINT", "SPOT"):
+            layout.prop(light.glintray, "falloff")
+        if has_falloff(light):
+            props(layout, light, "energy", "normalize")
+        else:
+            layout.prop(light.glintray, "l_s")
+        props(layout, light, "exposure")
+
+        where = " at 1 m" if has_falloff(light) and light.type != "SUN" else ""
+        column = layout.column(align=True)
+        column.prop(light.glintray, "irradiance", text=f"Irradiance E{where}")
+        column.prop(light.glintray, "intensity", text="Intensity I = E/π")
+        layout.separator()
+        props(layout.column(align=True), light, "diffuse_factor", "specular_factor")
+        layout.prop(light, "use_shadow", text="Cast Shadow")
+
+
+class GLINTRAY_PT_light_shape(GlintrayPanel):
+    bl_context = "data"
+    bl_label = "Shape"
+    needs = "light"
+
+    def draw(self, context: Any) -> None:
+        layout, light = self.form(), context.light
+        if light.type == "AREA":
+            sizes = ("size", "size_y") if light.shape in ("RECTANGLE", "ELLIPSE") else ("size",)
+            props(layout, light, "shape", *sizes, "spread")
+            return
+        if light.type == "SPOT":
+            props(layout, light, "spot_size", "spot_blend", "show_cone")
+        layout.prop(context.scene.glintray, "soft_shadows", text="Soft Shadows (Scene)")
+        column = layout.column()
+        column.active = context.scene.glintray.soft_shadows
+        if light.type == "SUN":
+            column.prop(light, "angle")
+        else:
+            column.prop(light, "shadow_soft_size", text="Radius")
+            column.prop(light, "use_soft_falloff")
+
+
+class GLINTRAY_PT_world_surface(GlintrayPanel):
+    bl_context = "world"
+    bl_label = "Surface"
+    needs = "world"
+
+    def draw(self, context: Any) -> None:
+        node_inputs(self.form(), context.world)
+
+
+class GLINTRAY_PT_world_lighting(GlintrayPanel):
+    bl_context = "world"
+    bl_label = "Lighting"
+    needs = "world"
+
+    def draw(self, context: Any) -> None:
+        layout, own = self.form(), context.world.glintray
+        layout.prop(own, "lighting")
+        column = layout.column()
+        column.active = (
+            own.lighting != "ENVIRONMENT" and not context.scene.glintray.indirect_bounces
+        )
+        column.prop(own, "ambient_source")
+        if own.ambient_source == "CUSTOM":
+            column.prop(own, "ambient")
+
+
+class GLINTRAY_PT_panorama(GlintrayPanel):
+    bl_context = "data"
+    bl_label = "Panorama"
+    needs = "camera"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and context.camera.type == "PANO"
+
+    def draw(self, context: Any) -> None:
+        layout, camera = self.form(), context.camera
+        layout.prop(camera, "panorama_type")
+        if camera.panorama_type == "EQUIRECTANGULAR":
+            props(layout, camera, "latitude_min", "latitude_max", "longitude_min", "longitude_max")
+        else:
+            layout.label(text="Glintray draws only Equirectangular", icon="ERROR")
+
+
+class GLINTRAY_PT_ray_visibility(GlintrayPanel):
+    bl_context = "object"
+    bl_label = "Ray Visibility"
+    bl_parent_id = "OBJECT_PT_visibility"
+    needs = "object"
+
+    def draw(self, context: Any) -> None:
+        kinds = ["diffuse", "glossy"]
+        if context.object.type != "LIGHT":
+            kinds = ["camera", *kinds, "transmission", "shadow"]
+        column = self.form(animatable=False).column(align=True)
+        for kind in kinds:
+            column.prop(context.object, f"visible_{kind}", text=kind.title())
+
+
+CLASSES = (
+    GLINTRAY_PT_light,
+    GLINTRAY_PT_light_shape,
+    GLINTRAY_PT_world_surface,
+    GLINTRAY_PT_world_lighting,
+    GLINTRAY_PT_panorama,
+    GLINTRAY_PT_ray_visibility,
+)

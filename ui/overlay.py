@@ -1,0 +1,75 @@
+"""Draws the vectors of an explained pixel over the 3D viewport."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import blf
+import bpy
+import gpu
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from gpu_extras.batch import batch_for_shader
+from mathutils import Vector
+
+from ..engine.lab.explain import Explanation
+from ..operators.explain import shown
+
+_COLORS = {
+    "n": (0.3, 0.6, 1.0, 1.0),
+    "v": (1.0, 1.0, 1.0, 1.0),
+    "l": (1.0, 0.9, 0.2, 1.0),
+    "r": (1.0, 0.4, 0.2, 1.0),
+    "h": (0.3, 1.0, 0.4, 1.0),
+    "": (1.0, 0.4, 1.0, 1.0),
+}
+_handlers: list[Any] = []
+
+
+def _segments(explanation: Explanation, length: float) -> Iterator[tuple[str, Vector, Vector]]:
+    """The first hit's vectors by name, and the mirror chain without one."""
+    first, *later = explanation.steps
+    if first.hit is not None:
+        start = Vector(first.hit.position)
+        vectors = [("n", first.hit.n), ("v", first.hit.v)]
+        for lamp in first.hit.lamps:
+            if not lamp.is_estimate:
+                vectors += [("l", lamp.l), ("r", lamp.r), ("h", lamp.h)]
+        yield from ((name, start, start + length * Vector(each)) for name, each in vectors)
+    for step in later:
+        if not step.is_estimate:
+            start = Vector(step.origin)
+            beyond = start + 3 * length * Vector(step.direction)
+            yield "", start, beyond if step.hit is None else Vector(step.hit.position)
+
+
+def _draw() -> None:
+    context: Any = bpy.context
+    explanation, view = shown.get(context.scene.name), context.region_data
+    if explanation is None or not explanation.steps or not context.space_data.overlay.show_overlays:
+        return
+    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    gpu.state.blend_set("ALPHA")
+    for name, *ends in _segments(explanation, view.view_distance / 8):
+        start, end = (location_3d_to_region_2d(context.region, view, each) for each in ends)
+        if start is None or end is None:
+            continue
+        back = (start - end).normalized() * 10
+        barbs = [end + back + side * back.orthogonal() / 2.5 for side in (1, -1)]
+        points = [(*each, 0) for each in (start, end, end, barbs[0], end, barbs[1])]
+        shader.bind()
+        shader.uniform_float("viewportSize", (context.region.width, context.region.height))
+        shader.uniform_float("lineWidth", 2.0)
+        shader.uniform_float("color", _COLORS[name])
+        batch_for_shader(shader, "LINES", {"pos": points}).draw(shader)
+        blf.size(0, 16)
+        blf.color(0, *_COLORS[name])
+        blf.position(0, end.x + 6, end.y + 6, 0)
+        blf.draw(0, name)
+    gpu.state.blend_set("NONE")
+
+
+def register() -> None:
+    _handlers.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_PIXEL"))
+
+
+def unregister() -> None:
+    bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")

@@ -1,0 +1,52 @@
+"""Registers the panels, and adds entries to Blender's menus."""
+
+from typing import Any
+
+import bpy
+
+from . import lab, material, objects, overlay, render, stock
+
+_register, _unregister = bpy.utils.register_classes_factory(
+    [*render.CLASSES, *material.CLASSES, *lab.CLASSES, *objects.CLASSES]
+)
+
+
+def _import_entry(menu: Any, context: Any) -> None:
+    menu.layout.operator("glintray.import_obj", text="Wavefront for Glintray (.obj)")
+
+
+def _export_entry(menu: Any, context: Any) -> None:
+    menu.layout.operator("glintray.export_mtl", text="Glintray Materials (.mtl)")
+
+
+def _image_entry(menu: Any, context: Any) -> None:
+    menu.layout.operator("glintray.separate")
+
+
+def _lessons_entry(menu: Any, context: Any) -> None:
+    menu.layout.operator_menu_enum("glintray.open_lesson", "lesson", text="Glintray Lessons")
+
+
+_ENTRIES = {
+    "TOPBAR_MT_file_import": _import_entry,
+    "TOPBAR_MT_file_export": _export_entry,
+    "IMAGE_MT_image": _image_entry,
+    "TOPBAR_MT_help": _lessons_entry,
+}
+
+
+def register() -> None:
+    _register()
+    stock.register()
+    overlay.register()
+    for menu, entry in _ENTRIES.items():
+        getattr(bpy.types, menu).append(entry)
+
+
+def unregister() -> None:
+    for menu, entry in _ENTRIES.items():
+        getattr(bpy.types, menu).remove(entry)
+    overlay.unregister()
+    stock.unregister()
+    _unregister()
+    lab.plot.close()

@@ -1,0 +1,99 @@
+"""The Render and View Layer tabs."""
+
+from typing import Any
+
+from ..engine import messages
+from ..engine.tracer.film import LIGHT_PASSES
+from .common import GlintrayPanel, paragraph, props
+
+
+class _RenderPanel(GlintrayPanel):
+    bl_context = "render"
+
+
+class GLINTRAY_PT_warnings(_RenderPanel):
+    bl_label = "Warnings"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and bool(messages.warnings_of(context.scene.name))
+
+    def draw(self, context: Any) -> None:
+        for warning in messages.warnings_of(context.scene.name):
+            paragraph(self.layout, context, warning, "ERROR")
+
+
+class GLINTRAY_PT_sampling(_RenderPanel):
+    bl_label = "Sampling"
+
+    def draw(self, context: Any) -> None:
+        props(self.form(), context.scene.glintray, "samples", "light_samples", "seed")
+
+
+class GLINTRAY_PT_light_paths(_RenderPanel):
+    bl_label = "Light Paths"
+
+    def draw(self, context: Any) -> None:
+        props(self.form(), context.scene.glintray, "max_depth", "indirect_bounces", "soft_shadows")
+
+
+class GLINTRAY_PT_film(_RenderPanel):
+    bl_label = "Film"
+
+    def draw(self, context: Any) -> None:
+        self.form(animatable=False).prop(context.scene.render, "film_transparent")
+
+
+class GLINTRAY_PT_performance(_RenderPanel):
+    bl_label = "Performance"
+
+    def draw(self, context: Any) -> None:
+        layout, render = self.form(animatable=False), context.scene.render
+        layout.prop(context.scene.glintray, "intersector")
+        layout.prop(render, "threads_mode")
+        row = layout.row()
+        row.enabled = render.threads_mode == "FIXED"
+        row.prop(render, "threads")
+        layout.prop(render, "use_persistent_data", text="Persistent Data")
+
+
+class GLINTRAY_PT_lessons(_RenderPanel):
+    bl_label = "Lessons"
+
+    def draw(self, context: Any) -> None:
+        self.layout.operator_menu_enum("glintray.open_lesson", "lesson", icon="HELP")
+
+
+class GLINTRAY_PT_passes(GlintrayPanel):
+    bl_context = "view_layer"
+    bl_label = "Passes"
+
+    def draw(self, context: Any) -> None:
+        layout, layer = self.form(animatable=False), context.view_layer
+        data = (f"use_pass_{name}" for name in ("z", "normal", "object_index", "material_index"))
+        props(layout.column(heading="Data", align=True), layer, *data)
+        light = (f"use_pass_{name}" for name in LIGHT_PASSES)
+        props(layout.column(heading="Light", align=True), layer.glintray, *light)
+
+
+class GLINTRAY_PT_override(GlintrayPanel):
+    bl_context = "view_layer"
+    bl_label = "Override"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        props(
+            self.form(animatable=False), context.view_layer, "material_override", "world_override"
+        )
+
+
+CLASSES = (
+    GLINTRAY_PT_warnings,
+    GLINTRAY_PT_sampling,
+    GLINTRAY_PT_light_paths,
+    GLINTRAY_PT_film,
+    GLINTRAY_PT_performance,
+    GLINTRAY_PT_lessons,
+    GLINTRAY_PT_passes,
+    GLINTRAY_PT_override,
+)
