@@ -105,6 +105,8 @@ def _rgb(values: Any) -> Numbers:
 class _Notebook(Film):
     """The film of a single sample."""
 
+    takes_joined_paths = False
+
     def __init__(self, scene: Scene) -> None:
         super().__init__(1, ())
         self._scene = scene
@@ -168,13 +170,13 @@ class _Notebook(Film):
         is_scattered = paths.density is not None
         step = Step(
             "glossy" if is_scattered and paths.kind == RayKind.GLOSSY else _RAYS[paths.kind],
-            paths.depth + paths.bounces + paths.layers,
+            paths.generation,
             paths.bounces > 0,
             _list(paths.rays.origin),
             _list(paths.rays.direction),
             _rgb(paths.weight),
         )
-        return self.steps.setdefault(paths.history, step)
+        return self.steps.setdefault(int(paths.history[0]), step)
 
 
 def _plain(value: Any) -> Any:

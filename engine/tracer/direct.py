@@ -10,7 +10,7 @@ from .intersect import RayKind, Shadows, Target
 from .lamps import Lamp, Light
 from .paths import Paths
 from .reflectance import NONE, Directions
-from .sampling import Dice, combine, power_heuristic
+from .sampling import Dice, power_heuristic
 from .shadows import transmittance
 from .stage import Stage
 from .surface import Group, Surface
@@ -36,6 +36,8 @@ class DirectLight:
         self._matters, self._film = matters, film
         self.diffuse, self.specular = np.zeros((2, 3, len(paths)))
 
+        if not matters.any():
+            return
         for number, lamp in enumerate(stage.scene.lamps):
             stage.stop.check()
             self._add_lamp(lamp, stage.shadows[number], 2 * number + 2)
@@ -47,7 +49,7 @@ class DirectLight:
             self._add_shared("world", light, stage.scene.world.visibility)
 
     def _roll(self, decision: int) -> Array:
-        return self._dice.roll(self._paths.sample, combine(self._paths.history, 100 + decision))
+        return self._dice.roll(self._paths, 100 + decision)
 
     def _add_lamp(self, lamp: Lamp, projected: Shadows | None, decision: int) -> None:
         surface = self._surface
@@ -132,7 +134,8 @@ class DirectLight:
             size += np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0))
         if light.density is not None:
             size *= np.abs(light.color).max(axis=0)
-            self._film.note_sampled(self._paths, size * self._matters)
+            # Where this sample found nothing, the next one might; so it never counts as zero.
+            self._film.note_sampled(self._paths, (size + 1e-30) * self._matters)
 
         visible = np.ones(len(size))
         if shadows is not None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .intersect import RayKind
 from .lamps import Light
 from .paths import Paths
 from .surface import Surface
@@ -29,15 +30,16 @@ DATA_PASSES = {
 
 
 class Film:
+    takes_joined_paths = True
+
     def __init__(self, count: int, passes: Iterable[str]) -> None:
         self.passes = {"combined": np.zeros((4, count))}
         self.passes["combined"][3] = 1
         for name in passes:
             channels, empty = DATA_PASSES.get(name, (3, 0.0))
             self.passes[name] = np.full((channels, count), empty)
-        # The size of the sampled light in each sample, shadowed or not; −1 if it has none.
-        self.sampled = np.full(count, -1.0)
-        self._count = count
+        # The size of the sampled light in each sample, shadowed or not.
+        self.sampled = np.zeros(count)
         self._is_described = np.zeros(count, bool)
 
     def add(self, paths: Paths, **terms: Array) -> None:
@@ -53,8 +55,8 @@ class Film:
         self.passes["combined"][3][sample] -= share
 
     def note_sampled(self, paths: Paths, size: Array | float) -> None:
-        before = np.maximum(self.sampled[paths.sample], 0)
-        self.sampled[paths.sample] = before + np.minimum(size, 1e30) * paths.weight.max(axis=0)
+        size = np.minimum(size, 1e30) * paths.weight.max(axis=0)
+        self._accumulate(self.sampled, paths, size)
 
     def describe(self, sample: Array, counts: Array, **data: Array) -> None:
         """Fill the data passes, where the surface `counts` and none has before."""
@@ -72,9 +74,13 @@ class Film:
         """and here, of each light at the last hit."""
 
     def _add(self, name: str, paths: Paths, radiance: Array) -> None:
-        everyone = len(paths) == self._count  # Paths stay in the order of their samples.
         for channel, values in zip(self.passes[name], paths.weight * radiance, strict=False):
-            if everyone:
-                channel += values
-            else:
-                channel[paths.sample] += values
+            self._accumulate(channel, paths, values)
+
+    def _accumulate(self, totals: Array, paths: Paths, values: Array) -> None:
+        if paths.kind != RayKind.CAMERA:  # Then several paths can have the same sample.
+            totals += np.bincount(paths.sample, values, len(totals))
+        elif len(paths) == len(totals):
+            totals += values
+        else:
+            totals[paths.sample] += values

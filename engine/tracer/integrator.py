@@ -15,10 +15,10 @@ from .direct import DirectLight
 from .environment import radiance_of
 from .film import DATA_PASSES, Film
 from .intersect import MISS, RayKind
-from .paths import Paths
+from .paths import Paths, Queue
 from .points import Points
 from .reflectance import NONE, draw_cosine, fresnel
-from .sampling import Dice, combine, power_heuristic
+from .sampling import Dice, power_heuristic, scramble
 from .shadows import MOST_LAYERS
 from .stage import Stage
 from .surface import Surface
@@ -26,8 +26,14 @@ from .vectors import Array, dot, pick, reflect
 
 # A mirror or glass ray worth less than this is dropped, or glass would double its rays forever.
 FAINTEST = 1e-5
+# Where light is sampled anyway, paths worth less than this play for their lives.
+_ROULETTE = 0.05
 
 _TURNS = ("alpha", "mirror", "spike", "reflection", "refraction", "diffuse", "specular")
+
+
+def _after(turn: str, history: Array) -> Array:
+    return scramble(history + np.uint32(1 + _TURNS.index(turn)))
 
 
 class Integrator:
@@ -38,10 +44,12 @@ class Integrator:
         self._scene, self._settings = stage.scene, stage.scene.settings
 
     def trace(self, camera_paths: Paths) -> None:
-        pending = [camera_paths]
-        while pending:
+        queue = Queue(joins=self._film.takes_joined_paths)
+        queue.push(camera_paths)
+        while queue:
             self._stage.stop.check()
-            pending += [paths for paths in self._advance(pending.pop()) if len(paths)]
+            for paths in self._advance(queue.pop()):
+                queue.push(paths)
 
     def _advance(self, paths: Paths) -> Iterator[Paths]:
         """Take the paths to their next surface, and yield those that go on from there."""
@@ -91,7 +99,8 @@ class Integrator:
         c_a = np.where(p.own_ambient, p.c_a, p.c_d) if np.any(p.own_ambient) else p.c_d
         diffuse, specular = body * p.k_d * p.c_d, (1 - k_m) * p.k_s * p.c_s
 
-        matters = paths.weight.any(axis=0) & (k_m < 1)
+        specular = specular * surface.has_highlight
+        matters = paths.weight.any(axis=0) & (diffuse.any(axis=0) | specular.any(axis=0))
         light = DirectLight(self._stage, surface, paths, self._dice, matters, self._film)
         self._film.add(
             paths,
@@ -99,8 +108,8 @@ class Integrator:
             diffuse=diffuse * light.diffuse,
             specular=specular * light.specular,
         )
-        if self._stage.scatters:
-            yield from self._scatter(paths, surface, diffuse, specular)
+        if self._stage.scatters and matters.any():
+            yield from self._scatter(paths, surface, diffuse, specular, matters)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
             yield from self._bounce(paths, surface, k_m, specular)
 
@@ -132,29 +141,29 @@ class Integrator:
             yield self._branch(paths, points, "refraction", "transmission", bent, passed)
 
     def _scatter(
-        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array
+        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, matters: Array
     ) -> Iterator[Paths]:
         """One ray from the body and one from the highlight: the rendering equation's integral."""
         stage, groups, points = self._stage, surface.groups, surface.points
         always_noisy = stage.world_gives_light or self._settings.indirect_bounces > 0
         if always_noisy or not stage.emitters.can_be_sampled:
-            self._film.note_sampled(paths, np.inf)
+            self._film.note_sampled(paths, np.where(matters, np.inf, 0))
         paths = replace(paths, bounces=paths.bounces + 1)
         has_highlight = any(group.model is not NONE for group in groups)
         if has_highlight and 1 < paths.bounces <= self._settings.indirect_bounces:
             # Follow one of the two, or each bounce would double the rays.
             chance = np.clip(diffuse.max(axis=0) + 0.1, 0.1, 0.8)
-            takes_body = self._roll(paths, 0)[0] < chance
+            takes_body = self._dice.roll(paths, 50)[0] < chance
             diffuse, specular = diffuse * takes_body / chance, specular * ~takes_body / (1 - chance)
 
-        l = draw_cosine(surface.n, self._roll(paths, 1))
+        l = draw_cosine(surface.n, self._dice.roll(paths, 51))
         density = np.maximum(dot(surface.n, l), 1e-100) / np.pi
         body = surface.join([group.body(group.toward(l)) for group in groups])
         scattered = replace(paths, kind=RayKind.DIFFUSE, density=density)
         yield self._branch(scattered, points, "diffuse", "diffuse", l, diffuse * (body / density))
 
         if has_highlight:
-            l = surface.draw_lobe(self._roll(paths, 2))
+            l = surface.draw_lobe(self._dice.roll(paths, 52))
             views = [(group, group.toward(l)) for group in groups]
             density = surface.join([g.model.sampler.density(d, g.values) for g, d in views])
             lobe = surface.join([g.highlight(d) for g, d in views]) / np.maximum(density, 1e-100)
@@ -167,7 +176,14 @@ class Integrator:
         """The paths that go on in a new direction, worth `factor` times as much."""
         is_scattered = paths.density is not None
         weight = paths.weight * factor
-        index = np.flatnonzero(weight.max(axis=0) > (0 if is_scattered else FAINTEST))
+        strength = weight.max(axis=0)
+        if self._stage.is_noisy and paths.generation > 1:
+            # Russian roulette: most faint paths end here, and the others make up for them.
+            chance = np.clip(strength / _ROULETTE, 1e-100, 1)
+            self._film.note_sampled(paths, np.where((chance < 1) & (strength > 0), np.inf, 0))
+            weight = weight / chance
+            strength = strength * (self._dice.roll(paths, 10 + _TURNS.index(turn))[0] < chance)
+        index = np.flatnonzero(strength > (0 if is_scattered else FAINTEST))
         far = np.full(len(index), np.inf)
         return replace(
             paths,
@@ -177,7 +193,7 @@ class Integrator:
             travelled=pick(paths.travelled + points.hits.t, index) * (not is_scattered),
             density=None if paths.density is None else pick(paths.density, index),
             term=paths.term or term,
-            history=combine(paths.history, _TURNS.index(turn)),
+            history=_after(turn, pick(paths.history, index)),
         )
 
     def _pass_through(self, paths: Paths, surface: Surface) -> Paths:
@@ -188,7 +204,7 @@ class Integrator:
         # Along the very same line, which the camera's grid relies on.
         step = pick(t + surface.points.step_through, index)
         rays = replace(onward.rays, origin=onward.rays.at(step), far=onward.rays.far - step)
-        history = combine(paths.history, _TURNS.index("alpha"))
+        history = _after("alpha", onward.history)
         return replace(onward, rays=rays, layers=paths.layers + 1, history=history)
 
     def _see_world(self, paths: Paths) -> None:
@@ -231,6 +247,3 @@ class Integrator:
                 object_index=pick(points.geometry.pass_index, points.owner),
                 material_index=pick(indices, points.material),
             )
-
-    def _roll(self, paths: Paths, decision: int) -> Array:
-        return self._dice.roll(paths.sample, combine(paths.history, 50 + decision))

@@ -127,6 +127,12 @@ class Material:
         return bool(self["model"] != "NONE" and self["k_s"] != 0)
 
     @property
+    def scatters(self) -> bool:
+        """False for a pure mirror, or pure glass."""
+        has_body = self["k_d"] != 0 and self["k_t"] != 1
+        return bool(self["k_m"] != 1 and (has_body or self.has_highlight))
+
+    @property
     def reflects_the_scene(self) -> bool:
         spike = self.has_highlight and MODELS[self["model"]].spike is not None
         return bool(self["k_m"] != 0 or self["k_t"] != 0 or self["mirror_fresnel"] or spike)

@@ -1,17 +1,25 @@
-"""A batch of rays, with what each is worth to its camera sample."""
+"""Batches of rays, with what each ray is worth to its camera sample."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from .intersect import RayKind, Rays
 from .vectors import Array, pick
+
+_LARGEST_BATCH = 1 << 16
+_MOST_WAITING = 1 << 19
 
 
 @dataclass(frozen=True)
 class Paths:
     rays: Rays
-    sample: Array  # (N,) the camera sample that each adds to; all different
+    sample: Array  # (N,) the camera sample that each adds to
     weight: Array  # (1 or 3, N) the share of what it sees that reaches the camera
     travelled: Array  # (N,) the way up to its origin, from the eye or the last scattering
+    history: Array  # (N,) uint32: a hash of its turns, so that it gets random numbers of its own
     # (N,) with which a material picked the direction; None if a light could not have picked it.
     density: Array | None = None
 
@@ -20,7 +28,10 @@ class Paths:
     depth: int = 0  # Mirror and glass bounces so far.
     bounces: int = 0  # Diffuse and glossy ones.
     layers: int = 0  # Surfaces with alpha that it has passed.
-    history: int = 0  # A hash of its turns, so that each gets random numbers of its own.
+
+    @property
+    def generation(self) -> int:
+        return self.depth + self.bounces + self.layers
 
     def __len__(self) -> int:
         return len(self.sample)
@@ -35,5 +46,52 @@ class Paths:
             sample=pick(self.sample, index),
             weight=pick(self.weight, index),
             travelled=pick(self.travelled, index),
+            history=pick(self.history, index),
             density=None if self.density is None else pick(self.density, index),
         )
+
+
+class Queue:
+    """Paths that wait their turn.
+
+    Glass splits each batch in two at every surface, and NumPy is slow on a thousand small batches.
+    So those that are alike are joined, youngest generation first; oldest first if memory is short.
+    """
+
+    def __init__(self, joins: bool) -> None:
+        self._waiting: dict[tuple[Any, ...], list[Paths]] = defaultdict(list)
+        self._count, self._joins = 0, joins
+
+    def __bool__(self) -> bool:
+        return self._count > 0
+
+    def push(self, paths: Paths) -> None:
+        if len(paths):
+            state = paths.depth, paths.bounces, paths.kind, paths.term or "", paths.density is None
+            self._waiting[paths.generation, *state].append(paths)
+            self._count += len(paths)
+
+    def pop(self) -> Paths:
+        key = (min if self._joins and self._count < _MOST_WAITING else max)(self._waiting)
+        alike = self._waiting[key]
+        taken = [alike.pop()]
+        while self._joins and alike and sum(map(len, [*taken, alike[-1]])) <= _LARGEST_BATCH:
+            taken.append(alike.pop())
+        if not alike:
+            del self._waiting[key]
+        self._count -= sum(map(len, taken))
+        return taken[0] if len(taken) == 1 else _join(taken)
+
+
+def _join(batches: list[Paths]) -> Paths:
+    def joined(owners: list[Any], name: str) -> Any:
+        parts = [getattr(owner, name) for owner in owners]
+        return None if parts[0] is None else np.concatenate(parts, axis=-1)
+
+    rays = [each.rays for each in batches]
+    return replace(
+        batches[0],
+        rays=Rays(*(joined(rays, name) for name in ("origin", "direction", "far", "source"))),
+        weight=np.hstack([np.broadcast_to(each.weight, (3, len(each))) for each in batches]),
+        **{name: joined(batches, name) for name in ("sample", "travelled", "history", "density")},
+    )

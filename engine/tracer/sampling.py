@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .paths import Paths
 from .vectors import Array, pick
 
 
@@ -48,17 +49,20 @@ class Dice:
     def __init__(self, pixels: Array, count: int, seed: int) -> None:
         self._pixels, self._count, self._seed = pixels, count, seed
 
-    def roll(self, sample: Array, decision: int) -> Array:
+    def roll(self, paths: Paths, decision: int) -> Array:
         """(2, N) uniform numbers in [0, 1)."""
+        return self.roll_for(paths.sample, paths.history, combine(paths.generation, decision))
+
+    def roll_for(self, sample: Array, history: Array, decision: int) -> Array:
         salt = np.uint32(combine(self._seed, decision))
         x, y = self._pixels.astype(np.uint32)
-        first = scramble(scramble(x + salt) + y)
+        by_pixel = scramble(scramble(x + salt) + y)
+        first = scramble(pick(by_pixel, sample // self._count) + history)
         second = scramble(first + salt)
-        pixel = sample // self._count
         order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
-        turn = (sample + pick(scramble(second) >> np.uint32(8), pixel)) % self._count
-        u = pick(pick(lattice(self._count), order), turn)
-        u += pick(np.stack([first, second]) * 2.0**-32, pixel)
+        turn = sample + ((first ^ second) & np.uint32(0xFFFFFF))
+        u = pick(pick(lattice(self._count), order), turn - turn // self._count * self._count)
+        u += np.stack([first, second]) * 2.0**-32
         u -= u >= 1
         return u
 

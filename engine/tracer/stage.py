@@ -79,6 +79,9 @@ class Stage:
             self.world_gives_light or self.emitters.exist or scene.settings.indirect_bounces > 0
         )
 
+        is_lit_by_world = self.world_gives_light and any(each.scatters for each in scene.materials)
+        self.is_noisy = is_lit_by_world or not all(lamp.is_ideal for lamp in scene.lamps)
+
         rays, embree = region.width * region.height, scene.settings.embree
         self.caster = Caster(geometry.soup, rays, self.stop, earlier, embree, is_hurried)
         width, height = scene.settings.width, scene.settings.height

@@ -122,6 +122,12 @@ class Surface:
     def n_v(self) -> Array:
         return dot(self.n, self.points.v).clip(0, 1)
 
+    @property
+    def has_highlight(self) -> Array:
+        flags = np.array([material.has_highlight for material in self._materials])
+        present = flags[self.values.present]
+        return present[:1] if present.all() or not present.any() else pick(flags, self.points.material)
+
     @lazy
     def groups(self) -> list[Group]:
         members = defaultdict(list)

@@ -45,14 +45,15 @@ def trace_pixels(
     spots = (pixels[:, :, None] + offsets[:, None]).reshape(2, -1)
     spots /= [[settings.width], [settings.height]]
     sample = np.arange(spots.shape[1])
+    history = np.zeros(len(sample), np.uint32)
     dice = Dice(pixels, offsets.shape[1], settings.seed)
-    rays, travelled = camera.rays(spots, dice.roll(sample, 0) if camera.lens else None)
+    rays, travelled = camera.rays(spots, dice.roll_for(sample, history, 0) if camera.lens else None)
 
     is_centre = offsets is _CENTRE
     film = film or Film(
         len(sample), [p for p in settings.passes if is_centre or p not in DATA_PASSES]
     )
-    paths = Paths(rays, sample, np.ones((1, len(sample))), travelled)
+    paths = Paths(rays, sample, np.ones((1, len(sample))), travelled, history)
     if camera.lens:
         film.note_sampled(paths, np.inf)
     Integrator(stage, film, dice).trace(paths)
@@ -161,6 +162,6 @@ def _edges(color: Array, contrast: float) -> Array:
 
 def _noisy(color: Array, sampled: Array) -> Array:
     """The inner pixels in or beside which sampled light matters."""
-    noisy = sampled >= _NOISE * np.maximum(largest(color), 0)
+    noisy = sampled > _NOISE * np.maximum(largest(color), 0)
     noisy = noisy[2:] | noisy[1:-1] | noisy[:-2]
     return noisy[:, 2:] | noisy[:, 1:-1] | noisy[:, :-2]
