@@ -1,4 +1,4 @@
-"""Opens a file in the bpy module, and frames and lights it if it has no camera or no light."""
+"""Opens a file in the bpy module, and frames and lights it if it has no camera or no light at all."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,7 +14,6 @@ from .. import register
 from ..engine.export.cameras import frame_window
 from ..engine.export.materials import export_material
 from ..engine.export.nodes import Reading
-from ..engine.export.worlds import export_world
 from ..operators.building import add_node, assign, new_world
 from ..operators.obj_import import import_obj
 from .terminal import CommandError
@@ -89,9 +88,10 @@ def frame_and_light(scene: Any, warn: Callable[[str], None]) -> None:
     elif scene.camera is None:
         warn("The file has no camera, so one was added")
         _add_camera(scene, np.nan_to_num(np.vstack(corners or [np.zeros((1, 3))])))
-    glows = any(export_material(each, Reading("")).emits for each in materials)
-    is_dark = export_world(scene.world, Reading("", is_world=True)).color == (0, 0, 0)
-    if not has_lamp and is_dark and (scene.world is None or not glows):
+    # A faint or textured glow is a decoration, not the scene's light.
+    emissions = [export_material(each, Reading(""))["emission"] for each in materials]
+    has_lamp |= any(not callable(each) and max(each) > 1 for each in emissions)
+    if not has_lamp and scene.world is None:
         warn("The file has no lamp, so two suns and a grey world were added")
         _add_light(scene)
 

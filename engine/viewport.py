@@ -15,7 +15,7 @@ from .tracer.progressive import Progressive
 from .tracer.scene import Scene
 from .tracer.work import Job
 
-SLICE_SECONDS = 0.03
+SLICE_SECONDS = 0.04
 FIRST_PICTURE_SECONDS = 0.2
 
 
@@ -23,7 +23,7 @@ class Viewport:
     """One for each viewport that shows Glintray."""
 
     def __init__(self) -> None:
-        self._exporter, self._picture = Exporter(), Progressive()
+        self.exporter, self.picture = Exporter(), Progressive()
         self._scene: Scene | None = None
         self._view: Any = None
         self._warnings: list[str] = []
@@ -35,7 +35,7 @@ class Viewport:
             notes, size = Notes(), (context.region.width, context.region.height)
             camera, _ = export_view(context, depsgraph, notes)
             settings = export_settings(depsgraph.scene_eval, *size, notes)
-            steps = self._exporter.export(depsgraph, camera, settings, notes, context.space_data)
+            steps = self.exporter.export(depsgraph, camera, settings, notes, context.space_data)
             scene = Job(steps).result()
         except Exception as error:
             self._fail(engine, error)
@@ -43,7 +43,7 @@ class Viewport:
         # Selecting something, say, changes nothing that is rendered.
         if (
             self._scene is None
-            or self._exporter.has_changed
+            or self.exporter.has_changed
             or scene.settings != self._scene.settings
         ):
             self._view = None
@@ -57,8 +57,8 @@ class Viewport:
             return
         try:
             self._follow_view(self._scene, context, depsgraph)
-            if not self._picture.is_finished:
-                self._picture.advance(SLICE_SECONDS, FIRST_PICTURE_SECONDS)
+            if not self.picture.is_finished:
+                self.picture.advance(SLICE_SECONDS, FIRST_PICTURE_SECONDS)
                 self._texture = None
                 self._report(engine)
                 engine.tag_redraw()
@@ -73,12 +73,12 @@ class Viewport:
         view = vars(camera) | {"to_world": camera.to_world.tobytes()}, region, size
         if view != self._view:
             self._view = view
-            self._picture.show(
+            self.picture.show(
                 replace(scene, camera=camera, settings=replace(scene.settings, **size)), region
             )
 
     def _paint(self, engine: Any, scene: Any) -> None:
-        image, at = self._picture.image, self._picture.region
+        image, at = self.picture.image, self.picture.region
         if image is None:
             return
         if self._texture is None:
@@ -93,11 +93,11 @@ class Viewport:
         gpu.state.blend_set("NONE")
 
     def _report(self, engine: Any) -> None:
-        picture = self._picture
+        picture = self.picture
         status = "Done" if picture.is_finished else f"Refining {picture.progress:.0%}"
         engine.update_stats("Glintray", status + messages.headline(self._warnings))
 
     def _fail(self, engine: Any, error: Exception) -> None:
         """Show the cause until the next change, and start afresh then."""
-        self._exporter, self._picture, self._scene = Exporter(), Progressive(), None
+        self.exporter, self.picture, self._scene = Exporter(), Progressive(), None
         engine.update_stats("Glintray", f"Error: {messages.describe(error)}")

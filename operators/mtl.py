@@ -124,7 +124,7 @@ def _scalar(key: str, text: str) -> float:
     if key == "ns" and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
         raise MtlError("the comma could mark decimals or thousands; write a point, or nothing")
     values = _numbers(re.sub(r"(?i)^-halo\s", "", text))
-    if len(values) != 1:
+    if len(set(values)) != 1:  # Some exporters write it twice.
         raise MtlError(f"one number is needed, not {len(values)}")
     if not 0 <= values[0] <= _NUMBERS[key] or (key == "illum" and values[0] % 1):
         raise MtlError(

@@ -1,6 +1,15 @@
-import bpy
-import glintray
+import os
+import tempfile
+
 import pytest
+
+# Before bpy starts: tests must neither read nor write the user's own Blender settings.
+_user_folder = tempfile.TemporaryDirectory(prefix="glintray-tests-")
+os.environ["BLENDER_USER_RESOURCES"] = _user_folder.name
+
+import bpy  # noqa: E402
+
+import glintray  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -18,3 +27,10 @@ def scene(addon):
     scene.render.engine = "GLINTRAY"
     scene.render.resolution_x, scene.render.resolution_y = 64, 48
     return scene
+
+
+@pytest.fixture(scope="session")
+def application(tmp_path_factory):
+    from application import Application
+
+    return Application(tmp_path_factory.mktemp("application"))

@@ -25,7 +25,7 @@ class _Plot:
     def __init__(self) -> None:
         self._previews: Any = None
         self._key: Any = None
-        self._icon, self._peak = 0, 0.0
+        self.icon, self._peak = 0, 0.0
 
     def icon_and_peak(self, key: Key, settings: Any) -> tuple[int, float]:
         how = math.degrees(settings.angle), settings.fixed.lower(), settings.cosine, settings.log
@@ -36,8 +36,8 @@ class _Plot:
             preview = self._previews.new("lobe")
             preview.image_size = picture.shape[:2]
             preview.image_pixels_float.foreach_set(picture.ravel())
-            self._key, self._icon = (key, how), preview.icon_id
-        return self._icon, self._peak
+            self._key, self.icon = (key, how), preview.icon_id
+        return self.icon, self._peak
 
     def close(self) -> None:
         if self._previews is not None:

@@ -26,6 +26,20 @@ def _energy(key: Key) -> Energy:
     return measure_energy(Material(**dict(key)), quick=True)
 
 
+def _value_row(layout: Any, owner: Any, name: str) -> None:
+    parameter, row = PARAMETERS[name], layout.row(align=True)
+    if isinstance(parameter.default, tuple) and not parameter.is_color:
+        layout.row(align=True).prop(owner, name, text="")
+        row.label(text=parameter.label)
+    elif isinstance(parameter.default, tuple) or name in ("fresnel", "interpolation"):
+        halves = row.split(factor=0.48)
+        halves.label(text=parameter.label)
+        halves.prop(owner, name, text="")
+    else:
+        row.prop(owner, name, text="" if parameter.choices else parameter.label)
+    row.prop_decorator(owner, name)
+
+
 class MaterialPanel(GlintrayPanel):
     bl_context = "material"
     needs = "material"
@@ -39,16 +53,15 @@ class _Section(MaterialPanel):
     bl_parent_id = "GLINTRAY_PT_material"
 
     def draw(self, context: Any) -> None:
-        values, layout = values_for_drawing(context.material), self.form()
+        values, layout = values_for_drawing(context.material), self.form(animatable=False).column()
+        layout.use_property_split = False  # Then word and symbol fit even a narrow panel.
         for name in self.rows(values):
             if name not in PARAMETERS:
                 paragraph(layout.box(), context, name)
             elif callable(values[name]):
-                row = layout.split(factor=0.4)
-                row.column().label(text="")
-                row.label(text=f"{PARAMETERS[name].label}: from nodes", icon="TEXTURE")
+                layout.label(text=f"{PARAMETERS[name].label}: from nodes", icon="TEXTURE")
             else:
-                layout.prop(context.material.glintray, name)
+                _value_row(layout, context.material.glintray, name)
 
     def rows(self, values: dict[str, Any]) -> list[str]:
         """Parameters' names, and lines of text."""
@@ -102,12 +115,11 @@ class GLINTRAY_PT_material(MaterialPanel):
         # Always there, so that the sliders below do not jump while one is being dragged.
         row = layout.row()
         if energy.conserves_energy:
-            row.label(text="Reflects no more than it receives", icon="CHECKMARK")
+            row.label(text="Conserves energy", icon="CHECKMARK")
         else:
-            row = row.split(factor=0.7)
-            text = f"Reflects {energy.max_albedo:.0%} of light at {energy.max_albedo_angle:.0f}°"
+            text = f"Reflects {energy.max_albedo:.0%} at {energy.max_albedo_angle:.0f}°"
             row.label(text=text, icon="ERROR")
-            row.operator("glintray.conserve_energy")
+            row.operator("glintray.conserve_energy", text="", icon="SORT_ASC")
 
 
 class GLINTRAY_PT_specular(_Section):

@@ -88,7 +88,7 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     scene = replace(scene, settings=replace(scene.settings, samples=1, passes=()))
     stage = Job(prepare(scene, Region(x, y, 1, 1))).result()
     notes = _Notebook(scene)
-    trace_pixels(stage, np.array([[x], [y]]), film=notes)
+    Job(trace_pixels(stage, np.array([[x], [y]]), film=notes)).result()
     *total, alpha = _list(Job(render_tile(stage, stage.region)).result().passes["combined"])
     steps = list(notes.steps.values())
     return Explanation(x, y, _list(stage.ambient), steps, total, alpha, bool(notes.sampled[0] > 0))

@@ -23,11 +23,13 @@ from .shadows import MOST_LAYERS
 from .stage import Stage
 from .surface import Surface
 from .vectors import Array, dot, pick, reflect
+from .work import Steps
 
 # A mirror or glass ray worth less than this is dropped, or glass would double its rays forever.
 FAINTEST = 1e-5
 # Where light is sampled anyway, paths worth less than this play for their lives.
 _ROULETTE = 0.05
+_LEAST_JOINED = 4096
 
 _TURNS = ("alpha", "mirror", "spike", "reflection", "refraction", "diffuse", "specular")
 
@@ -43,13 +45,15 @@ class Integrator:
         self._stage, self._film, self._dice = stage, film, dice
         self._scene, self._settings = stage.scene, stage.scene.settings
 
-    def trace(self, camera_paths: Paths) -> None:
-        queue = Queue(joins=self._film.takes_joined_paths)
+    def trace(self, camera_paths: Paths) -> Steps[None]:
+        queue = Queue(
+            largest_batch=max(len(camera_paths), _LEAST_JOINED) * self._film.takes_joined_paths
+        )
         queue.push(camera_paths)
         while queue:
-            self._stage.stop.check()
             for paths in self._advance(queue.pop()):
                 queue.push(paths)
+            yield
 
     def _advance(self, paths: Paths) -> Iterator[Paths]:
         """Take the paths to their next surface, and yield those that go on from there."""

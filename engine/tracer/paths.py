@@ -9,7 +9,6 @@ import numpy as np
 from .intersect import RayKind, Rays
 from .vectors import Array, pick
 
-_LARGEST_BATCH = 1 << 16
 _MOST_WAITING = 1 << 19
 
 
@@ -58,9 +57,9 @@ class Queue:
     So those that are alike are joined, youngest generation first; oldest first if memory is short.
     """
 
-    def __init__(self, joins: bool) -> None:
+    def __init__(self, largest_batch: int) -> None:
         self._waiting: dict[tuple[Any, ...], list[Paths]] = defaultdict(list)
-        self._count, self._joins = 0, joins
+        self._count, self._largest = 0, largest_batch
 
     def __bool__(self) -> bool:
         return self._count > 0
@@ -72,10 +71,10 @@ class Queue:
             self._count += len(paths)
 
     def pop(self) -> Paths:
-        key = (min if self._joins and self._count < _MOST_WAITING else max)(self._waiting)
+        key = (min if self._largest and self._count < _MOST_WAITING else max)(self._waiting)
         alike = self._waiting[key]
         taken = [alike.pop()]
-        while self._joins and alike and sum(map(len, [*taken, alike[-1]])) <= _LARGEST_BATCH:
+        while alike and sum(map(len, [*taken, alike[-1]])) <= self._largest:
             taken.append(alike.pop())
         if not alike:
             del self._waiting[key]

@@ -13,7 +13,7 @@ from .work import Job, Steps, spans
 
 _COARSE_SAMPLES = 10_000
 _MIDDLE_STRIDE = 3
-_STEP_SECONDS = 0.02
+_STEP_SECONDS = 0.025
 
 
 class Progressive:
@@ -26,7 +26,7 @@ class Progressive:
         self.progress = 0.0
         self.stage: Stage | None = None
         self._job: Job[None] | None = None
-        self._batch = 2048  # Samples a step. It follows what a sample costs in this scene.
+        self._batch = 5120  # Samples a step. It follows what a sample costs in this scene.
 
     @property
     def is_finished(self) -> bool:
@@ -74,14 +74,16 @@ class Progressive:
         pixels = np.stack(
             [at.x + x.clip(0, at.width - 1), at.y + y.clip(0, at.height - 1)]
         ).reshape(2, -1)
-        colors, slowest = [], 0.0
+        colors, slowest = [], 1e-6
         for span in spans(x.size, self._batch):
-            started = time.perf_counter()
-            colors.append(trace_pixels(stage, pixels[:, span]).passes["combined"])
-            slowest = max(slowest, time.perf_counter() - started)
-            yield
-        affordable = min(self._batch, x.size) * _STEP_SECONDS / max(slowest, 1e-6)
-        self._batch = int(np.clip(affordable, 1024, 16384))
+            job = Job(trace_pixels(stage, pixels[:, span]))
+            while not job.done:
+                started = time.perf_counter()
+                job.step()
+                slowest = max(slowest, time.perf_counter() - started)
+                yield
+            colors.append(job.result().passes["combined"])
+        self._batch = int(np.clip(min(self._batch, x.size) * _STEP_SECONDS / slowest, 2048, 16384))
         blocks = to_image(np.hstack(colors), x.shape).repeat(stride, axis=1)[:, : at.width]
         return blocks[np.arange(at.height) // stride]
 

@@ -126,7 +126,9 @@ class Surface:
     def has_highlight(self) -> Array:
         flags = np.array([material.has_highlight for material in self._materials])
         present = flags[self.values.present]
-        return present[:1] if present.all() or not present.any() else pick(flags, self.points.material)
+        return (
+            present[:1] if present.all() or not present.any() else pick(flags, self.points.material)
+        )
 
     @lazy
     def groups(self) -> list[Group]:

@@ -39,7 +39,7 @@ def cut(region: Region, size: int) -> Iterator[Region]:
 
 def trace_pixels(
     stage: Stage, pixels: Array, offsets: Array = _CENTRE, film: Film | None = None
-) -> Film:
+) -> Steps[Film]:
     """A sample at each of (2, S) offsets in each of (2, P) pixels, pixel after pixel."""
     settings, camera = stage.scene.settings, stage.scene.camera
     spots = (pixels[:, :, None] + offsets[:, None]).reshape(2, -1)
@@ -56,7 +56,7 @@ def trace_pixels(
     paths = Paths(rays, sample, np.ones((1, len(sample))), travelled, history)
     if camera.lens:
         film.note_sampled(paths, np.inf)
-    Integrator(stage, film, dice).trace(paths)
+    yield from Integrator(stage, film, dice).trace(paths)
     return film
 
 
@@ -66,8 +66,7 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
     # A rim of one pixel gives those at the tile's edge their neighbours.
     y, x = np.mgrid[-1 : region.height + 1, -1 : region.width + 1]
     pixels = np.stack([region.x + x.ravel(), region.y + y.ravel()])
-    film = trace_pixels(stage, pixels)
-    yield
+    film = yield from trace_pixels(stage, pixels)
 
     color = film.passes["combined"].reshape(4, *x.shape)
     is_noisy = _noisy(color, film.sampled.reshape(x.shape))
@@ -95,7 +94,7 @@ class _Refiner:
         """
         count, strays = offsets.shape[1], np.empty(len(index))
         for span in spans(len(index), max(self._batch // count, 1)):
-            finer = trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
+            finer = yield from trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
             for name, values in finer.passes.items():
                 before = pick(self._passes[name], index[span])
                 samples = values.reshape(len(values), -1, count)
@@ -107,7 +106,6 @@ class _Refiner:
                 if name == "combined":
                     tones = _tone(samples.transpose(2, 0, 1))
                     strays[span] = np.abs(tones - _tone(before)).max(axis=0).max(axis=0)
-            yield
         return strays
 
     def smooth(self, index: Array, contrast: float) -> Steps[None]:

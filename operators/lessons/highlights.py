@@ -89,13 +89,14 @@ def exponents() -> Studio:
         x = 2.6 * column - 4.1
         studio.label(material.name, *studio.where((x, 0, 3.9)))
         for row, degrees in enumerate((0, 35, 70)):
-            centre, angle = (x, 0, 2.2 - 2.6 * row), math.radians(degrees)
+            centre, angle = (x, -5 * row, 2.2 - 2.6 * row), math.radians(degrees)
             studio.ball(material, centre, rings=32)
-            # Its cone just fits its ball, so each ball has a lamp to itself.
+            # Each ball has a lamp to itself, whose cone it just fills. Lower rows stand nearer,
+            # so that no ball is in another's beam.
             side = math.sin(angle) / math.sqrt(2)
             place = Vector(centre) + 12 * Vector((-side, -math.cos(angle), side))
             studio.lamp(
-                "SPOT", place[:], 1.0, centre, spot_size=2 * math.asin(1.001 / 12), spot_blend=0
+                "SPOT", place[:], 1.0, centre, spot_size=2 * math.asin(0.999 / 12), spot_blend=0
             )
             if not column:
                 studio.label(f"light at {degrees}°", *studio.where((-6.45, 0, centre[2])))
@@ -208,15 +209,15 @@ def lamps() -> Studio:
     """Lamps add up: red, green and blue make white, and each leaves a highlight of its own. Where
     one is shadowed, the other two show its complement."""
     studio = Studio("Coloured Lamps", 720, 400)
-    studio.camera((0, -9, 5.5), (0, 0.6, 0.3), lens=42)
+    studio.camera((0, -7, 8.5), (0, 0.9, 0.3), lens=42)
     studio.world(ambient=0.02)
     studio.floor(studio.material("Floor"))
     studio.ball(studio.material("Ball", model="PHONG", k_d=0.6, k_s=0.8, e=80), (0, 0, 1))
     for name, color, azimuth in (
-        ("Red", (1, 0, 0), 230),
+        ("Red", (1, 0, 0), 222),
         ("Green", (0, 1, 0), 180),
-        ("Blue", (0, 0, 1), 130),
+        ("Blue", (0, 0, 1), 138),
     ):
-        assign(studio.lamp("SUN", toward(33, azimuth), 1.1, color=color), name=name)
+        assign(studio.lamp("SUN", toward(28, azimuth), 1.1, color=color), name=name)
     studio.captions(["red from the left, green from the front, blue from the right"])
     return studio

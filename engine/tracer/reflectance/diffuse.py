@@ -34,7 +34,7 @@ def oren_nayar(d: Directions, p: Values) -> Array:
     return (a + b * across / np.maximum(d.n_l, d.n_v)) / np.pi
 
 
-LAMBERT = Model("LAMBERT", 0, "Lambert", "Equally bright from every side", "1/π", lambert)
+LAMBERT = Model("LAMBERT", 0, "Lambert", "Equally bright from every side", "(1/π)", lambert)
 OREN_NAYAR = Model(
     "OREN_NAYAR",
     1,

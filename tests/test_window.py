@@ -1,0 +1,259 @@
+"""The viewport, previews, panels and F12, in the real window."""
+
+import time
+
+import numpy as np
+import pytest
+from application import needs_application
+from PIL import Image
+from window import Window, needs_screen
+
+pytestmark = [needs_application, needs_screen]
+
+SET_UP = """
+scene, space = bpy.context.scene, area("VIEW_3D").spaces[0]
+cube, material = bpy.data.objects["Cube"], bpy.data.materials["Material"]
+scene.render.engine, scene.view_settings.view_transform = "GLINTRAY", "Standard"
+scene.render.dither_intensity = 0
+material.glintray.c_d = 1, 0, 0
+material.glintray.model = "NONE"
+space.show_region_toolbar = space.show_region_header = space.show_gizmo = False
+space.overlay.show_overlays = False
+space.shading.type = "RENDERED"
+"""
+
+
+@pytest.fixture(scope="module")
+def running(application):
+    window = Window(application, (900, 640))
+    yield window
+    window.close()
+
+
+@pytest.fixture
+def window(running):
+    """The default cube, red, in a rendered viewport."""
+    running.run("bpy.ops.wm.read_homefile()")
+    running.run(SET_UP)
+    yield running
+    log = running.log.read_text()
+    assert "Traceback" not in log, log
+
+
+def red(picture):
+    return picture[..., 0] > picture[..., 1] + 25
+
+
+def box(mask):
+    rows, columns = np.nonzero(mask)
+    return np.array([columns.min(), columns.max() + 1, rows.min(), rows.max() + 1])
+
+
+def projected_box(window):
+    """Where Blender's overlays would draw the cube."""
+    corners = window.run("""
+from bpy_extras.view3d_utils import location_3d_to_region_2d as project
+points = [cube.matrix_world @ each.co for each in cube.data.vertices]
+result = [project(region("VIEW_3D"), space.region_3d, each)[:] for each in points]
+""")
+    x, y = np.transpose(corners)
+    return [x.min(), x.max(), y.min(), y.max()]
+
+
+def test_it_lines_up_in_every_view_and_follows_a_moved_object(window):
+    for change in (
+        "pass",
+        "cube.location = 1, 0.5, 0.4",
+        "space.region_3d.view_perspective = 'ORTHO'",
+        "space.region_3d.view_perspective = 'CAMERA'; scene.camera.data.shift_x = 0.1",
+        "space.region_3d.view_camera_zoom = 9; space.region_3d.view_camera_offset = 0.05, 0.02",
+        "scene.camera.data.type = 'ORTHO'; scene.camera.data.ortho_scale = 14",
+    ):
+        window.run(change)
+        assert box(red(window.viewport())) == pytest.approx(projected_box(window), abs=2), change
+
+
+def test_it_follows_a_slider_and_exports_no_geometry_for_it(window):
+    before = window.viewport()
+    window.run(
+        "view = viewports()[0]; reads, stage = view.exporter.meshes.read_count, view.picture.stage"
+    )
+    # The real k_d slider, in a pop-up under the pointer.
+    window.xdotool("mousemove", 300, 200)
+    window.run("""
+draw = lambda menu, _: menu.layout.prop(material.glintray, "k_d")
+with inside("VIEW_3D"):
+    bpy.context.window_manager.popover(draw, ui_units_x=10)
+""")
+    time.sleep(1)
+    for action in (
+        ("mousemove", 330, 203),
+        ("mousedown", 1),
+        *(("mousemove", x, 203) for x in (310, 270, 230)),
+        ("mouseup", 1),
+        ("mousemove", 300, 500),
+    ):
+        window.xdotool(*action)
+        time.sleep(0.3)
+    assert window.ask("material.glintray.k_d") < 0.8
+    after = window.viewport()
+    assert after[red(before), 0].mean() < before[red(before), 0].mean() - 5
+
+    window.run("bpy.data.lights[0].energy *= 2; bpy.data.objects['Light'].location.x += 1")
+    assert window.viewport()[red(before), 0].mean() > after[red(before), 0].mean() + 5
+    window.run(
+        "builds = set(view.picture.stage.caster.builds.values()); space.region_3d.view_distance += 1"
+    )
+    window.settle()
+    assert window.ask(
+        "view.exporter.meshes.read_count == reads and view.picture.stage.geometry is stage.geometry"
+    )
+    assert (
+        window.ask("len(set(view.picture.stage.caster.builds.values()) - builds)") == 1
+    )  # The camera's grid.
+
+    window.run("material.node_tree.nodes['Principled BSDF'].inputs['Alpha'].default_value = 0")
+    assert not red(window.viewport()).any()
+    window.run("scene.world.node_tree.nodes['Background'].inputs[0].default_value = 1, 0, 0, 1")
+    assert red(window.viewport()).mean() > 0.99
+
+
+def test_it_agrees_with_f12_in_camera_view(window, tmp_path):
+    _, _, width, height = window.ask("rectangle('VIEW_3D')")
+    # At this zoom, the camera's frame is exactly as wide as the viewport.
+    window.run(f"""
+scene.render.resolution_x, scene.render.resolution_y = {width}, {height}
+space.region_3d.view_perspective, space.region_3d.view_camera_zoom = "CAMERA", 50 * (2 - 2**0.5)
+material.glintray.model, material.glintray.k_m = "PHONG", 0.2
+bpy.context.preferences.view.render_display_type = "NONE"
+""")
+    shown = window.viewport()
+    window.xdotool("mousemove", 300, 300, "key", "F12")
+    window.wait_for(
+        "'Render Result' in bpy.data.images and bpy.data.images['Render Result'].has_data"
+    )
+    window.settle()
+    window.run(f"bpy.data.images['Render Result'].save_render({str(tmp_path / 'f12.png')!r})")
+    with Image.open(tmp_path / "f12.png") as picture:
+        final = np.asarray(picture.convert("RGB"))[::-1].astype(int)
+    assert red(final).mean() > 0.05
+    assert np.abs(shown - final)[8:-8, 8:-8].max() <= 2  # The area has rounded corners.
+
+
+def test_local_view_and_border(window):
+    window.run(
+        "other = cube.copy(); other.location.y = 3; scene.collection.objects.link(other); other.select_set(False)"
+    )
+    both = red(window.viewport()).sum()
+    window.run("with inside('VIEW_3D'): bpy.ops.view3d.localview(frame_selected=False)")
+    alone = red(window.viewport())
+    assert alone.sum() < 0.7 * both
+    window.run(
+        "space.render_border_max_x = 0.5; space.render_border_max_y = 1; space.use_render_border = True"
+    )
+    cut, middle = red(window.viewport()), alone.shape[1] // 2
+    assert cut[:, : middle - 2].any()
+    assert not cut[:, middle + 1 :].any()
+
+
+def test_a_preview_shows_the_material(window):
+    for color, channel in (((1, 0, 0), 0), ((0, 0, 1), 2)):
+        window.run(f"material.glintray.c_d = {color}; material.asset_generate_preview()")
+        time.sleep(1)
+        window.settle()
+        pixels = np.reshape(window.ask("material.preview.image_pixels_float[:]"), (-1, 4))
+        means = pixels[pixels[:, 3] > 0.9, :3].mean(axis=0)
+        assert means[channel] > 0.2 + np.delete(means, channel).max()
+
+
+def test_esc_stops_a_render_within_a_second(window):
+    window.run("""
+import threading
+space.shading.type = "SOLID"
+scene.glintray.samples, scene.world.glintray.lighting = 4096, "ENVIRONMENT"
+bpy.context.preferences.view.render_display_type = "NONE"
+workers = lambda: [each for each in threading.enumerate() if each.name.startswith("glintray")]
+""")
+    window.xdotool("mousemove", 300, 300, "key", "F12")
+    window.wait_for("bool(workers())")
+    time.sleep(2)
+    window.xdotool("key", "Escape")
+    window.wait_for("not workers() and not bpy.app.is_job_running('RENDER')", seconds=1)
+
+
+def test_every_panel_draws(window):
+    window.run("""
+space.shading.type = "SOLID"
+for name in dir(bpy.types):
+    panel = getattr(bpy.types, name)
+    if name.startswith("GLINTRAY_PT") and "DEFAULT_CLOSED" in getattr(panel, "bl_options", ()):
+        bpy.utils.unregister_class(panel)
+        panel.bl_options = set()
+        bpy.utils.register_class(panel)
+editor = area("PROPERTIES").spaces[0]
+module("engine.messages").publish(scene.name, ["A warning"])
+""")
+    changes = [
+        f"editor.context = {tab!r}"
+        for tab in ("RENDER", "OUTPUT", "VIEW_LAYER", "WORLD", "OBJECT", "MATERIAL")
+    ]
+    changes += [
+        f"material.glintray.model = {name!r}"
+        for name in window.ask("list(module('engine.tracer.reflectance').MODELS)")
+    ]
+    changes += [
+        "window().view_layer.objects.active = bpy.data.objects['Light']",
+        "editor.context = 'DATA'",
+    ]
+    changes += [f"bpy.data.lights[0].type = {kind!r}" for kind in ("SUN", "SPOT", "AREA")]
+    changes += [
+        "window().view_layer.objects.active = scene.camera; scene.camera.data.type = 'PANO'"
+    ]
+    for change in changes:
+        window.run(f"{change}; area('PROPERTIES').tag_redraw()")
+        window.run("bpy.ops.wm.redraw_timer(type='DRAW_WIN', iterations=1)")
+    assert window.ask("module('ui.lab').plot.icon") > 0
+
+
+def test_clicking_explains_a_pixel_and_draws_its_vectors(window):
+    window.run("space.overlay.show_overlays = True")
+    before = window.viewport()
+    window.run("with inside('VIEW_3D'): bpy.ops.glintray.explain_pixel('INVOKE_DEFAULT')")
+    x, y, width, height = window.ask("rectangle('VIEW_3D')")
+    window.xdotool("mousemove", x + width // 2 + 10, window.size[1] - y - height // 2, "click", 1)
+    window.wait_for("'Glintray Pixel' in bpy.data.texts")
+    assert "hits 'Cube'" in window.ask("bpy.data.texts['Glintray Pixel'].as_string()")
+    assert (np.abs(window.viewport() - before).max(axis=2) > 60).sum() > 200
+
+
+def test_rough_handling_leaves_no_traceback_and_level_memory(window, tmp_path):
+    def handle():
+        window.run("area('PROPERTIES').spaces[0].context = 'MATERIAL'")
+        for _ in range(2):
+            window.run("with inside('VIEW_3D'): bpy.ops.screen.region_quadview()")
+            window.settle()
+        sizes = set()
+        for step in range(20):
+            window.xdotool("search", "--name", "Blender", "windowsize", 880 - 10 * step, 640)
+            sizes.add(window.ask("region('VIEW_3D').width"))
+        assert len(sizes) > 10
+        window.xdotool("search", "--name", "Blender", "windowsize", *window.size)
+        window.xdotool("mousemove", 300, 300)
+        window.run("bpy.ops.ed.undo_push()")
+        for key in ("Tab", "g", "x", "1", "Return", "Tab", "ctrl+z", "ctrl+z"):
+            window.xdotool("key", key)
+        window.run(SET_UP + "bpy.context.preferences.view.render_display_type = 'NONE'")
+        window.run(
+            "scene.render.resolution_percentage = 30; material.glintray.k_m = 0.3; material.asset_generate_preview()"
+        )
+        window.xdotool("key", "F12")
+        window.settle()
+        window.run(f"bpy.ops.wm.save_as_mainfile(filepath={str(tmp_path / 'other.blend')!r})")
+        window.run(f"bpy.ops.wm.open_mainfile(filepath={str(tmp_path / 'other.blend')!r})")
+        window.run(SET_UP)
+        assert red(window.viewport()).any()
+        assert window.ask("len(viewports())") == 1
+        return window.ask("megabytes()")
+
+    first, second = handle(), handle()
+    assert second < first + 80
