@@ -19,6 +19,10 @@ from measuring import last_render, use_cycles
 from numpy.typing import NDArray
 
 COVERAGE_LIMIT, COLOR_LIMIT = 0.01, 0.05
+# Differences whose cause no warning names.
+KNOWN = {
+    "island_house.blend": "Its lake is three planes in one place, which shadow each other in Cycles",
+}
 
 
 @dataclass
@@ -76,11 +80,11 @@ def compare(path: Path, name: str, size: int) -> Row:
     seconds, ours = time.perf_counter() - started, last_render()
     use_cycles(scene, samples=32, depth=8)
     bpy.ops.render.render()
-    return Row(name, ours, last_render(), seconds, messages.warnings_of(scene.name))
+    return Row(name, ours, last_render(), seconds, [*messages.warnings_of(scene.name), *filter(None, [KNOWN.get(path.name)])])
 
 
 def write_table(rows: list[Row], path: Path) -> None:
-    lines = ["| File | Coverage | Colour | Seconds | Warnings |", "|---|---|---|---|---|"]
+    lines = ["| File | Coverage | Colour | Seconds | Warnings and causes |", "|---|---|---|---|---|"]
     for row in rows:
         coverage = f"{row.coverage:.2%}" + " **over**" * (row.coverage >= COVERAGE_LIMIT)
         color = f"{row.color:.3f}" + " **over**" * (row.color >= COLOR_LIMIT)

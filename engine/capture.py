@@ -38,6 +38,7 @@ def capture(scene: Any, view_layer: Any) -> Scene:
         copy.render.resolution_x = copy.render.resolution_y = 4
         copy.render.resolution_percentage = 100
         copy.render.use_compositing = copy.render.use_sequencer = copy.render.use_freestyle = False
+        copy.render.use_render_cache = copy.render.use_persistent_data = False
         copy.render.use_border = copy.render.use_single_layer = False
         for layer in copy.view_layers:
             layer.use = layer.name == view_layer.name

@@ -122,8 +122,11 @@ def _build_material(name: str, stated: dict[str, Any], folder: Path, notes: Note
         "Roughness": (2 / (values["e"] + 2)) ** 0.25,
         "Alpha": values["alpha"],
     }
+    inputs |= {"Emission Color": values["emission"], "Emission Strength": 1, "Metallic": values["k_m"]}
+    if values["k_t"]:
+        inputs |= {"Transmission Weight": values["k_t"], "IOR": values["ior"], "Roughness": 0}
     if stated.get("illum") == 0:  # Its colour, whatever the light.
-        inputs |= {"Emission Color": color, "Emission Strength": 1}
+        inputs["Emission Color"] = color
         values |= {"k_a": 0, "k_d": 0}
         del values["emission"]
     add_node(tree, "OutputMaterial", {"Surface": add_node(tree, "BsdfPrincipled", inputs)})

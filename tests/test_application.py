@@ -54,10 +54,8 @@ def test_a_failed_render_says_so_and_saves_no_frame(application, tmp_path):
 
 def test_nothing_is_left_after_disabling(application):
     script = Path(__file__).parent / "in_blender" / "enable_and_disable.py"
-    output = application.run(
-        "-b", "--python-exit-code", 1, "--python", script, "--", PACKAGE
-    ).stdout
-    rounds = [json.loads(line[6:]) for line in output.splitlines() if line.startswith("TRACES")]
+    application.run("-b", "--python-exit-code", 1, "--python", script, "--", PACKAGE)
+    rounds = list(map(json.loads, (application.folder / "traces.jsonl").read_text().splitlines()))
     assert len(rounds) == 6
     for enabled, disabled in zip(rounds[::2], rounds[1::2], strict=True):
         assert all(enabled.values()), enabled

@@ -182,3 +182,11 @@ def test_every_value_can_be_keyframed_and_has_a_tooltip(scene, name):
         found = getattr(material.glintray, name)
         assert (found[:] if isinstance(value, tuple) else found) == value
     assert len(material.glintray.bl_rna.properties[name].description) > 10
+
+
+def test_nodes_without_an_output_are_black_with_a_warning(scene):
+    material = s.material()
+    material.node_tree.nodes.clear()
+    s.plane(material), s.camera(), s.lamp()
+    assert not s.render()[..., :3].any()
+    assert "no output" in s.warnings()

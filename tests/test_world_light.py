@@ -113,3 +113,9 @@ def test_light_samples_lower_the_noise_and_the_seed_changes_it(scene):
     few = s.render(samples=1, light_samples=4)[..., 0]
     assert s.render(light_samples=64)[..., 0].std() < few.std() / 4
     assert (s.render(light_samples=4, seed=1)[..., 0] != few).mean() > 0.99
+
+
+def test_smooth_normals_that_face_away_make_no_fireflies(scene):
+    s.sphere(s.material(model="GGX", f0=(1, 1, 1), k_d=0, roughness=0.5), segments=5, ring_count=3)
+    s.camera(), s.world()
+    assert s.render().max() < 2

@@ -1,6 +1,7 @@
 """The lab's panels: the lobe, the laws, and an explained pixel."""
 
 import math
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -92,7 +93,12 @@ class _Explanation(GlintrayPanel):
             if len(text) > _MOST_LINES:
                 text[_MOST_LINES:-2] = ['The rest is in the text "Glintray Pixel".']
             for line in text:
-                paragraph(column, context, line) if line.strip() else column.separator()
+                # A sidebar is narrow: three digits, and one value a line.
+                short = re.sub(r"\d+\.\d{4,}(e-?\d+)?", lambda number: f"{float(number[0]):.3g}", line)
+                for part in re.split(r"(?<=\S)  ", short):
+                    paragraph(column, context, part.strip())
+                if not line:
+                    column.separator()
 
 
 class GLINTRAY_PT_explain_viewport(_Explanation):

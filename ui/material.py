@@ -29,9 +29,10 @@ def _energy(key: Key) -> Energy:
 def _value_row(layout: Any, owner: Any, name: str) -> None:
     parameter, row = PARAMETERS[name], layout.row(align=True)
     if isinstance(parameter.default, tuple) and not parameter.is_color:
-        layout.row(align=True).prop(owner, name, text="")
-        row.label(text=parameter.label)
-    elif isinstance(parameter.default, tuple) or name in ("fresnel", "interpolation"):
+        row.use_property_split = row.use_property_decorate = True
+        row.prop(owner, name)
+        return
+    if isinstance(parameter.default, tuple) or name in ("fresnel", "interpolation"):
         halves = row.split(factor=0.48)
         halves.label(text=parameter.label)
         halves.prop(owner, name, text="")
@@ -57,7 +58,9 @@ class _Section(MaterialPanel):
         layout.use_property_split = False  # Then word and symbol fit even a narrow panel.
         for name in self.rows(values):
             if name not in PARAMETERS:
-                paragraph(layout.box(), context, name)
+                box = layout.box().column(align=True)
+                for equation in name.split(",  "):
+                    paragraph(box, context, equation)
             elif callable(values[name]):
                 layout.label(text=f"{PARAMETERS[name].label}: from nodes", icon="TEXTURE")
             else:
@@ -81,7 +84,13 @@ class GLINTRAY_PT_presets(PresetPanel, bpy.types.Panel):
             column.operator("glintray.apply_preset", text=name).preset = name
         self.layout.separator()
         self.layout.label(text="Your own")
-        PresetPanel.draw(self, context)
+        if bpy.utils.preset_paths(SUBFOLDER):
+            PresetPanel.draw(self, context)
+        else:  # Before the first is saved, Blender's own list reads "Missing Paths".
+            row, manager = self.layout.row(align=True), context.window_manager
+            row.operator_context = "EXEC_DEFAULT"
+            row.prop(manager, "preset_name", text="")
+            row.operator(self.preset_add_operator, text="", icon="ADD").name = manager.preset_name
 
 
 class GLINTRAY_MT_material(bpy.types.Menu):

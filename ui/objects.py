@@ -28,8 +28,8 @@ class GLINTRAY_PT_light(GlintrayPanel):
 
         where = " at 1 m" if has_falloff(light) and light.type != "SUN" else ""
         column = layout.column(align=True)
-        column.prop(light.glintray, "irradiance", text=f"Irradiance E{where}")
-        column.prop(light.glintray, "intensity", text="Intensity I = E/π")
+        column.prop(light.glintray, "irradiance", text=f"E{where}")
+        column.prop(light.glintray, "intensity", text="I = E/π")
         layout.separator()
         props(layout.column(align=True), light, "diffuse_factor", "specular_factor")
         layout.prop(light, "use_shadow", text="Cast Shadow")
@@ -48,7 +48,7 @@ class GLINTRAY_PT_light_shape(GlintrayPanel):
             return
         if light.type == "SPOT":
             props(layout, light, "spot_size", "spot_blend", "show_cone")
-        layout.prop(context.scene.glintray, "soft_shadows", text="Soft Shadows (Scene)")
+        layout.prop(context.scene.glintray, "soft_shadows", text="Soft Shadows")
         column = layout.column()
         column.active = context.scene.glintray.soft_shadows
         if light.type == "SUN":
@@ -115,6 +115,8 @@ class GLINTRAY_PT_ray_visibility(GlintrayPanel):
         column = self.form(animatable=False).column(align=True)
         for kind in kinds:
             column.prop(context.object, f"visible_{kind}", text=kind.title())
+        if context.object.type != "LIGHT":
+            column.prop(context.object, "is_shadow_catcher")
 
 
 CLASSES = (

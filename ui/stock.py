@@ -12,6 +12,7 @@ from ..engine.render_engine import ENGINE
 _USELESS = (
     "DATA_PT_context_lightprobe",
     "DATA_PT_lightprobe",
+    "DATA_PT_preview",
     "DATA_PT_spot",
     "DATA_PT_area",
     "DATA_PT_volume_render",
@@ -38,7 +39,7 @@ def register() -> None:
     for panel in _panels():
         name = panel.__name__
         is_general = "BLENDER_RENDER" in panel.COMPAT_ENGINES and name not in _REPLACED
-        if name in _ALSO or (is_general and not name.startswith(_USELESS)):
+        if name in _ALSO or (is_general and not name.startswith(_USELESS) and "freestyle" not in name):
             panel.COMPAT_ENGINES.add(ENGINE)
 
 

@@ -125,5 +125,7 @@ def _note_effects(scene: Any, notes: Notes) -> None:
         notes.add(
             f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"
         )
+    if scene.render.use_freestyle:
+        notes.add(f'scene "{scene.name}"', "Freestyle lines are left out")
     if scene.render.use_motion_blur:
         notes.add(f'scene "{scene.name}"', "Motion blur is left out")

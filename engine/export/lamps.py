@@ -7,7 +7,7 @@ import numpy as np
 from ..tracer.intersect import RayKind
 from ..tracer.lamps import AreaLamp, Lamp, PointLamp, Spot, Sun
 from ..tracer.vectors import Array
-from .nodes import Reading, output_of
+from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
 from .notes import Notes
 
@@ -78,8 +78,8 @@ def color_of(light: Any, reading: Reading) -> Array:
     color = np.array(light.color)
     if getattr(light, "use_temperature", False):
         color *= light.temperature_color
-    if (output := output_of(light, reading)) is not None:
-        emission = emission_of(output["Surface"])
+    if uses_nodes(light):
+        emission = emission_of(surface_of(light, reading)[0])
         if callable(emission):
             reading.warn("A lamp's texture is ignored")
         else:

@@ -13,7 +13,7 @@ from ..tracer.tangents import TANGENT
 from ..tracer.textures import inputs
 from ..tracer.textures.graph import apply
 from ..tracer.vectors import column, dot
-from .nodes import Reading, output_of
+from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import WHITE, Layer, nearest_material
 
 # What Cycles gives a face without a material.
@@ -44,15 +44,11 @@ def values_in_effect(
     material: bpy.types.Material, edits: Mapping[str, Any], reading: Reading
 ) -> dict[str, Any]:
     """Constants and textures by parameter, and `normal`."""
-    output = output_of(material, reading)
-    if output is None:
+    if not uses_nodes(material):
         return _settle(nearest_material(_viewport_layers(material)), edits, reading)
-    layers = output["Surface"]
-    if output.linked_or("Volume", None) is not None:
-        reading.warn("Volumes are left out")
-        layers = layers or [Layer("transparent", WHITE)]
+    layers, output = surface_of(material, reading)
     values = nearest_material(layers)
-    if callable(displacement := output.linked_or("Displacement", None)):
+    if output is not None and callable(displacement := output.linked_or("Displacement", None)):
         if material.displacement_method != "BUMP":
             reading.warn("Displacement is drawn as a bump")
         values["normal"] = _as_bump(displacement, values["normal"])

@@ -58,7 +58,14 @@ class Meshes:
     def _read(self, owner: Any, wanted: frozenset[str]) -> tuple[Mesh, Notes]:
         self.read_count += 1
         notes = Notes()
-        mesh = export_mesh(owner.data, wanted, f'object "{owner.name}"', notes)
+        # In Edit Mode, the evaluated mesh only wraps the editor's own and has no arrays.
+        is_edited = owner.data.is_editmode
+        try:
+            data = owner.to_mesh() if is_edited else owner.data
+            mesh = export_mesh(data, wanted, f'object "{owner.name}"', notes)
+        finally:
+            if is_edited:
+                owner.to_mesh_clear()
         # If it is the same after all, what was built on the old one stays valid.
         before = self._doubted[len(self._current) : len(self._current) + 1]
         return (before[0] if before and same_mesh(before[0], mesh) else mesh), notes
@@ -120,8 +127,6 @@ def _export_object(
     visibility = _visibility(item, host)
     if not is_holdout and host.original.indirect_only_get(view_layer=layer):
         visibility &= ~RayKind.CAMERA.value
-    if item.is_shadow_catcher:
-        notes.add(f'object "{item.name}"', "A shadow catcher is drawn as a plain surface")
     random = instance.random_id if instance.is_instance else zlib.crc32(item.name.encode())
     return Object(
         meshes.get(item, wanted, notes),
@@ -130,6 +135,7 @@ def _export_object(
         item.name,
         visibility,
         is_holdout,
+        item.is_shadow_catcher or host.is_shadow_catcher,
         item.pass_index,
         item.color[:],
         random % 2**32 / 2**32,

@@ -6,18 +6,14 @@ import numpy as np
 
 from ..tracer.intersect import RayKind
 from ..tracer.scene import World
-from .nodes import Reading, output_of
+from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
 
 
 def export_world(world: Any, reading: Reading) -> World:
     if world is None:
         return World()
-    color = np.array(world.color)
-    if (output := output_of(world, reading)) is not None:
-        color = emission_of(output["Surface"])
-        if output.linked_or("Volume", None) is not None:
-            reading.warn("Volumes are left out")
+    color = emission_of(surface_of(world, reading)[0]) if uses_nodes(world) else np.array(world.color)
 
     visibility = RayKind.ALL
     for kind in (RayKind.CAMERA, RayKind.DIFFUSE, RayKind.GLOSSY, RayKind.TRANSMISSION):

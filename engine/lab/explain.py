@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..tracer import catcher
 from ..tracer.film import Film
 from ..tracer.intersect import RayKind
 from ..tracer.lamps import Light
@@ -91,6 +92,9 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     Job(trace_pixels(stage, np.array([[x], [y]]), film=notes)).result()
     *total, alpha = _list(Job(render_tile(stage, stage.region)).result().passes["combined"])
     steps = list(notes.steps.values())
+    if notes.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
+        steps = steps[:1]
+        steps[0].terms = {"catcher": total}
     return Explanation(x, y, _list(stage.ambient), steps, total, alpha, bool(notes.sampled[0] > 0))
 
 
@@ -111,10 +115,14 @@ class _Notebook(Film):
         super().__init__(1, ())
         self._scene = scene
         self.steps: dict[int, Step] = {}
+        self.is_on_catcher = False
         self._last: tuple[Hit, Surface]
 
     def add(self, paths: Paths, **terms: Array) -> None:
         super().add(paths, **terms)
+        if paths.term in catcher.PASSES:
+            self.is_on_catcher = True
+            return
         step = self._step(paths)
         for name, radiance in terms.items():
             # Alpha and holdout lower the weight after the hit; count that with the term.

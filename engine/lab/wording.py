@@ -12,6 +12,7 @@ _TERMS = {
     "ambient": "(1 − k_m) L_a",
     "diffuse": "(1 − k_m) Σ L_d",
     "specular": "(1 − k_m) Σ L_s",
+    "catcher": "seen through the shadow catcher",
     "background": "world",
 }
 

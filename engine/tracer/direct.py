@@ -161,4 +161,7 @@ class DirectLight:
             target = Target(pick(light.l, lit), is_direction=True)
         else:
             target = Target(pick(points.position + light.l * light.distance, lit))
+        if self._paths.sees == RayKind.CATCHER:
+            catchers = self._stage.caster.scattered(RayKind.CATCHER)
+            return 1.0 - catchers.occluded(target.rays_from(origin, source))
         return transmittance(self._stage, origin, source, target, projected)

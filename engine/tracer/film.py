@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from . import catcher
 from .intersect import RayKind
 from .lamps import Light
 from .paths import Paths
@@ -44,7 +45,7 @@ class Film:
 
     def add(self, paths: Paths, **terms: Array) -> None:
         """Add radiance, (3, N) or (3, 1), by the term of the sum that it is."""
-        if terms:
+        if terms and paths.term not in catcher.PASSES:
             self._add("combined", paths, sum(list(terms.values())[1:], next(iter(terms.values()))))
         for term, radiance in terms.items():
             if (paths.term or term) in self.passes:

@@ -35,6 +35,7 @@ class Geometry:
     to_world: Array  # (3, 4, O)
     to_object: Array  # (3, 4, O), zero where there is no inverse
     is_holdout: Array  # (O,)
+    is_catcher: Array  # (O,)
     pass_index: Array  # (O,)
     color: Array  # (4, O)
     random: Array  # (O,)
@@ -62,11 +63,13 @@ def pack(
     matrices = np.array([each.to_world for each in objects], float).reshape(-1, 4, 4)
     inverses, determinants = _invert(matrices)
     batches, meshes = _batches(objects, inverses.any(axis=(1, 2)), most_copied)
+    is_catcher = np.array([each.is_catcher for each in objects], bool)
     visibility = np.array([each.visibility for each in objects], np.uint8)
+    visibility[is_catcher] |= np.uint8(RayKind.CATCHER)
     tables = _Tables(batches, np.array(is_opaque, bool))
     for batch in batches:
         if batch.is_shared:
-            yield from tables.add(batch, np.eye(4)[None], np.ones(1), np.uint8([RayKind.ALL]))
+            yield from tables.add(batch, np.eye(4)[None], np.ones(1), np.uint8([RayKind.ALL | RayKind.CATCHER]))
         else:
             placing = matrices, determinants, visibility
             yield from tables.add(batch, *(each[batch.objects] for each in placing))
@@ -97,6 +100,7 @@ def pack(
         to_world,
         to_object,
         np.array([each.is_holdout for each in objects], bool),
+        is_catcher,
         np.array([each.pass_index for each in objects], float),
         np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
         np.array([each.random for each in objects], float),
@@ -204,7 +208,7 @@ class _Tables:
         self.is_smooth[rows] = True
 
     def _add_visibility(self, rows: slice, visibility: Array) -> None:
-        partial = visibility & np.uint8(RayKind.ALL - RayKind.SHADOW) | _as_partial(visibility)
+        partial = visibility & ~np.uint8(RayKind.SHADOW) | _as_partial(visibility)
         visibility = np.where(pick(self._is_opaque, self.material[rows]), visibility, partial)
         self.visibility[rows] = visibility * (self.area[rows] > 0)
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from . import catcher
 from .direct import DirectLight
 from .environment import radiance_of
 from .film import DATA_PASSES, Film
@@ -60,7 +61,7 @@ class Integrator:
         stage = self._stage
         stage.counts.add(paths.kind, len(paths))
         is_camera = paths.kind == RayKind.CAMERA
-        intersector = stage.camera if is_camera else stage.caster.scattered(paths.kind)
+        intersector = stage.camera if is_camera else stage.caster.scattered(paths.sees)
         only_gathers = paths.bounces > self._settings.indirect_bounces
         if only_gathers and not (stage.emitters.exist or stage.has_alpha):
             self._see_world(paths[np.flatnonzero(~intersector.occluded(paths.rays))])
@@ -88,10 +89,24 @@ class Integrator:
             is_holdout = pick(stage.geometry.is_holdout, points.owner)
             self._film.uncover(paths.sample, paths.weight[0] * is_holdout)
             paths = replace(paths, weight=paths.weight * ~is_holdout)
+        if is_camera and stage.has_catcher:
+            is_catcher = pick(stage.geometry.is_catcher, points.owner)
+            if is_catcher.any():
+                index = np.flatnonzero(is_catcher)
+                yield from self._catch(paths[index], Surface(self._scene.materials, points[index]))
+                paths = replace(paths, weight=paths.weight * ~is_catcher)
         if surface.uses(lambda material: material.emits):
             self._see_emission(paths, surface)
         if not only_gathers:
             yield from self._shade(paths, surface)
+
+    def _catch(self, paths: Paths, surface: Surface) -> Iterator[Paths]:
+        """See catcher.py."""
+        behind = radiance_of(self._scene.world, paths.rays.direction, RayKind.CAMERA)
+        self._film.add(replace(paths, term=catcher.SHARE), background=np.ones((3, 1)))
+        self._film.add(replace(paths, term=catcher.BEHIND), background=behind)
+        for term in (catcher.SHADED, catcher.UNSHADED):
+            yield from self._shade(replace(paths, term=term), surface)
 
     def _shade(self, paths: Paths, surface: Surface) -> Iterator[Paths]:
         """All of the sum but L_e."""
@@ -170,7 +185,9 @@ class Integrator:
             l = surface.draw_lobe(self._dice.roll(paths, 52))
             views = [(group, group.toward(l)) for group in groups]
             density = surface.join([g.model.sampler.density(d, g.values) for g, d in views])
-            lobe = surface.join([g.highlight(d) for g, d in views]) / np.maximum(density, 1e-100)
+            lobe = surface.join([g.highlight(d) for g, d in views])
+            # Where a smooth normal faces away from the viewer, a draw can be of no density at all.
+            lobe = lobe * (density > 0) / np.maximum(density, 1e-100)
             scattered = replace(paths, kind=RayKind.GLOSSY, density=density)
             yield self._branch(scattered, points, "specular", "specular", l, specular * lobe)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .catcher import UNSHADED
 from .intersect import RayKind, Rays
 from .vectors import Array, pick
 
@@ -31,6 +32,10 @@ class Paths:
     @property
     def generation(self) -> int:
         return self.depth + self.bounces + self.layers
+
+    @property
+    def sees(self) -> RayKind:
+        return RayKind.CATCHER if self.term == UNSHADED else self.kind
 
     def __len__(self) -> int:
         return len(self.sample)

@@ -7,7 +7,7 @@ import numpy as np
 from .intersect import RayKind
 from .scene import Scene
 from .stage import Region, Stage, prepare
-from .tiles import cut, render_tile, to_image, trace_pixels
+from .tiles import color_of, cut, render_tile, to_image, trace_pixels
 from .vectors import Array
 from .work import Job, Steps, spans
 
@@ -82,7 +82,7 @@ class Progressive:
                 job.step()
                 slowest = max(slowest, time.perf_counter() - started)
                 yield
-            colors.append(job.result().passes["combined"])
+            colors.append(color_of(stage, job.result().passes))
         self._batch = int(np.clip(min(self._batch, x.size) * _STEP_SECONDS / slowest, 2048, 16384))
         blocks = to_image(np.hstack(colors), x.shape).repeat(stride, axis=1)[:, : at.width]
         return blocks[np.arange(at.height) // stride]

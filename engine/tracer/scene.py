@@ -34,6 +34,7 @@ class Object:
     name: str = "Object"
     visibility: int = RayKind.ALL
     is_holdout: bool = False
+    is_catcher: bool = False
     pass_index: int = 0
     color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)  # For textures,
     random: float = 0.0  # and so is this.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import catcher
 from .film import DATA_PASSES, Film
 from .integrator import Integrator
 from .paths import Paths
@@ -50,9 +51,8 @@ def trace_pixels(
     rays, travelled = camera.rays(spots, dice.roll_for(sample, history, 0) if camera.lens else None)
 
     is_centre = offsets is _CENTRE
-    film = film or Film(
-        len(sample), [p for p in settings.passes if is_centre or p not in DATA_PASSES]
-    )
+    names = [name for name in settings.passes if is_centre or name not in DATA_PASSES]
+    film = film or Film(len(sample), [*names, *catcher.PASSES * stage.has_catcher])
     paths = Paths(rays, sample, np.ones((1, len(sample))), travelled, history)
     if camera.lens:
         film.note_sampled(paths, np.inf)
@@ -68,7 +68,7 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
     pixels = np.stack([region.x + x.ravel(), region.y + y.ravel()])
     film = yield from trace_pixels(stage, pixels)
 
-    color = film.passes["combined"].reshape(4, *x.shape)
+    color = color_of(stage, film.passes).reshape(4, *x.shape)
     is_noisy = _noisy(color, film.sampled.reshape(x.shape))
     contrast = _CONTRAST / settings.samples
     refiner = _Refiner(stage, pixels, film, batch)
@@ -77,8 +77,13 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
     offsets = np.repeat(lattice(settings.samples), settings.light_samples, axis=1)
     if offsets.shape[1] > 1:
         yield from refiner.average(_inner_index(is_noisy), offsets)
-    passes = {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in film.passes.items()}
+    resolved = catcher.resolve(film.passes, settings.transparent_film)
+    passes = {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in resolved.items()}
     return Tile(region, passes)
+
+
+def color_of(stage: Stage, passes: dict[str, Array]) -> Array:
+    return catcher.resolve(passes, stage.scene.settings.transparent_film)["combined"]
 
 
 class _Refiner:
@@ -95,17 +100,13 @@ class _Refiner:
         count, strays = offsets.shape[1], np.empty(len(index))
         for span in spans(len(index), max(self._batch // count, 1)):
             finer = yield from trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
+            before = {name: pick(self._passes[name], index[span]) for name in finer.passes}
             for name, values in finer.passes.items():
-                before = pick(self._passes[name], index[span])
-                samples = values.reshape(len(values), -1, count)
-                put(
-                    self._passes[name],
-                    index[span],
-                    kept * before + (1 - kept) * samples.mean(axis=2),
-                )
-                if name == "combined":
-                    tones = _tone(samples.transpose(2, 0, 1))
-                    strays[span] = np.abs(tones - _tone(before)).max(axis=0).max(axis=0)
+                mean = values.reshape(len(values), -1, count).mean(axis=2)
+                put(self._passes[name], index[span], kept * before[name] + (1 - kept) * mean)
+            samples = color_of(self._stage, finer.passes).reshape(4, -1, count).transpose(2, 0, 1)
+            change = _tone(samples) - _tone(color_of(self._stage, before))
+            strays[span] = np.abs(change).max(axis=0).max(axis=0)
         return strays
 
     def smooth(self, index: Array, contrast: float) -> Steps[None]:

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from pathlib import Path
 
 import addon_utils
 import bpy
@@ -44,7 +45,8 @@ def report():
         ],
     }
     assert not any(map(is_ours, timers))
-    print("TRACES", json.dumps(traces))
+    with Path("traces.jsonl").open("a") as file:
+        print(json.dumps(traces), file=file)
 
 
 addon_utils.disable("cycles")

@@ -137,5 +137,6 @@ CONVERTERS: dict[str, Translator] = {
     "BrightContrast": _of_inputs(color.bright_contrast, 3),
     "Invert": _of_inputs(lambda factor, c: mix(factor, c, 1 - c), 2),
     "Gamma": _of_inputs(lambda c, gamma: np.where(c > 0, c**gamma, c), 2),
+    "Blackbody": _of_inputs(color.blackbody, 1),
     "RGBToBW": _of_inputs(color.luminance, 1),
 }

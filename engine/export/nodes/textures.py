@@ -136,6 +136,11 @@ def _brick(node: Node) -> Any:
     return {"Fac": _part(found, 1), "Color": apply(mix, _part(found, 1), bricks, node["Mortar"])}
 
 
+def _magic(node: Node) -> Any:
+    color = apply(partial(patterns.magic, node.rna.turbulence_depth), _scaled_place(node), node["Distortion"])
+    return {"Color": color, "Fac": apply(lambda each: each.mean(axis=0), color)}
+
+
 def _white_noise(node: Node) -> Any:
     color = apply(noise.white, _scaled_place(node))
     return {"Color": color, "Value": apply(itemgetter(0), color)}
@@ -150,5 +155,6 @@ TEXTURES: dict[str, Translator] = {
     "TexVoronoi": _voronoi,
     "TexWave": _wave,
     "TexBrick": _brick,
+    "TexMagic": _magic,
     "TexWhiteNoise": _white_noise,
 }

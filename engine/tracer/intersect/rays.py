@@ -23,6 +23,7 @@ class RayKind(IntFlag):
     ALL = 31
     # Takes SHADOW's place on triangles with alpha, whose material must be asked.
     PARTIAL_SHADOW = 32
+    CATCHER = 64  # Sees shadow catchers, and nothing else.
 
 
 @dataclass(frozen=True)

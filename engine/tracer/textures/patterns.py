@@ -1,10 +1,10 @@
-"""Checker, gradient, wave and brick."""
+"""Checker, gradient, wave, brick and magic."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ..vectors import Array, length
+from ..vectors import Array, column, dot, length
 from .noise import fractal, white
 
 _AXES = {"X": 0, "Y": 1, "Z": 2}
@@ -62,3 +62,27 @@ def brick(
     depth = 1 - np.minimum(np.minimum(x, width - x), np.minimum(y, height - y)) / mortar
     tint = np.clip(white(np.stack([number, row, row]))[0] + bias, 0, 1)
     return tint, _ease(np.nan_to_num(depth / np.maximum(smoothness, 1e-9)))
+
+
+# Each turn of the Magic texture: the channel it sets, to ± the sine or cosine of which sum.
+_MAGIC_TURNS = (
+    (1, -1, np.cos, (1, -1, 1)),
+    (0, 1, np.cos, (1, -1, -1)),
+    (2, 1, np.sin, (-1, -1, -1)),
+    (0, -1, np.cos, (-1, 1, -1)),
+    (1, -1, np.sin, (-1, 1, 1)),
+    (1, -1, np.cos, (-1, 1, 1)),
+    (0, 1, np.cos, (1, 1, 1)),
+    (2, 1, np.sin, (1, 1, -1)),
+    (0, -1, np.cos, (-1, -1, 1)),
+    (1, -1, np.sin, (1, -1, 1)),
+)
+
+
+def magic(turns: int, place: Array, distortion: Array) -> Array:
+    x, y, z = 5 * place
+    color = np.stack([np.sin(x + y + z), np.cos(y - x - z), -np.cos(z - x - y)])
+    color = color * (distortion if turns else 1)
+    for channel, sign, function, signs in _MAGIC_TURNS[:turns]:
+        color[channel] = sign * distortion * function(dot(column(signs), color))
+    return 0.5 - color / np.where(distortion == 0, 1, 2 * distortion)

@@ -1,0 +1,208 @@
+"""The benchmark scenes, built in code. Each is 1920x1080 with Glintray's default settings."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from glintray.cli.loading import load, start_empty
+from glintray.operators.building import add_node, assign, new_material, new_world
+
+FARM = Path(__file__).resolve().parents[2] / "shared" / "scenes" / "blend" / "lowpoly_farm.blend"
+
+
+def _material(mirror: float = 0.0) -> Any:
+    """Nodes that mean the same to Cycles and to Glintray."""
+    material = new_material("Matte")
+    tree = material.node_tree
+    surface = add_node(tree, "BsdfDiffuse")
+    if mirror:
+        glossy = add_node(tree, "BsdfAnisotropic", {"Color": (1, 1, 1), "Roughness": 0})
+        surface = add_node(tree, "MixShader", {0: mirror, 1: surface, 2: glossy})
+    add_node(tree, "OutputMaterial", {"Surface": surface})
+    return material
+
+
+def _add(name: str, data: Any, **values: Any) -> Any:
+    item = assign(bpy.data.objects.new(name, data), **values)
+    bpy.context.scene.collection.objects.link(item)
+    return item
+
+
+def _primitive(kind: str, material: Any, smooth: bool = False, **options: Any) -> Any:
+    getattr(bpy.ops.mesh, f"primitive_{kind}_add")(**options)
+    item: Any = bpy.context.object
+    item.data.materials.append(material)
+    if smooth:
+        item.data.shade_smooth()
+    return item
+
+
+def _lamp(kind: str, location: Any, energy: float, **values: Any) -> Any:
+    light = assign(bpy.data.lights.new("Lamp", kind), energy=energy, shadow_soft_size=0, **values)
+    return _add("Lamp", light, location=location)
+
+
+def _set(floor: float = 30, lamps: bool = True) -> Any:
+    scene = start_empty()
+    scene.camera = _add("Camera", bpy.data.cameras.new("Camera"), location=(0, -11, 4.2))
+    scene.camera.rotation_euler.x = np.radians(72)
+    _primitive("plane", _material(), size=floor)
+    for place in ((4, -4, 7), (-5, -3, 5)) if lamps else ():
+        _lamp("POINT", place, 800)
+    return scene
+
+
+def monkeys(heads: int = 4, lamps: bool = True) -> Any:
+    """256,706 triangles. Heads beyond the fourth stand in rows behind."""
+    scene, matte = _set(lamps=lamps), _material()
+    for number in range(heads):
+        row, column = divmod(number, 4)
+        place = 2.2 * column - 3.3 + 1.1 * (row % 2), 0.8 * (column % 2) + 1.5 * row, 1
+        head = _primitive("monkey", matte, True, location=place, rotation=(0, 0, 0.3 * column - 0.4))
+        assign(head.modifiers.new("Subdivision", "SUBSURF"), levels=3, render_levels=3)
+    for number in range(5):
+        _primitive("uv_sphere", matte, True, radius=0.5, location=(1.6 * number - 3.2, -2, 0.5))
+    return scene
+
+
+def mirrors() -> Any:
+    scene, mirror = monkeys(), _material(1)
+    for item in scene.objects:
+        if item.name.startswith(("Sphere", "Suzanne.002")):
+            item.active_material = mirror
+    scene.glintray.max_depth = 3
+    return scene
+
+
+def mirror_floor() -> Any:
+    scene = monkeys()
+    scene.objects["Plane"].active_material = _material(0.3)
+    return scene
+
+
+def room() -> Any:
+    """The monkeys, the camera and eight lamps, in a closed box."""
+    scene = monkeys(lamps=False)
+    _primitive("cube", _material(), size=1, location=(0, -3, 3.4)).scale = 14, 18, 7
+    for number in range(8):
+        _lamp("POINT", (3.6 * (number % 4) - 5.4, 8 * (number // 4) - 5.5, 3 + number % 3), 150)
+    return scene
+
+
+def area_lamp() -> Any:
+    scene = monkeys(lamps=False)
+    _lamp("AREA", (4, -4, 7), 500, size=2).rotation_euler = 0.5, 0.45, 0
+    return scene
+
+
+def hdr_world() -> Any:
+    scene = monkeys(lamps=False)
+    scene.world = new_world("World")
+    tree = scene.world.node_tree
+    path = Path(bpy.utils.system_resource("DATAFILES", path="studiolights/world"), "courtyard.exr")
+    texture = add_node(tree, "TexEnvironment", image=bpy.data.images.load(str(path)))
+    add_node(tree, "OutputWorld", {"Surface": add_node(tree, "Background", {"Color": texture})})
+    return scene
+
+
+def farm() -> Any:
+    scene = load(FARM)
+    assign(scene.render, resolution_x=1920, resolution_y=1080, resolution_percentage=100)
+    for light in bpy.data.lights:  # Ideal for both engines.
+        light.angle = 0
+    return scene
+
+
+def instances() -> Any:
+    scene = _set(lamps=False)
+    torus = _primitive("torus", _material(), True, major_segments=60, minor_segments=25, location=(0, 0, -9))
+    random = np.random.default_rng(0).random((4999, 6))
+    for x, y, z, *turn in random:
+        place = 18 * x - 9, 18 * y - 5, 0.15 + 0.6 * z
+        _add("Torus", torus.data, location=place, rotation_euler=np.multiply(turn, 6), scale=(0.13,) * 3)
+    _lamp("SUN", (0, 0, 9), 3, angle=0).rotation_euler = 0.6, 0.4, 0
+    return scene
+
+
+def default_cube() -> Any:
+    start_empty()
+    bpy.ops.wm.read_factory_settings()
+    return bpy.context.scene
+
+
+def _mesh(corners: Any) -> None:
+    """From (faces, corners, 3)."""
+    mesh = bpy.data.meshes.new("Mesh")
+    faces = np.arange(corners.size // 3).reshape(corners.shape[:2])
+    mesh.from_pydata(corners.reshape(-1, 3).tolist(), [], faces.tolist())
+    mesh.materials.append(_material())
+    _add("Mesh", mesh)
+
+
+def huge_floor() -> Any:
+    scene = monkeys()
+    scene.objects["Plane"].scale = 3000, 3000, 1
+    _lamp("SUN", (0, 0, 9), 1, angle=0).rotation_euler = 0.6, 0.4, 0
+    bpy.data.objects.remove(scene.objects["Lamp"])
+    return scene
+
+
+def needles() -> Any:
+    """5,000 triangles that each cross the frame diagonally, under a pixel wide."""
+    scene, rng = _set(), np.random.default_rng(0)
+    shift = rng.uniform((-4, -2, 0), (4, 2, 0.5), (5000, 1, 3)) + rng.normal(0, 0.1, (5000, 2, 3))[:, [0, 1, 1]]
+    _mesh(shift + np.array([(-3, -1, 0.2), (3, 1, 3.5), (3.003, 1, 3.497)]))
+    return scene
+
+
+def stacked_planes() -> Any:
+    """1,000 planes, each of which fills the frame."""
+    scene = _set()
+    wall = np.array([(-40, 0, -20), (40, 0, -20), (40, 0, 20), (-40, 0, 20)])
+    _mesh(wall + np.linspace(0, 5, 1000)[:, None, None] * [0, 1, 0])
+    return scene
+
+
+def touching_lamp() -> Any:
+    """One lamp lies on the floor, the other on a monkey's head."""
+    scene = monkeys(lamps=False)
+    head = scene.objects["Suzanne.001"].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    crown = max((head.matrix_world @ vertex.co for vertex in head.data.vertices), key=lambda co: co.z)
+    _lamp("POINT", (0.7, -1, 1e-4), 800), _lamp("POINT", crown, 800)
+    return scene
+
+
+def large_frame() -> Any:
+    scene = monkeys()
+    scene.render.resolution_percentage = 200
+    return scene
+
+
+def one_thread() -> Any:
+    scene = monkeys()
+    assign(scene.render, threads_mode="FIXED", threads=1)
+    return scene
+
+
+def many_monkeys() -> Any:
+    return monkeys(heads=40)
+
+
+Build = Callable[[], Any]
+# Timed beside Cycles, and beside POV-Ray where True.
+RACES: dict[Build, bool] = {
+    monkeys: True,
+    mirrors: False,
+    mirror_floor: True,
+    room: False,
+    area_lamp: False,
+    hdr_world: False,
+    farm: False,
+    instances: False,
+}
+# Timed beside our own monkeys.
+STRESSES = (many_monkeys, large_frame, one_thread, default_cube, huge_floor, needles, stacked_planes, touching_lamp)
+BY_NAME: dict[str, Build] = {build.__name__: build for build in (*RACES, *STRESSES)}
