@@ -80,11 +80,20 @@ def compare(path: Path, name: str, size: int) -> Row:
     seconds, ours = time.perf_counter() - started, last_render()
     use_cycles(scene, samples=32, depth=8)
     bpy.ops.render.render()
-    return Row(name, ours, last_render(), seconds, [*messages.warnings_of(scene.name), *filter(None, [KNOWN.get(path.name)])])
+    return Row(
+        name,
+        ours,
+        last_render(),
+        seconds,
+        [*messages.warnings_of(scene.name), *filter(None, [KNOWN.get(path.name)])],
+    )
 
 
 def write_table(rows: list[Row], path: Path) -> None:
-    lines = ["| File | Coverage | Colour | Seconds | Warnings and causes |", "|---|---|---|---|---|"]
+    lines = [
+        "| File | Coverage | Colour | Seconds | Warnings and causes |",
+        "|---|---|---|---|---|",
+    ]
     for row in rows:
         coverage = f"{row.coverage:.2%}" + " **over**" * (row.coverage >= COVERAGE_LIMIT)
         color = f"{row.color:.3f}" + " **over**" * (row.color >= COLOR_LIMIT)

@@ -122,7 +122,11 @@ def _build_material(name: str, stated: dict[str, Any], folder: Path, notes: Note
         "Roughness": (2 / (values["e"] + 2)) ** 0.25,
         "Alpha": values["alpha"],
     }
-    inputs |= {"Emission Color": values["emission"], "Emission Strength": 1, "Metallic": values["k_m"]}
+    inputs |= {
+        "Emission Color": values["emission"],
+        "Emission Strength": 1,
+        "Metallic": values["k_m"],
+    }
     if values["k_t"]:
         inputs |= {"Transmission Weight": values["k_t"], "IOR": values["ior"], "Roughness": 0}
     if stated.get("illum") == 0:  # Its colour, whatever the light.

@@ -8,7 +8,6 @@ _user_folder = tempfile.TemporaryDirectory(prefix="glintray-tests-")
 os.environ["BLENDER_USER_RESOURCES"] = _user_folder.name
 
 import bpy  # noqa: E402
-
 import glintray  # noqa: E402
 
 

@@ -33,8 +33,7 @@ def camera(location=(0, -5, 3), look_at=(0, 0, 0), **values):
 
 
 def top_camera(size=2.0, height=5):
-    item = camera((0, 0, height), None, type="ORTHO", ortho_scale=size)
-    return item
+    return camera((0, 0, height), None, type="ORTHO", ortho_scale=size)
 
 
 def lamp(kind="POINT", location=(1, -1, 3), look_at=(0, 0, 0), **values):

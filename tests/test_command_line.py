@@ -12,10 +12,9 @@ import numpy as np
 import pytest
 import staging as s
 from command import COMMAND, glintray
+from glintray.cli.main import build_parser
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-
-from glintray.cli.main import build_parser
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,6 @@ import subprocess
 from pathlib import Path
 
 import pytest
-
 from glintray.engine.tracer.intersect.embree_library import (
     CONSTANTS,
     PACKET,

@@ -3,8 +3,6 @@ import equations
 import numpy as np
 import pytest
 import staging as s
-from numpy.testing import assert_allclose
-
 from glintray.engine.capture import capture
 from glintray.engine.lab import curves
 from glintray.engine.lab.comparison import compare
@@ -15,6 +13,7 @@ from glintray.engine.lab.separation import estimate_light, separate
 from glintray.engine.lab.wording import lines
 from glintray.engine.tracer.material import Material
 from glintray.engine.tracer.reflectance import MODELS
+from numpy.testing import assert_allclose
 
 
 def test_the_plot_and_the_picture_agree(scene):

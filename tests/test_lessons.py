@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import staging as s
 from bpy_extras.object_utils import world_to_camera_view
-
 from glintray.operators.lessons import LESSONS
 
 

@@ -11,7 +11,6 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-
 from glintray.engine import final
 from glintray.engine.export import exporter, intersectors
 from glintray.engine.tracer import geometry

@@ -5,17 +5,16 @@ import math
 import mitsuba as mi
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from numpy.testing import assert_allclose
-from scipy import integrate, stats
-
 from glintray.engine.lab.albedo import albedo
 from glintray.engine.lab.probe import brdf, direction, directions
 from glintray.engine.tracer.material import PARAMETERS, Material
 from glintray.engine.tracer.reflectance import DIFFUSE_MODELS, MODELS, fresnel, microfacet
 from glintray.engine.tracer.vectors import column
 from glintray.operators.presets import PRESETS
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import integrate, stats
 
 mi.set_variant("scalar_rgb")
 quick = settings(derandomize=True, deadline=None, max_examples=30, database=None)

@@ -7,11 +7,10 @@ import equations
 import numpy as np
 import pytest
 import staging as s
+from glintray.operators import mtl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-
-from glintray.operators import mtl
 
 quick = settings(derandomize=True, deadline=None, max_examples=200, database=None)
 

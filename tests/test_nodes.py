@@ -209,7 +209,9 @@ EXACT = {
     "wave": lambda n: n("TexWave", {"Scale": 0.6, "Distortion": 3}),
     "rings": lambda n: n("TexWave", {"Scale": 0.6}, wave_type="RINGS", wave_profile="TRI"),
     "magic": lambda n: n("TexMagic", {"Scale": 1.5, "Distortion": 1.3}, turbulence_depth=10),
-    "blackbody": lambda n: shown(n, n("Blackbody", {0: n("MapRange", {0: axis(n, 0), 3: 2500, 4: 9000})})),
+    "blackbody": lambda n: shown(
+        n, n("Blackbody", {0: n("MapRange", {0: axis(n, 0), 3: 2500, 4: 9000})})
+    ),
     "mortar": lambda n: n("TexBrick", {"Scale": 2}).outputs[1],
     "fresnel": lambda n: n("Fresnel"),
     "facing": lambda n: n("LayerWeight", {"Blend": 0.3}).outputs["Facing"],

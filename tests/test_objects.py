@@ -244,7 +244,10 @@ def test_what_cannot_be_drawn_is_named_once_for_each_cause(lit):
 @pytest.mark.parametrize("transparent", [True, False])
 def test_a_shadow_catcher_shows_only_its_shadows(lit, transparent):
     s.plane(s.matte(), size=12).is_shadow_catcher = True
-    s.cube(s.matte((0.01, 0.01, 0.01)), location=(0, 0, 1.5)), s.world((0.3, 0.4, 0.5), lighting="ENVIRONMENT")
+    (
+        s.cube(s.matte((0.01, 0.01, 0.01)), location=(0, 0, 1.5)),
+        s.world((0.3, 0.4, 0.5), lighting="ENVIRONMENT"),
+    )
     lit.render.film_transparent = transparent
     ours, theirs = s.render(samples=64), s.render_cycles(256)
     assert np.abs(ours - theirs).mean() < 0.004

@@ -4,7 +4,6 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
-
 from glintray.engine.lab.laws import measure_energy
 from glintray.engine.properties.material import as_plain_material
 from glintray.operators.presets import PRESETS

@@ -4,12 +4,11 @@ import json
 from pathlib import Path
 
 import bpy
+import glintray
 import numpy as np
 import pytest
 import staging as s
 from numpy.testing import assert_allclose
-
-import glintray
 
 SAVED = Path(__file__).parent / "data" / "saved_by_4.2.blend"
 VALUES = json.loads(SAVED.with_suffix(".json").read_text())

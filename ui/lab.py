@@ -94,7 +94,9 @@ class _Explanation(GlintrayPanel):
                 text[_MOST_LINES:-2] = ['The rest is in the text "Glintray Pixel".']
             for line in text:
                 # A sidebar is narrow: three digits, and one value a line.
-                short = re.sub(r"\d+\.\d{4,}(e-?\d+)?", lambda number: f"{float(number[0]):.3g}", line)
+                short = re.sub(
+                    r"\d+\.\d{4,}(e-?\d+)?", lambda number: f"{float(number[0]):.3g}", line
+                )
                 for part in re.split(r"(?<=\S)  ", short):
                     paragraph(column, context, part.strip())
                 if not line:

@@ -13,7 +13,9 @@ from .nodes.layers import emission_of
 def export_world(world: Any, reading: Reading) -> World:
     if world is None:
         return World()
-    color = emission_of(surface_of(world, reading)[0]) if uses_nodes(world) else np.array(world.color)
+    color = (
+        emission_of(surface_of(world, reading)[0]) if uses_nodes(world) else np.array(world.color)
+    )
 
     visibility = RayKind.ALL
     for kind in (RayKind.CAMERA, RayKind.DIFFUSE, RayKind.GLOSSY, RayKind.TRANSMISSION):

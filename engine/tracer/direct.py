@@ -36,13 +36,15 @@ class DirectLight:
         self._matters, self._film = matters, film
         self.diffuse, self.specular = np.zeros((2, 3, len(paths)))
 
-        if not matters.any():
-            return
-        for number, lamp in enumerate(stage.scene.lamps):
-            stage.stop.check()
-            self._add_lamp(lamp, stage.shadows[number], 2 * number + 2)
+    def add_lamps(self) -> None:
+        for number, lamp in enumerate(self._stage.scene.lamps if self._matters.any() else ()):
+            self._stage.stop.check()
+            self._add_lamp(lamp, self._stage.shadows[number], 2 * number + 2)
+
+    def add_emitters_and_world(self) -> None:
+        stage = self._stage
         if stage.emitters.can_be_sampled:
-            light = stage.emitters.illuminate(surface.points.position, self._roll(0))
+            light = stage.emitters.illuminate(self._surface.points.position, self._roll(0))
             self._add_shared("emissive meshes", light)
         if stage.samples_world:
             light = stage.environment.illuminate(self._roll(1))

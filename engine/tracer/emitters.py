@@ -1,6 +1,6 @@
 """Emissive triangles as a source of light."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,6 +13,20 @@ from .surface import PointValues
 from .vectors import TINY, Array, dot, length, pick
 
 _SCATTERED = np.uint8(RayKind.DIFFUSE | RayKind.GLOSSY)
+
+
+def _clusters(corners: Array, power: Array, splits: int) -> Iterator[tuple[Array, float, float]]:
+    """Balls around (3, 3 corners, N) triangles: centre, radius, and intensity at distance 1."""
+    if not len(power):
+        return
+    low, high = corners.min(axis=(1, 2)), corners.max(axis=(1, 2))
+    axis = (high - low).argmax()
+    is_high = corners[axis].mean(axis=0) > (low + high)[axis] / 2
+    if splits and 0 < is_high.sum() < len(power):
+        for half in (is_high, ~is_high):
+            yield from _clusters(corners[..., half], power[half], splits - 1)
+    else:
+        yield (low + high)[:, None] / 2, float(np.linalg.norm(high - low)) / 2, power.sum() / np.pi
 
 
 class Emitters:
@@ -29,12 +43,23 @@ class Emitters:
         soup = geometry.soup
         glow = pick(radiance, geometry.material) * (soup.visibility & _SCATTERED > 0)
         self.exist = bool(glow.any())
+        everything = np.count_nonzero(glow)
         glow *= soup.visibility & _SCATTERED == _SCATTERED
         glow[soup.world_count :] = 0
         self._triangles = np.flatnonzero(glow)
         self._totals = np.append(0, np.cumsum((glow * geometry.area)[self._triangles]))
         self._per_area = glow / max(self._totals[-1], 1e-300)
         self.can_be_sampled = len(self._triangles) > 0
+        self._is_complete = len(self._triangles) == everything and not any(map(callable, emission))
+        corners = pick(soup.vertices, pick(soup.corners, self._triangles))
+        self._clusters = list(_clusters(corners, np.diff(self._totals), splits=3))
+
+    def most_light(self, position: Array) -> Array:
+        """Roughly the most intensity I that can arrive; infinite if that is not known."""
+        total = np.full(position.shape[1], 0.0 if self._is_complete else np.inf)
+        for centre, radius, power in self._clusters:
+            total += power / np.maximum(length(position - centre) - radius, radius / 4) ** 2
+        return total
 
     def illuminate(self, position: Array, u: Array) -> Light:
         target = u[0] * self._totals[-1]

@@ -9,7 +9,7 @@ from .intersect import RayKind
 from .lamps import Light
 from .scene import World
 from .textures.image import taps
-from .vectors import Array, column, pick
+from .vectors import Array, column, on_circle, pick
 from .work import Steps, spans
 
 _WIDEST_TABLE = 2048
@@ -40,13 +40,8 @@ def radiance_of(world: World, direction: Array, kind: RayKind) -> Array:
 
 def _direction(x: Array, y: Array) -> Array:
     """The direction at a spot on a map that runs 0 to 1 around and from pole to pole."""
-    return np.stack(
-        np.broadcast_arrays(
-            np.sin(np.pi * y) * np.cos(2 * np.pi * x),
-            np.sin(np.pi * y) * np.sin(2 * np.pi * x),
-            np.cos(np.pi * y),
-        )
-    )
+    (cos_x, sin_x), (cos_y, sin_y) = on_circle(2 * np.pi * x), on_circle(np.pi * y)
+    return np.stack(np.broadcast_arrays(sin_y * cos_x, sin_y * sin_x, cos_y))
 
 
 class Environment:

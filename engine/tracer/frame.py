@@ -14,7 +14,7 @@ from .tiles import Tile, cut, render_tile
 from .vectors import Array
 from .work import Job
 
-_LARGEST_TILE = 280
+_LARGEST_TILE = 360
 _SMALLEST_TILE = 32
 
 
@@ -27,11 +27,11 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
     # arrays back to the system, and a sixth of the time goes on faulting them in again.
     np.empty(31 << 20, np.uint8)
     region = stage.region
-    size = int(
-        np.clip(
-            (region.width * region.height / (4 * threads)) ** 0.5, _SMALLEST_TILE, _LARGEST_TILE
-        )
-    )
+    # Large tiles keep NumPy's calls long, and threads out of each other's way. Sampled light
+    # fills the batches anyway, and takes so long that the picture should come in smaller pieces.
+    largest = _LARGEST_TILE // 2 if stage.is_noisy else _LARGEST_TILE
+    even_share = (region.width * region.height / (4 * threads)) ** 0.5
+    size = int(np.clip(even_share, _SMALLEST_TILE, largest))
     jobs = (Job(render_tile(stage, tile)) for tile in cut(region, size))
     running: set[Future[Tile]] = set()
     with ThreadPoolExecutor(threads, "glintray") as pool:

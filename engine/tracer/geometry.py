@@ -69,7 +69,9 @@ def pack(
     tables = _Tables(batches, np.array(is_opaque, bool))
     for batch in batches:
         if batch.is_shared:
-            yield from tables.add(batch, np.eye(4)[None], np.ones(1), np.uint8([RayKind.ALL | RayKind.CATCHER]))
+            yield from tables.add(
+                batch, np.eye(4)[None], np.ones(1), np.uint8([RayKind.ALL | RayKind.CATCHER])
+            )
         else:
             placing = matrices, determinants, visibility
             yield from tables.add(batch, *(each[batch.objects] for each in placing))

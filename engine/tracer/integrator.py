@@ -30,6 +30,8 @@ from .work import Steps
 FAINTEST = 1e-5
 # Where light is sampled anyway, paths worth less than this play for their lives.
 _ROULETTE = 0.05
+# An emitter that can add less than this share, over `samples`, to a point is sampled more rarely.
+_NEGLIGIBLE = 0.5
 _LEAST_JOINED = 4096
 
 _TURNS = ("alpha", "mirror", "spike", "reflection", "refraction", "diffuse", "specular")
@@ -121,6 +123,7 @@ class Integrator:
         specular = specular * surface.has_highlight
         matters = paths.weight.any(axis=0) & (diffuse.any(axis=0) | specular.any(axis=0))
         light = DirectLight(self._stage, surface, paths, self._dice, matters, self._film)
+        light.add_lamps()
         self._film.add(
             paths,
             ambient=body * p.k_a * self._stage.ambient * c_a,
@@ -128,7 +131,8 @@ class Integrator:
             specular=specular * light.specular,
         )
         if self._stage.scatters and matters.any():
-            yield from self._scatter(paths, surface, diffuse, specular, matters)
+            chance = self._chance_to_gather(surface, light) * matters
+            yield from self._gather(paths, surface, diffuse, specular, chance)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
             yield from self._bounce(paths, surface, k_m, specular)
 
@@ -159,14 +163,41 @@ class Integrator:
             passed = glass * (1 - reflected) * p.c_t
             yield self._branch(paths, points, "refraction", "transmission", bent, passed)
 
+    def _chance_to_gather(self, surface: Surface, lamps: DirectLight) -> Array:
+        """Far from a lit window, its light is worth a ray only now and then."""
+        stage = self._stage
+        if stage.world_gives_light or self._settings.indirect_bounces:
+            return np.ones(1)
+        points = surface.points
+        most = stage.emitters.most_light(points.position) * pick(stage.peaks, points.material)
+        enough = (lamps.diffuse + stage.ambient).max(axis=0) * _NEGLIGIBLE / self._settings.samples
+        return np.minimum(most / (enough + 1e-100), 1)
+
+    def _gather(
+        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, chance: Array
+    ) -> Iterator[Paths]:
+        """The light of the world, of emitters and of other surfaces."""
+        if (chance < 1).any():
+            index = np.flatnonzero(self._dice.roll(paths, 49)[0] < chance)
+            if not len(index):
+                return
+            paths = paths[index]
+            paths = replace(paths, weight=paths.weight / pick(chance, index))
+            surface = Surface(self._scene.materials, surface.points[index])
+            diffuse, specular = pick(diffuse, index), pick(specular, index)
+        light = DirectLight(self._stage, surface, paths, self._dice, np.ones(1, bool), self._film)
+        light.add_emitters_and_world()
+        self._film.add(paths, diffuse=diffuse * light.diffuse, specular=specular * light.specular)
+        yield from self._scatter(paths, surface, diffuse, specular)
+
     def _scatter(
-        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, matters: Array
+        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array
     ) -> Iterator[Paths]:
         """One ray from the body and one from the highlight: the rendering equation's integral."""
         stage, groups, points = self._stage, surface.groups, surface.points
         always_noisy = stage.world_gives_light or self._settings.indirect_bounces > 0
         if always_noisy or not stage.emitters.can_be_sampled:
-            self._film.note_sampled(paths, np.where(matters, np.inf, 0))
+            self._film.note_sampled(paths, np.inf)
         paths = replace(paths, bounces=paths.bounces + 1)
         has_highlight = any(group.model is not NONE for group in groups)
         if has_highlight and 1 < paths.bounces <= self._settings.indirect_bounces:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .parameter import Choice, Constant, Parameter
-from .reflectance import DIFFUSE_MODELS, MODELS, Model
+from .reflectance import DIFFUSE_MODELS, MODELS, Directions, Model
 from .vectors import Array, column
 
 # Takes the points being shaded, or directions for a world. Returns (N,) or (3, N).
@@ -125,6 +125,17 @@ class Material:
     @property
     def has_highlight(self) -> bool:
         return bool(self["model"] != "NONE" and self["k_s"] != 0)
+
+    @property
+    def peak(self) -> float:
+        """About how many times brighter than a matte surface its highlight can be."""
+        model = MODELS[self["model"]]
+        if not self.has_highlight:
+            return 1.0
+        if any(callable(self[name]) for name in ("k_s", *(each.name for each in model.parameters))):
+            return 1e6
+        up = column([0, 0, 1])
+        return float(1 + 10 * np.pi * self.k_s * model.brdf(Directions(up, up, up), self).max())
 
     @property
     def scatters(self) -> bool:

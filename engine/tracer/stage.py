@@ -62,6 +62,7 @@ class Stage:
         )
         self.stop, self.counts = Stop(), RayCounts()
         self.emitters = Emitters(geometry, scene.materials)
+        self.peaks = np.array([material.peak for material in scene.materials])
         self.has_alpha = not all(material.is_opaque for material in scene.materials)
         self.has_catcher = bool(geometry.is_catcher.any())
         self.has_holdout = bool(geometry.is_holdout.any())

@@ -14,13 +14,14 @@ from .stage import Region, Stage
 from .vectors import Array, largest, pick, put
 from .work import Steps, spans
 
-BATCH = 1 << 16  # Camera samples traced together.
+BATCH = 100_000  # Camera samples traced together.
 
 # A pixel is an edge where its tone bends by more than this over `samples`. With 16 samples that
 # is about three steps of an 8-bit picture, and more samples converge on the true mean.
 _CONTRAST = 0.2
-# Sampled light below this share of a pixel keeps its first estimate.
-_NOISE = 0.02
+# Where sampled light is more than the first share of a pixel, over `samples`, it takes them all.
+# Under the second it keeps its first estimate, and in between it is treated as an edge.
+_NOISY, _QUIET = 3.2, 0.5
 _CENTRE = np.full((2, 1), 0.5)
 
 
@@ -69,13 +70,19 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
     film = yield from trace_pixels(stage, pixels)
 
     color = color_of(stage, film.passes).reshape(4, *x.shape)
-    is_noisy = _noisy(color, film.sampled.reshape(x.shape))
+    count = settings.samples * settings.light_samples
+    is_noisy, is_doubtful = (
+        _noisy(color, film.sampled.reshape(x.shape), min(share / count, 0.2))
+        for share in (_NOISY, _QUIET)
+    )
     contrast = _CONTRAST / settings.samples
     refiner = _Refiner(stage, pixels, film, batch)
     if settings.samples > 1:
-        yield from refiner.smooth(_inner_index(_edges(color, contrast) & ~is_noisy), contrast)
+        yield from refiner.smooth(
+            _inner_index((_edges(color, contrast) | is_doubtful) & ~is_noisy), contrast
+        )
     offsets = np.repeat(lattice(settings.samples), settings.light_samples, axis=1)
-    if offsets.shape[1] > 1:
+    if count > 1:
         yield from refiner.average(_inner_index(is_noisy), offsets)
     resolved = catcher.resolve(film.passes, settings.transparent_film)
     passes = {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in resolved.items()}
@@ -159,8 +166,8 @@ def _edges(color: Array, contrast: float) -> Array:
     return np.maximum(across, along, out=along).max(axis=0) > contrast
 
 
-def _noisy(color: Array, sampled: Array) -> Array:
+def _noisy(color: Array, sampled: Array, share: float) -> Array:
     """The inner pixels in or beside which sampled light matters."""
-    noisy = sampled > _NOISE * np.maximum(largest(color), 0)
+    noisy = sampled > share * np.maximum(largest(color), 0)
     noisy = noisy[2:] | noisy[1:-1] | noisy[:-2]
     return noisy[:, 2:] | noisy[:, 1:-1] | noisy[:, :-2]

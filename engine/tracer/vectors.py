@@ -68,8 +68,15 @@ def perpendiculars(n: Array) -> tuple[Array, Array]:
 def around(axis: Array, cos_theta: Array, phi: Array) -> Array:
     """The direction at polar angle theta from `axis`, and azimuth `phi`."""
     first, second = perpendiculars(axis)
-    sin_theta = np.sqrt(np.maximum(1 - cos_theta**2, 0))
-    return sin_theta * np.cos(phi) * first + sin_theta * np.sin(phi) * second + cos_theta * axis
+    x, y = on_circle(phi) * np.sqrt(np.maximum(1 - cos_theta**2, 0))
+    return x * first + y * second + cos_theta * axis
+
+
+def on_circle(angle: Array) -> Array:
+    """(2, N) unit vectors at random angles, for which float32's tenfold faster sine will do."""
+    rough = np.asarray(angle, np.float32)
+    spot = np.stack([np.cos(rough), np.sin(rough)]).astype(float)
+    return spot * (1.5 - 0.5 * np.einsum("i...,i...->...", spot, spot))  # Back to length 1.
 
 
 def transform_vectors(matrix: Array, vectors: Array) -> Array:

@@ -7,9 +7,8 @@ import tempfile
 from pathlib import Path
 
 import bpy
-import numpy as np
-
 import glintray
+import numpy as np
 
 here = Path(__file__).resolve().parent
 sys.path.insert(0, str(here.parent))

@@ -137,7 +137,9 @@ def _brick(node: Node) -> Any:
 
 
 def _magic(node: Node) -> Any:
-    color = apply(partial(patterns.magic, node.rna.turbulence_depth), _scaled_place(node), node["Distortion"])
+    color = apply(
+        partial(patterns.magic, node.rna.turbulence_depth), _scaled_place(node), node["Distortion"]
+    )
     return {"Color": color, "Fac": apply(lambda each: each.mean(axis=0), color)}
 
 

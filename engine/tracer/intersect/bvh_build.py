@@ -14,10 +14,8 @@ WIDTH = 4  # Children a node; a power of two.
 class Forest:
     """One tree for each group of boxes; node g is the root of group g."""
 
-    boxes: (
-        Array  # (nodes, 6 * WIDTH) float32: lower xyz, then upper xyz, each by child; NaN if none
-    )
-    children: Array  # (nodes * WIDTH,) a node, or ~item for a leaf
+    boxes: Array  # (6, nodes, WIDTH) float32: lower xyz and upper xyz; NaN where no child is
+    children: Array  # (nodes, WIDTH) a node, or ~item for a leaf
 
 
 def build_forest(lower: Array, upper: Array, items: Array, group_sizes: Array) -> Steps[Forest]:
@@ -82,7 +80,7 @@ def _padded(lower: Array, upper: Array) -> Array:
 def _link(levels: list[tuple[Array, Array]], leaf_boxes: Array, items: Array) -> Steps[Forest]:
     """Number the nodes and fit their boxes, from the deepest level up."""
     end = sum(len(sizes) for sizes, _ in levels) // WIDTH
-    boxes = np.empty((end, 6, WIDTH), np.float32)
+    boxes = np.empty((6, end, WIDTH), np.float32)
     children = np.zeros(end * WIDTH, int)
     below = np.empty((6, 0), np.float32)
     for sizes, box in reversed(levels):
@@ -93,8 +91,8 @@ def _link(levels: list[tuple[Array, Array]], leaf_boxes: Array, items: Array) ->
         slots = np.full((6, len(sizes)), np.nan, np.float32)
         slots[:, leaves], slots[:, inner] = pick(leaf_boxes, box[leaves]), below
         by_child = np.ascontiguousarray(slots.reshape(6, -1, WIDTH).transpose(0, 2, 1))
-        boxes[start:end] = by_child.transpose(2, 0, 1)
+        boxes[:, start:end] = slots.reshape(6, -1, WIDTH)
         below = np.vstack([np.fmin.reduce(by_child[:3], 1), np.fmax.reduce(by_child[3:], 1)])
         end = start
         yield
-    return Forest(boxes.reshape(-1, 6 * WIDTH), children)
+    return Forest(boxes, children.reshape(-1, WIDTH))

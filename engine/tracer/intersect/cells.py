@@ -6,11 +6,12 @@ import numpy as np
 
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
-from .projection import BITS, MARGIN, Outlines
+from .projection import BITS, MARGIN, SIZE, Outlines
 
 STRIP_BITS = 4  # A cell is at least 2**STRIP_BITS wide; see strips.py.
-_CROWDED = 52
+_CROWDED = 104
 _MOST_LEVELS = 6
+_MOST_ENTRIES = 6_000_000  # That thin triangles may add.
 _BATCH = 1 << 15
 
 
@@ -91,22 +92,33 @@ def _choose_splits(outlines: Outlines, level: _Level, rays: int) -> Steps[Array]
     is_root = level.size_bits[0] == BITS
     crowded = (count > _CROWDED) | is_root
     entries = np.flatnonzero(pick(crowded, level.cell))
-    span, area = np.zeros((2, cells))
+    span, area, boxes = np.zeros((3, cells))
+    size = 2.0**level.size_bits
     for part in spans(len(entries), 4 * _BATCH):
         box = level.local_boxes(outlines, entries[part]).astype(np.float32)
         width, height = box[2] - box[0], box[3] - box[1]
         thickness = pick(outlines.thickness, pick(level.outline, entries[part]))
-        cell, size = pick(level.cell, entries[part]), 2.0**level.size_bits
+        cell = pick(level.cell, entries[part])
         span += np.bincount(cell, width + height, cells) / size
+        boxes += np.bincount(cell, width * height, cells) / size**2
         covered = np.minimum(width * height, thickness * (width + height))
         area += np.bincount(cell, covered, cells) / size**2
         yield
 
-    # Work that the rays repay, shared out among the crowded cells.
-    spare = count * (rays / 64 / max(len(entries), 1))
-    extra = 1.1 * count + spare * (is_root or len(level.cell) < rays / 16)
-    k = 2 * extra / (span + np.sqrt(span**2 + 4 * area * extra) + 1e-9)
-    side = np.minimum(k + 1, np.sqrt(count / 2 + spare if is_root else count / 6))
+    def side_for(extra: Array) -> Array:
+        return 1 + 2 * extra / (span + np.sqrt(span**2 + 4 * area * extra) + 1e-9)
+
+    # Work that the rays repay; more of it in a deep stack, whose depths fine cells tell apart.
+    spare = rays / (3 if area[0] > _CROWDED / 2 else 64) * is_root
+    side = np.minimum(side_for(1.1 * count + spare), np.sqrt(count / (2 if is_root else 6) + spare))
+    # The boxes of long thin triangles overlap far more than they do. Each box costs each ray a
+    # test, so there it pays to cut until a cell has about one ray for each of its triangles.
+    share = count / max(len(entries), 1)
+    for_thin = np.minimum(
+        side_for(share * min(8 * rays, _MOST_ENTRIES)), np.sqrt(rays) * size / SIZE
+    )
+    is_thin = (boxes > 20 + 16 * area) & (len(level.cell) < _MOST_ENTRIES / 2)
+    side = np.maximum(side, np.minimum(for_thin, span / 4) * is_thin)
     bits = np.minimum(np.log2(np.maximum(side, 1)), level.size_bits - STRIP_BITS).astype(np.int32)
     # A cell that its triangles cover is no less crowded for being split.
     return bits * (crowded & (is_root | (area < 0.5 * count)))
@@ -125,7 +137,7 @@ def _descend(
     corner = pick(level.corner, parent) + (place << size_bits)
 
     cells, outline = [], []
-    for span in spans(len(entries), _BATCH):
+    for span in spans(len(entries), _BATCH >> max(int(split_bits.max()) - 8, 0) * 3):
         entry, row, left, right = _rows(outlines, level, entries[span], split_bits)
         cell = pick(level.cell, entry)
         run, step = count_up(np.maximum(right - left + 1, 0))

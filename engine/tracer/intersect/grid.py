@@ -4,7 +4,7 @@ The grid only says which triangles are worth a test. Every answer comes from the
 as in the BVH, so this is no shadow map and has no resolution.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -21,6 +21,7 @@ _ONE_BY_ONE = 3  # Candidates that a ray takes singly, in the hope that the rest
 _FEW = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
 _BATCH = 1 << 15
 
+Limits = Callable[[Array], Array]
 Pairs = Iterator[tuple[Array, Array]]
 
 
@@ -77,11 +78,12 @@ class GridIntersector:
         ray = np.flatnonzero(only == SEVERAL)
         if not len(ray):
             return
+        limits = grid.depth_limits(place, cell, deepest)
         cell = pick(cell, ray)
         strips, block = grid.strips_at(pick(place, ray), cell), pick(grid.first_block, cell)
         entries = chain(
-            self._first_block(ray, block, strips, deepest),
-            self._further_blocks(ray, block, strips, deepest, pick(grid.block_count, cell)),
+            self._first_block(ray, block, strips, limits),
+            self._further_blocks(ray, block, strips, limits, pick(grid.block_count, cell)),
         )
         for ray, entry in entries:
             self._stop.check()
@@ -92,46 +94,46 @@ class GridIntersector:
             if len(ray):
                 yield ray, triangle
 
-    def _first_block(self, ray: Array, block: Array, strips: Array, deepest: Array) -> Pairs:
+    def _first_block(self, ray: Array, block: Array, strips: Array, limits: Limits) -> Pairs:
         grid = self._grid
         bits, first = grid.members_at(block, strips), pick(grid.first_entry, block)
         for _ in range(_ONE_BY_ONE):
             if len(ray) < _FEW:
                 break
             entry = first + _lowest(bits)
-            more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= pick(deepest, ray)))
+            more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= limits(ray)))
             ray, bits, first = pick(ray, more), pick(bits, more), pick(first, more)
             yield ray, pick(entry, more)
             bits &= bits - 1
-        yield from self._every_bit(ray, first, bits, deepest)
+        yield from self._every_bit(ray, first, bits, limits)
 
     def _further_blocks(
-        self, ray: Array, block: Array, strips: Array, deepest: Array, count: Array
+        self, ray: Array, block: Array, strips: Array, limits: Limits, count: Array
     ) -> Pairs:
         """For the cells that have them. Each round takes about twice as many."""
         grid, taken = self._grid, 1
         left = np.flatnonzero(count > 1)
         while len(left):
             upcoming = pick(grid.near, grid.first_entry[block[left] + taken])
-            left = left.compress(upcoming <= deepest[ray[left]])
+            left = left.compress(upcoming <= limits(ray[left]))
             width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW // (len(left) + 1), 1)
             owner, step = count_up(np.minimum(count[left] - taken, width))
             owner = pick(left, owner)
             further = block[owner] + taken + step
             bits = grid.members_at(further, pick(strips, owner))
-            yield from self._every_bit(ray[owner], grid.first_entry[further], bits, deepest)
+            yield from self._every_bit(ray[owner], grid.first_entry[further], bits, limits)
             taken += width
             left = left.compress(count[left] > taken)
 
-    def _every_bit(self, ray: Array, first: Array, bits: Array, deepest: Array) -> Pairs:
+    def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
         nearest = pick(self._grid.near, first + _lowest(bits))
-        words = np.flatnonzero((bits != 0) & (nearest <= pick(deepest, ray)))
+        words = np.flatnonzero((bits != 0) & (nearest <= limits(ray)))
         for span in spans(len(words), _BATCH // 2):
             flags = np.unpackbits(pick(bits, words[span]).view(np.uint8), bitorder="little")
             places = np.flatnonzero(flags.view(bool))
             word = pick(words[span], places >> 6)
             owner, entry = pick(ray, word), pick(first, word) + (places & 63)
-            in_front = np.flatnonzero(pick(self._grid.near, entry) <= pick(deepest, owner))
+            in_front = np.flatnonzero(pick(self._grid.near, entry) <= limits(owner))
             yield pick(owner, in_front), pick(entry, in_front)
 
 

@@ -8,19 +8,17 @@ import numpy as np
 from ..vectors import (
     Array,
     count_up,
-    largest,
     pick,
-    smallest,
     transform_points,
     transform_vectors,
 )
 from ..work import Steps, Stop, spans
-from .bvh import TreeIntersector, walk
+from .bvh import SLACK, TreeIntersector, walk
 from .bvh_build import Forest, build_forest
 from .rays import MISS, Hits, RayKind, Rays
 from .soup import Soup
 
-_MOST_PAIRS = 1 << 20
+_MOST_PAIRS = 1 << 18
 _BATCH = 1 << 16
 
 
@@ -28,26 +26,31 @@ _BATCH = 1 << 16
 class InstanceTrees:
     instances: Forest  # One tree, whose items are instances.
     meshes: Forest  # One tree a mesh, whose items are triangles.
-    lower: Array  # (3, I) the instances' boxes in world space
-    upper: Array
 
 
 def build_instance_trees(soup: Soup) -> Steps[InstanceTrees]:
     shared = soup.shared
     triangles = soup.world_count + np.flatnonzero(soup.visibility[soup.world_count :])
-    starts = np.searchsorted(triangles, shared.starts)
-    lower, upper = soup.boxes(triangles)
-    meshes = yield from build_forest(lower, upper, triangles, np.diff(starts))
+    lower, upper, triangles = yield from soup.boxes(triangles)
+    sizes = np.diff(np.searchsorted(triangles, shared.starts))
+    meshes = yield from build_forest(lower, upper, triangles, sizes)
 
-    lower = pick(np.minimum.reduceat(lower, starts[:-1], axis=1), shared.mesh)
-    upper = pick(np.maximum.reduceat(upper, starts[:-1], axis=1), shared.mesh)
-    centre = transform_points(shared.to_world, (lower + upper) / 2)
-    radius = transform_vectors(np.abs(shared.to_world), (upper - lower) / 2)
-    lower, upper = centre - radius, centre + radius
-    instances = yield from build_forest(
-        lower, upper, np.arange(len(shared)), np.array([len(shared)])
-    )
-    return InstanceTrees(instances, meshes, lower, upper)
+    # The box of a turned box is loose, so fit each instance to its mesh's grandchildren.
+    bounds = np.empty((2, 3, len(shared)))
+    for span in spans(len(shared), 4096):
+        root = shared.mesh[span]
+        children = meshes.children[root]
+        parts = meshes.boxes[:, np.where(children > 0, children, root[:, None])]
+        parts = np.where((children > 0)[..., None], parts, meshes.boxes[:, root, :, None])
+        low, high = parts.reshape(2, 3, len(root), -1).astype(float)
+        matrix = shared.to_world[:, :, span, None]
+        centre = transform_vectors(matrix, (low + high) / 2) + matrix[:, 3]
+        radius = transform_vectors(np.abs(matrix), (high - low) / 2)
+        bounds[..., span] = np.nanmin(centre - radius, axis=2), np.nanmax(centre + radius, axis=2)
+        yield
+    every = np.arange(len(shared))
+    instances = yield from build_forest(bounds[0], bounds[1], every, np.array([len(shared)]))
+    return InstanceTrees(instances, meshes)
 
 
 class InstanceIntersector:
@@ -72,43 +75,32 @@ class InstanceIntersector:
 
     def _visits(self, rays: Rays, reach: Array) -> Iterator[tuple[Array, Array, Rays]]:
         """Batches of (ray, instance, the ray in its space), nearest instances first."""
-        for ray, instance in self._pairs(rays, reach):
-            enter = self._entry(rays[ray], instance)
-            order = np.argsort(ray + enter / (2 * enter.max() + 1e-30))  # By ray, then by entry.
-            ray, instance, enter = ray[order], instance[order], enter[order]
+        for ray, instance, enter in self._pairs(rays, reach):
+            # By ray, then by entry: the bits of a positive float32 are in the same order as it.
+            keys = (ray << 22 | enter.view(np.int32) >> 9 & 0x3FFFFF) << 22 | np.arange(len(ray))
+            order = np.sort(keys) & 0x3FFFFF
+            ray, instance, enter = pick(ray, order), pick(instance, order), pick(enter, order)
             _, rank = count_up(np.bincount(ray))
             # A hit in a ray's first instance spares it those behind; later rounds take more.
             rounds = np.frexp(rank)[1]
             for number in range(rounds.max() + 1):
-                due = np.flatnonzero((rounds == number) & (enter <= pick(reach, ray)))
+                due = np.flatnonzero((rounds == number) & (enter <= pick(reach, ray) * SLACK))
                 for span in spans(len(due), _BATCH):
                     pairs = ray[due[span]], instance[due[span]]
                     yield *pairs, self._localize(rays, reach, *pairs)
 
-    def _pairs(self, rays: Rays, reach: Array) -> Iterator[Array]:
-        """What the walk over the instances finds, gathered into a few (2, P) batches."""
-        found: list[Array] = []
+    def _pairs(self, rays: Rays, reach: Array) -> Iterator[list[Array]]:
+        """What the walk over the instances finds, gathered into a few large batches."""
+        found: list[list[Array]] = []
         roots = np.zeros(len(rays), int)
-        for ray, instance in walk(self._trees.instances, rays, roots, reach, self._stop):
-            if (wanted := pick(self._wanted, instance)).any():
-                found.append(np.stack([ray, instance]).compress(wanted, axis=1))
-            if sum(pairs.shape[1] for pairs in found) > _MOST_PAIRS:
-                yield np.hstack(found)
+        for batch in walk(self._trees.instances, rays, roots, reach, self._stop):
+            if len(wanted := np.flatnonzero(pick(self._wanted, batch[1]))):
+                found.append([pick(each, wanted) for each in batch])
+            if sum(len(ray) for ray, *_ in found) > _MOST_PAIRS:
+                yield [np.concatenate(parts) for parts in zip(*found, strict=True)]
                 found = []
         if found:
-            yield np.hstack(found)
-
-    def _entry(self, rays: Rays, instance: Array) -> Array:
-        """A little less than the t at which each ray enters its instance's box."""
-        with np.errstate(all="ignore"):
-            lower, upper = (
-                (pick(side, instance) - rays.origin) / rays.direction
-                for side in (self._trees.lower, self._trees.upper)
-            )
-            enter = np.minimum(
-                largest(np.minimum(lower, upper)), smallest(np.maximum(lower, upper))
-            )
-        return np.nan_to_num(enter, posinf=0).clip(0) * (1 - 1e-9)
+            yield [np.concatenate(parts) for parts in zip(*found, strict=True)]
 
     def _localize(self, rays: Rays, reach: Array, ray: Array, instance: Array) -> Rays:
         # The direction is left unnormalised, so t means the same in both spaces.

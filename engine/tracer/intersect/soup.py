@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vectors import Array, pick
+from ..vectors import Array, count_up, cross, dot, length, pick
+from ..work import Steps, spans
 from .rays import RayKind
+
+_LONGEST_CHAIN = 128
+_MOST_EXTRA_BOXES = 700_000
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,58 @@ class Soup:
             for each in (self.visibility, self.shared.visibility)
         )
 
-    def boxes(self, triangles: Array) -> tuple[Array, Array]:
-        """Lower and upper corners, (3, N) each."""
-        a, b, c = (pick(self.vertices, corner) for corner in pick(self.corners, triangles))
-        return np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    def boxes(self, triangles: Array) -> Steps[tuple[Array, Array, Array]]:
+        """(3, N) lower and upper corners, and the triangle of each, in the order given.
+
+        A long thin triangle that lies diagonally would leave its box empty, so it gets a chain.
+        """
+        lower, upper = np.empty((2, 3, len(triangles)))
+        pieces = np.empty(len(triangles))
+        for span in spans(len(triangles), 1 << 15):
+            a, b, c = self._corners(triangles[span])
+            lower[:, span], upper[:, span] = (
+                np.minimum(np.minimum(a, b), c),
+                np.maximum(np.maximum(a, b), c),
+            )
+            x, y, z = upper[:, span] - lower[:, span]
+            pieces[span] = (x * y + y * z + z * x) / (8 * length(cross(b - a, c - a)) + 1e-300)
+            yield
+        pieces = pieces.clip(1, _LONGEST_CHAIN)
+        pieces = (
+            1 + (pieces - 1) * min(_MOST_EXTRA_BOXES / (pieces - 1).sum(initial=1), 1)
+        ).astype(int)
+        if pieces.max() == 1:
+            return lower, upper, triangles
+        owner, number = count_up(pieces)
+        lower, upper, triangles, pieces = (
+            pick(each, owner) for each in (lower, upper, triangles, pieces)
+        )
+        cut = np.flatnonzero(pieces > 1)
+        yield
+        for span in spans(len(cut), 1 << 15):
+            index = cut[span]
+            low, high = _piece(self._corners(triangles[index]), number[index], pieces[index])
+            lower[:, index], upper[:, index] = (
+                np.maximum(low, lower[:, index]),
+                np.minimum(high, upper[:, index]),
+            )
+            yield
+        return lower, upper, triangles
+
+    def _corners(self, triangles: Array) -> Array:
+        return pick(self.vertices, pick(self.corners, triangles)).swapaxes(0, 1)
+
+
+def _piece(corners: Array, number: Array, count: Array) -> tuple[Array, Array]:
+    """The box of one of `count` equal parts of the rectangle on a triangle's longest edge."""
+    edges = np.roll(corners, -1, axis=0) - corners
+    longest = np.square(edges).sum(axis=1).argmax(axis=0)
+    start, edge, onward = (
+        np.choose(longest, each) for each in (corners, edges, np.roll(edges, -1, 0))
+    )
+    height = onward - edge * (dot(onward, edge) / dot(edge, edge))
+    start, step = start + edge * (number / count), edge / count
+    return (
+        start + np.minimum(step, 0) + np.minimum(height, 0),
+        start + np.maximum(step, 0) + np.maximum(height, 0),
+    )

@@ -6,7 +6,9 @@ octagon holds a spot are then the AND of four words; and since the bits are in o
 lowest one is the nearest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -37,6 +39,23 @@ class Grid:
     members: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
     triangle: Array  # (E,)
     near: Array  # (E,) float32, no more than the triangle's least depth in the cell
+    slopes: Array | None  # (2, C) of the plane that each cell's depths are measured from
+
+    def depth_limits(self, place: Array, cell: Array, deepest: Array) -> Callable[[Array], Array]:
+        """Looks up rays' current `deepest`, measured as their cells measure `near`."""
+        if self.slopes is None:
+            return partial(pick, deepest)
+        middle = pick(self.cells.corner, cell) + (1 << pick(self.cells.size_bits, cell) - 1)
+        rises = pick(self.slopes, cell) * (place - middle)
+        shift = rises.sum(axis=0) - MARGIN * np.abs(pick(self.slopes, cell)).sum(axis=0)
+
+        def limits(ray: Array) -> Array:
+            if self.is_parallel:
+                return pick(deepest, ray) - pick(shift, ray)
+            with np.errstate(all="ignore"):
+                return 1 / np.maximum(1 / pick(deepest, ray) + pick(shift, ray), 0)
+
+        return limits
 
     def strips_at(self, place: Array, cell: Array) -> Array:
         """(4, N): where in a block's `members` the four strips of each (2, N) place are."""
@@ -62,7 +81,7 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
     cells, cell, outline = yield from subdivide(outlines, rays)
     if not len(cell):
         return None
-    near = yield from _least_depths(outlines, cells, cell, outline)
+    near, slopes = yield from _least_depths(outlines, cells, cell, outline)
     if not view.is_parallel:
         near = -1 / np.minimum(near, -1e-30)  # From −1/W to the plain distance ahead.
     cell, near, outline = yield from _sorted(cell, near, outline)
@@ -91,6 +110,7 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
         members.ravel(),
         triangle,
         near,
+        slopes,
     )
 
 
@@ -119,23 +139,43 @@ def _flip(bits: Array) -> Array:
     return bits ^ (bits >> 31 & 0x7FFFFFFF)
 
 
-def _least_depths(outlines: Outlines, cells: Cells, cell: Array, outline: Array) -> Steps[Array]:
-    """A floor is near somewhere; what counts is how near it comes within each cell."""
+def _least_depths(
+    outlines: Outlines, cells: Cells, cell: Array, outline: Array
+) -> Steps[tuple[Array, Array | None]]:
+    """Each entry's least Z/W in its cell, and the cells' slopes if any has one.
+
+    A floor is near somewhere; what counts is how near it comes within each cell. And in a stack of
+    slanted planes, depth is measured from the slope of the first, or all would seem to overlap.
+    """
     near = pick(outlines.near, outline)
     left, bottom, right, top = outlines.box
     extent = pick(np.maximum(right - left, top - bottom), outline)
     large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
-    for span in spans(len(large), 1 << 15):
-        entries = large[span]
-        distinct, which = np.unique(outline[entries], return_inverse=True)
-        a, b, c = pick(outlines.lines(distinct)[3], which)
-        half = 2.0 ** (cells.size_bits[cell[entries]] - 1)
-        x, y = pick(cells.corner, cell[entries]) + half
-        with np.errstate(all="ignore"):
-            least = a * x + b * y + c - (np.abs(a) + np.abs(b)) * (half + MARGIN)
-        near[entries] = np.fmax(near[entries], np.where(least < np.inf, least, np.nan))
-        yield
-    return near
+    is_large = np.zeros(len(outlines.triangle), bool)
+    is_large[outline[large]] = True
+    distinct, which = np.flatnonzero(is_large), pick(np.cumsum(is_large) - 1, outline[large])
+    parts = [outlines.lines(distinct[span])[3] for span in spans(len(distinct), 1 << 15)]
+    planes = np.hstack([np.zeros((3, 0)), *parts])
+    yield
+
+    half, owner = 2.0 ** (cells.size_bits - 1), pick(cell, large)
+    (a, b, c), (x, y) = pick(planes, which), pick(cells.corner + half, owner)
+    slopes, reach = None, pick(half + MARGIN, owner)
+    with np.errstate(all="ignore"):
+        middle = a * x + b * y + c
+        is_wide = pick(outlines.thickness, outline[large]) > reach
+        is_stack = np.bincount(owner, is_wide, len(half)) > BLOCK
+        if is_stack.any():
+            slopes = np.zeros((2, len(half)))
+            stacked = np.flatnonzero(is_stack[owner] & is_wide & np.isfinite(middle))
+            stacked = stacked[np.argsort(-middle[stacked])]  # The nearest is written last.
+            slopes[:, owner[stacked]] = a[stacked], b[stacked]
+            near -= pick(np.abs(slopes).sum(axis=0) * (half + MARGIN), cell)
+            a, b = a - slopes[0, owner], b - slopes[1, owner]
+        least = middle - (np.abs(a) + np.abs(b)) * reach
+    near[large] = np.fmax(near[large], np.where(least < np.inf, least, np.nan))
+    yield
+    return near, slopes
 
 
 def _members(

@@ -13,7 +13,7 @@ from ..work import spans
 # less than Blender's float32 vertices resolve, so no ray slips between two neighbours.
 OVERLAP = 1e-9
 
-_BATCH = 1 << 14
+_BATCH = 30_000
 
 
 def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:

@@ -127,7 +127,9 @@ _OBSERVER = (
     ((0.821, 568.8, 46.9, 40.5), (0.286, 530.9, 16.3, 31.1)),
     ((1.217, 437.0, 11.8, 36.0), (0.681, 459.0, 26.0, 13.8)),
 )
-_XYZ_TO_RGB = np.array([[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]])
+_XYZ_TO_RGB = np.array(
+    [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]
+)
 
 
 def blackbody(kelvin: Array) -> Array:
@@ -137,7 +139,11 @@ def blackbody(kelvin: Array) -> Array:
     xyz = np.array(
         [
             sum(
-                (height * np.exp(-(((wave - centre) / np.where(wave < centre, below, above)) ** 2) / 2) * spectrum).sum(axis=0)
+                (
+                    height
+                    * np.exp(-(((wave - centre) / np.where(wave < centre, below, above)) ** 2) / 2)
+                    * spectrum
+                ).sum(axis=0)
                 for height, centre, below, above in bumps
             )
             for bumps in _OBSERVER

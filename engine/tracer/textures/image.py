@@ -50,18 +50,18 @@ def taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Arra
     for step, weight in enumerate(weights):
         index = first.astype(int) + step
         if extension == "REPEAT":
-            index %= size
+            index -= index // size * size  # Several times faster than %.
         elif extension == "MIRROR":
             index = np.minimum(index % (2 * size), (-1 - index) % (2 * size))
         inside = (index >= 0) & (index < size) if extension == "CLIP" else 1
-        found.append((index.clip(0, size - 1), weight * inside))
+        found.append((np.minimum(np.maximum(index, 0), size - 1), weight * inside))
     return found
 
 
 def equirectangular(direction: Array) -> Array:
     x, y, z = direction
     return np.stack(
-        [0.5 - np.arctan2(y, x) / (2 * np.pi), 0.5 + np.arctan2(z, np.hypot(x, y)) / np.pi]
+        [0.5 - np.arctan2(y, x) / (2 * np.pi), 0.5 + np.arctan2(z, np.sqrt(x * x + y * y)) / np.pi]
     )
 
 
