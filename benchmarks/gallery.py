@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 COVERAGE_LIMIT, COLOR_LIMIT = 0.01, 0.05
 # Differences whose cause no warning names.
 KNOWN = {
-    "island_house.blend": "Its lake is three planes in one place, which shadow each other in Cycles",
+    "island_house.blend": "Its lake is three coincident planes, which shadow each other in Cycles",
 }
 
 

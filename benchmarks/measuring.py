@@ -26,7 +26,8 @@ def use_cycles(scene: Any, samples: int, depth: int) -> None:
 
 def last_render() -> NDArray[Any]:
     """(height, width, RGBA), scene-linear."""
-    output: Any = bpy.context.scene.render.image_settings
+    scene: Any = bpy.context.scene
+    output = scene.render.image_settings
     if hasattr(output, "media_type"):
         output.media_type = "IMAGE"
     assign(output, file_format="OPEN_EXR", color_mode="RGBA", color_depth="32", exr_codec="NONE")

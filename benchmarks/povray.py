@@ -39,13 +39,13 @@ def _mesh(item: Any) -> str:
     mesh, matrix = item.data, np.array(item.matrix_world)
     vertices = np.array([v.co for v in mesh.vertices]) @ matrix[:3, :3].T + matrix[:3, 3]
     faces = [triangle.vertices for triangle in mesh.loop_triangles]
-    normals = ""
+    texture, normals = _texture(item.active_material.original), ""
     if mesh.normals_domain == "POINT":
         turned = np.array([n.vector for n in mesh.vertex_normals]) @ np.linalg.inv(matrix[:3, :3])
         normals = f"normal_vectors {{ {len(turned)}, {_vectors(turned)} }}"
     return (
         f"mesh2 {{ vertex_vectors {{ {len(vertices)}, {_vectors(vertices)} }} {normals} "
-        f"face_indices {{ {len(faces)}, {_vectors(faces)} }} {_texture(item.active_material.original)} }}"
+        f"face_indices {{ {len(faces)}, {_vectors(faces)} }} {texture} }}"
     )
 
 
@@ -69,7 +69,8 @@ def describe(scene: Any) -> str:
     depth = scene.glintray.max_depth + 1
     return "\n".join(
         [
-            f"#version 3.7; global_settings {{ assumed_gamma 1 max_trace_level {depth} adc_bailout 1e-5 }}",
+            "#version 3.7;",
+            f"global_settings {{ assumed_gamma 1 max_trace_level {depth} adc_bailout 1e-5 }}",
             "camera { "
             + " ".join(f"{key} {_vectors([each])}" for key, each in axes.items())
             + " }",
@@ -80,14 +81,15 @@ def describe(scene: Any) -> str:
 
 
 def render(
-    text: str, scene: Any, folder: Path, anti_alias: bool, converged: bool = False
+    text: str, scene: Any, folder: Path, anti_alias: bool, converged_rows: slice | None = None
 ) -> Result:
     (folder / "scene.pov").write_text(text)
     width, height = scene.render.resolution_x, scene.render.resolution_y
     # POV-Ray's default threshold, 0.3, is for colours that have not been dimmed.
-    smoothing = f"+A{0.3 * _GAIN**0.4} +AM2 +R2 -J" if anti_alias else "-A"
-    if converged:
-        smoothing = "+A0.002 +AM2 +R4 -J Antialias_Gamma=1"
+    smoothing = f"+A{0.3 * _GAIN**0.4} +AM2 +R3 -J" if anti_alias else "-A"
+    if converged_rows is not None:  # POV-Ray counts rows from 1, at the top.
+        rows = f"+SR{height - converged_rows.stop + 1} +ER{height - converged_rows.start}"
+        smoothing = f"+A0 +AM2 +R4 -J {rows}"
     options = f"+W{width} +H{height} +WT{scene.render.threads} -D +FP16 File_Gamma=1 {smoothing}"
     command = ["povray", "+Iscene.pov", "+Oscene.ppm", *options.split()]
     log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stderr

@@ -7,7 +7,13 @@ from typing import Any
 import bpy
 import numpy as np
 from glintray.cli.loading import load, start_empty
-from glintray.operators.building import add_node, assign, new_material, new_world
+from glintray.operators.building import (
+    add_node,
+    assign,
+    bundled_world_image,
+    new_material,
+    new_world,
+)
 
 FARM = Path(__file__).resolve().parents[2] / "shared" / "scenes" / "blend" / "lowpoly_farm.blend"
 
@@ -26,7 +32,8 @@ def _material(mirror: float = 0.0) -> Any:
 
 def _add(name: str, data: Any, **values: Any) -> Any:
     item = assign(bpy.data.objects.new(name, data), **values)
-    bpy.context.scene.collection.objects.link(item)
+    scene: Any = bpy.context.scene
+    scene.collection.objects.link(item)
     return item
 
 
@@ -39,7 +46,7 @@ def _primitive(kind: str, material: Any, smooth: bool = False, **options: Any) -
     return item
 
 
-def _lamp(kind: str, location: Any, energy: float, **values: Any) -> Any:
+def _lamp(kind: Any, location: Any, energy: float, **values: Any) -> Any:
     light = assign(bpy.data.lights.new("Lamp", kind), energy=energy, shadow_soft_size=0, **values)
     return _add("Lamp", light, location=location)
 
@@ -103,8 +110,7 @@ def hdr_world() -> Any:
     scene = monkeys(lamps=False)
     scene.world = new_world("World")
     tree = scene.world.node_tree
-    path = Path(bpy.utils.system_resource("DATAFILES", path="studiolights/world"), "courtyard.exr")
-    texture = add_node(tree, "TexEnvironment", image=bpy.data.images.load(str(path)))
+    texture = add_node(tree, "TexEnvironment", image=bundled_world_image("courtyard"))
     add_node(tree, "OutputWorld", {"Surface": add_node(tree, "Background", {"Color": texture})})
     return scene
 
@@ -113,7 +119,7 @@ def farm() -> Any:
     scene = load(FARM)
     assign(scene.render, resolution_x=1920, resolution_y=1080, resolution_percentage=100)
     for light in bpy.data.lights:  # Ideal for both engines.
-        light.angle = 0
+        assign(light, angle=0)
     return scene
 
 

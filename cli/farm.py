@@ -54,7 +54,8 @@ def render_on_cluster(options: Namespace, paths: dict[int, Path], terminal: Term
             "--scheduler needs Dask: install Glintray with its `farm` extra"
         ) from error
 
-    failures, warned = {}, set()
+    failures = {}
+    warned: set[str] = set()
     with (
         Client(options.scheduler, timeout=_CONNECT_SECONDS) as client,
         terminal.progress(len(paths)) as bar,

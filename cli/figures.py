@@ -16,7 +16,12 @@ from ..engine.tracer.textures.color import linear_to_srgb
 from ..engine.tracer.vectors import Array
 
 # Labels are the user's text: no $ starts maths, and an SVG keeps them as text.
-_STYLE = {"font.size": 13, "text.parse_math": False, "svg.fonttype": "none", "savefig.dpi": 110}
+_STYLE: Any = {
+    "font.size": 13,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "savefig.dpi": 110,
+}
 _DASHES = {"diffuse": ":", "specular": "--", "Schlick": "--"}
 _DECADES = 4
 _TITLES = {
@@ -43,7 +48,8 @@ def save(results: dict[str, Any], options: Namespace, path: Path) -> None:
 
 def _draw(figure: Figure, axes: Any, results: dict[str, Curves], to_xy: Any) -> None:
     """A colour for each model. One model shows its parts; several, only what tells them apart."""
-    lines, names, is_overlay = [], [], len(results) > 1
+    lines: list[Any] = []
+    names, is_overlay = [], len(results) > 1
     for number, (label, curves) in enumerate(results.items()):
         for part, y in curves.y.items():
             if part in ("diffuse", "specular") and is_overlay:

@@ -1,4 +1,4 @@
-"""Opens a file in the bpy module, and frames and lights it if it has no camera or no light at all."""
+"""Opens a file in the bpy module, and gives it a camera or light if it has none."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -63,7 +63,7 @@ def load(path: Path, warn: Callable[[str], None] = print, scene_name: str | None
         raise CommandError(
             f"{path} has no scene {scene_name!r}; it has {', '.join(bpy.data.scenes.keys())}"
         )
-    scene = bpy.data.scenes[scene_name] if scene_name else bpy.context.scene
+    scene: Any = bpy.data.scenes[scene_name] if scene_name else bpy.context.scene
     scene.render.engine = "GLINTRAY"
     if bpy.app.autoexec_fail:
         warn(f"Scripts in the file are not run: {bpy.app.autoexec_fail_message}")

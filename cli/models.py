@@ -1,7 +1,9 @@
 """The commands that measure a material: `check`, `match` and `plot`. None needs Blender."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 from ..engine.lab import curves, fit
 from ..engine.lab.laws import measure_laws
@@ -50,15 +52,17 @@ def plot(options: Namespace, terminal: Terminal) -> None:
     if len(set(labels)) != len(materials):
         raise CommandError("each model needs a label of its own; give them with --label")
 
-    measure = {
+    measures: dict[str, Callable[[Material], Any]] = {
         "polar": lambda each: curves.polar(each, options.angle, options.fixed, options.cosine),
         "albedo": curves.albedo_by_angle,
         "D": curves.distribution,
         "F": curves.fresnel_forms,
         "G": lambda each: curves.masking(each, options.angle),
         "slice": curves.half_difference_slice,
-    }[options.kind]
-    results = {label: measure(each) for label, each in zip(labels, materials, strict=True)}
+    }
+    results = {
+        label: measures[options.kind](each) for label, each in zip(labels, materials, strict=True)
+    }
     for path in options.output:
         with writing(path) as draft:
             figures.save(results, options, draft)

@@ -47,7 +47,7 @@ def read_picture(path: Path) -> Array:
         raise CommandError(f"cannot open {path}: no such file")
     if path.suffix.lower() in (".ppm", ".pgm"):
         return _read_netpbm(path)
-    image = bpy.data.images.load(str(path.resolve()))
+    image: Any = bpy.data.images.load(str(path.resolve()))
     try:
         if not all(image.size):
             raise CommandError(

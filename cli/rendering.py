@@ -148,7 +148,7 @@ def _render_frames(
     scene.render.use_persistent_data |= len(paths) > 1
     done, warned = 0, set()
 
-    def show_progress(status: str) -> None:
+    def show_progress(status: Any) -> None:
         if found := re.search(r"(\d+)% \|", status):
             bar.update(done + int(found[1]) / 100 - bar.n)
 

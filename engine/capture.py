@@ -23,7 +23,7 @@ def capture(scene: Any, view_layer: Any) -> Scene:
     class CapturingEngine(bpy.types.RenderEngine):
         bl_idname, bl_label = "GLINTRAY_CAPTURE", "Glintray Capture"
 
-        def render(self, depsgraph: Any) -> None:
+        def render(self, depsgraph: Any) -> None:  # type: ignore[override]
             try:
                 outcome.append(_export(depsgraph, scene.render, size, notes))
             except Exception as error:  # Blender would swallow it.

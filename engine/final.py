@@ -114,8 +114,8 @@ class _Frame:
     def _report(self, stage: Stage, progress: float) -> None:
         self._reported, counts = time.monotonic(), stage.counts
         status = (
-            f"{progress:.0%} | {self._reported - self._started:.1f} s | Rays: {counts.camera:,} camera, "
-            f"{counts.shadow:,} shadow, {counts.bounce:,} bounce"
+            f"{progress:.0%} | {self._reported - self._started:.1f} s | "
+            f"Rays: {counts.camera:,} camera, {counts.shadow:,} shadow, {counts.bounce:,} bounce"
         )
         warnings = [] if self._engine.is_preview else messages.warnings_of(self._scene.name)
         self._engine.update_stats("", status + messages.headline(warnings))

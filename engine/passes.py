@@ -1,6 +1,6 @@
 """The tracer's passes under the names that Blender knows them by."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import bpy
 
@@ -10,7 +10,7 @@ from .tracer.film import LIGHT_PASSES
 class Pass(NamedTuple):
     name: str
     channels: str
-    socket: str
+    socket: Literal["VALUE", "VECTOR", "COLOR"]
 
 
 def wanted_passes(layer: Any) -> dict[str, Pass]:

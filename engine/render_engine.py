@@ -34,7 +34,7 @@ class GlintrayEngine(bpy.types.RenderEngine):
         if self._viewport is not None:
             self._viewport.draw(self, context, depsgraph)
 
-    def render(self, depsgraph: bpy.types.Depsgraph) -> None:
+    def render(self, depsgraph: bpy.types.Depsgraph) -> None:  # type: ignore[override]
         try:
             self._final.render_layer(self, depsgraph)
         except CancelledError:

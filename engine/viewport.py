@@ -15,9 +15,6 @@ from .tracer.progressive import Progressive
 from .tracer.scene import Scene
 from .tracer.work import Job
 
-SLICE_SECONDS = 0.04
-FIRST_PICTURE_SECONDS = 0.2
-
 
 class Viewport:
     """One for each viewport that shows Glintray."""
@@ -58,7 +55,7 @@ class Viewport:
         try:
             self._follow_view(self._scene, context, depsgraph)
             if not self.picture.is_finished:
-                self.picture.advance(SLICE_SECONDS, FIRST_PICTURE_SECONDS)
+                self.picture.advance()
                 self._texture = None
                 self._report(engine)
                 engine.tag_redraw()
@@ -82,7 +79,8 @@ class Viewport:
         if image is None:
             return
         if self._texture is None:
-            pixels = gpu.types.Buffer("FLOAT", image.size, image.ravel())
+            values: Any = image.ravel()
+            pixels = gpu.types.Buffer("FLOAT", image.size, values)
             self._texture = gpu.types.GPUTexture(
                 (at.width, at.height), format="RGBA32F", data=pixels
             )

@@ -1,7 +1,8 @@
 """Makes new materials and worlds, with their nodes."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import bpy
 
@@ -37,8 +38,14 @@ def add_node(tree: Any, kind: str, inputs: Mapping[Any, Any] | None = None, **va
         value = value.outputs[0] if isinstance(value, bpy.types.Node) else value
         if isinstance(value, bpy.types.NodeSocket):
             tree.links.new(value, socket)
-            node.location.x = max(node.location.x, value.node.location.x + _COLUMN)
+            node.location.x = max(node.location.x, cast(Any, value.node).location.x + _COLUMN)
         else:
             socket.default_value = (*value, 1)[:4] if socket.type == "RGBA" else value
     node.location.y = -_COLUMN * sum(each.location.x == node.location.x for each in tree.nodes)
     return node
+
+
+def bundled_world_image(name: str) -> Any:
+    """One of the HDR worlds that come with Blender."""
+    folder = cast(Any, bpy.utils).system_resource("DATAFILES", path="studiolights/world")
+    return bpy.data.images.load(str(Path(folder, f"{name}.exr")), check_existing=True)

@@ -73,7 +73,7 @@ class GLINTRAY_OT_separate(bpy.types.Operator):
             self.report({"ERROR"}, f"Cannot separate: {error}")
             return {"CANCELLED"}
         for name, part in (("highlight", parts.highlight), ("body", parts.body)):
-            made = bpy.data.images.new(
+            made: Any = bpy.data.images.new(
                 f"{image.name} {name}", *image.size, alpha=True, float_buffer=True
             )
             made.pixels.foreach_set(np.dstack([part, pixels[..., 3]]).astype(np.float32).ravel())

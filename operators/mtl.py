@@ -145,7 +145,7 @@ def _texture(text: str) -> TextureMap:
 
 
 def to_glintray(stated: Mapping[str, Any]) -> dict[str, Any]:
-    """Glintray's values, where k c is each colour as written. What is absent is the format's default."""
+    """Glintray's values, such that each k c is the colour as written."""
     black = (0.0, 0.0, 0.0)
     ka, ks, illum = stated.get("ka", black), stated.get("ks", black), stated.get("illum", 2)
     kd = stated.get("kd", (1.0,) * 3 if "map_kd" in stated else (0.8,) * 3)

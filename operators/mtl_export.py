@@ -16,7 +16,7 @@ from . import mtl
 from .materials import selected_materials
 
 
-class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):
+class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):  # type: ignore[misc]
     """Write Glintray's materials to an MTL file. Other models become the nearest Blinn-Phong"""
 
     bl_idname = "glintray.export_mtl"
@@ -28,7 +28,7 @@ class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):
         name="Selected Only", description="Only the materials of the selected objects"
     )
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self: Any, context: Any) -> set[Any]:
         path, notes = Path(bpy.path.abspath(self.filepath)), Notes()
         every = [each for each in bpy.data.materials if not each.is_grease_pencil]
         written: dict[str, dict[str, Any]] = {}

@@ -17,7 +17,7 @@ _MATERIAL_LINE = re.compile(
 )
 
 
-class GLINTRAY_OT_import_obj(bpy.types.Operator, ImportHelper):
+class GLINTRAY_OT_import_obj(bpy.types.Operator, ImportHelper):  # type: ignore[misc]
     """Import an OBJ file with the Ka, Kd, Ks, Ns, Ke, d, Ni, illum and map_Kd of its MTL file"""
 
     bl_idname = "glintray.import_obj"
@@ -26,7 +26,7 @@ class GLINTRAY_OT_import_obj(bpy.types.Operator, ImportHelper):
 
     filter_glob: bpy.props.StringProperty(default="*.obj", options={"HIDDEN"})
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self: Any, context: Any) -> set[Any]:
         try:
             warnings = import_obj(Path(bpy.path.abspath(self.filepath)))
         except (OSError, ValueError) as error:
@@ -112,6 +112,7 @@ def _build_material(name: str, stated: dict[str, Any], folder: Path, notes: Note
     tree = material.node_tree
     material.diffuse_color = *values["c_d"], 1
     color: Any = values["c_d"]
+    inputs: dict[Any, Any]
     if (texture := stated.get("map_kd")) is not None:
         color = _texture_nodes(tree, texture, folder, notes)
         if values.pop("c_d") != (1, 1, 1):

@@ -83,7 +83,7 @@ class GLINTRAY_OT_apply_preset(MaterialOperator):
         return {"FINISHED"}
 
 
-class GLINTRAY_OT_add_preset(AddPresetBase, bpy.types.Operator):
+class GLINTRAY_OT_add_preset(AddPresetBase, bpy.types.Operator):  # type: ignore[misc]
     """Save the material's values as a preset, or remove one"""
 
     bl_idname = "glintray.add_preset"
@@ -91,8 +91,9 @@ class GLINTRAY_OT_add_preset(AddPresetBase, bpy.types.Operator):
 
     preset_menu = "GLINTRAY_PT_presets"
     preset_subdir = SUBFOLDER
+    # Blender takes each of these for `name = expression`, and writes it at the top of the file.
     preset_defines = [
-        "material = getattr(bpy.context,'material',None)or(bpy.context.object.active_material)"
+        "material = getattr(bpy.context, 'material', None) or bpy.context.object.active_material"
     ]
 
     @property

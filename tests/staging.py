@@ -6,13 +6,11 @@ from pathlib import Path
 import bpy
 import numpy as np
 import OpenEXR
-import pytest
 from glintray.engine import messages
+from glintray.operators.building import bundled_world_image
 from mathutils import Vector
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared beside the checkout")
 
 
 def link(name, data, location=(0, 0, 0), look_at=None):
@@ -143,8 +141,7 @@ def world(color=(1, 1, 1), **values):
 
 
 def bundled_world(name="courtyard", **values):
-    folder = Path(bpy.utils.system_resource("DATAFILES", path="studiolights/world"))
-    image = bpy.data.images.load(str(folder / f"{name}.exr"))
+    image = bundled_world_image(name)
     return world(lambda n: n("TexEnvironment", image=image), **values)
 
 

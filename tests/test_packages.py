@@ -99,7 +99,7 @@ def test_the_manuals_new_model_gets_a_panel_entry_plots_and_laws(tmp_path):
     code = """
 import bpy, glintray
 from glintray.cli.main import main
-assert main(["check", "--model", "WARD", "--width", "0.1", "--k-d", "0", "--k-s", "1", "--json"]) == 0
+assert main("check --model WARD --width 0.1 --k-d 0 --k-s 1 --json".split()) == 0
 assert main(["plot", "polar", "--model", "WARD", "-o", "ward.svg"]) == 0
 glintray.register()
 values = bpy.data.materials["Material"].glintray

@@ -65,7 +65,8 @@ def test_it_lines_up_in_every_view_and_follows_a_moved_object(window):
         "pass",
         "cube.location = 1, 0.5, 0.4",
         "with inside('VIEW_3D'): bpy.ops.object.mode_set(mode='EDIT')",
-        "with inside('VIEW_3D'): bpy.ops.transform.resize(value=(1, 0.5, 1)); cube.update_from_editmode()",
+        "with inside('VIEW_3D'): bpy.ops.transform.resize(value=(1, 0.5, 1)); "
+        "cube.update_from_editmode()",
         "with inside('VIEW_3D'): bpy.ops.object.mode_set(mode='OBJECT')",
         "space.region_3d.view_perspective = 'ORTHO'",
         "space.region_3d.view_perspective = 'CAMERA'; scene.camera.data.shift_x = 0.1",
@@ -107,7 +108,8 @@ with inside("VIEW_3D"):
     window.run("bpy.data.lights[0].energy *= 2; bpy.data.objects['Light'].location.x += 1")
     assert window.viewport()[red(before), 0].mean() > after[red(before), 0].mean() + 5
     window.run(
-        "builds = set(view.picture.stage.caster.builds.values()); space.region_3d.view_distance += 1"
+        "builds = set(view.picture.stage.caster.builds.values()); "
+        "space.region_3d.view_distance += 1"
     )
     window.settle()
     assert window.ask(
@@ -150,14 +152,16 @@ bpy.context.preferences.view.render_display_type = "NONE"
 
 def test_local_view_and_border(window):
     window.run(
-        "other = cube.copy(); other.location.y = 3; scene.collection.objects.link(other); other.select_set(False)"
+        "other = cube.copy(); other.location.y = 3; scene.collection.objects.link(other); "
+        "other.select_set(False)"
     )
     both = red(window.viewport()).sum()
     window.run("with inside('VIEW_3D'): bpy.ops.view3d.localview(frame_selected=False)")
     alone = red(window.viewport())
     assert alone.sum() < 0.7 * both
     window.run(
-        "space.render_border_max_x = 0.5; space.render_border_max_y = 1; space.use_render_border = True"
+        "space.render_border_max_x = 0.5; space.render_border_max_y = 1; "
+        "space.use_render_border = True"
     )
     cut, middle = red(window.viewport()), alone.shape[1] // 2
     assert cut[:, : middle - 2].any()
@@ -252,7 +256,8 @@ def test_rough_handling_leaves_no_traceback_and_level_memory(window, tmp_path):
             window.xdotool("key", key)
         window.run(SET_UP + "bpy.context.preferences.view.render_display_type = 'NONE'")
         window.run(
-            "scene.render.resolution_percentage = 30; material.glintray.k_m = 0.3; material.asset_generate_preview()"
+            "scene.render.resolution_percentage = 30; material.glintray.k_m = 0.3; "
+            "material.asset_generate_preview()"
         )
         window.xdotool("key", "F12")
         window.settle()

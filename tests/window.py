@@ -41,7 +41,8 @@ class Window:
         application.run(
             "-b",
             "--python-expr",
-            "import bpy; bpy.context.preferences.view.show_splash = False; bpy.ops.wm.save_userpref()",
+            "import bpy; bpy.context.preferences.view.show_splash = False; "
+            "bpy.ops.wm.save_userpref()",
         )
         agent = Path(__file__).parent / "in_blender" / "agent.py"
         command = [PROGRAM, "--window-geometry", "0", "0", *map(str, size), "--python", str(agent)]

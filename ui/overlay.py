@@ -54,7 +54,7 @@ def _draw() -> None:
             continue
         back = (start - end).normalized() * 10
         barbs = [end + back + side * back.orthogonal() / 2.5 for side in (1, -1)]
-        points = [(*each, 0) for each in (start, end, end, barbs[0], end, barbs[1])]
+        points = [(each.x, each.y, 0) for each in (start, end, end, barbs[0], end, barbs[1])]
         shader.bind()
         shader.uniform_float("viewportSize", (context.region.width, context.region.height))
         shader.uniform_float("lineWidth", 2.0)

@@ -29,6 +29,8 @@ def export_camera(
     to_world = without_scale(matrix)
     clip, lens = (data.clip_start, data.clip_end), _lens(data, to_world)
 
+    if stereo is not None and data.type == "PANO" and data.stereo.use_spherical_stereo:
+        notes.add(subject, "Spherical stereo is drawn as two plain panoramas")
     if data.type == "PANO" and data.panorama_type == "EQUIRECTANGULAR":
         window = data.longitude_min, data.longitude_max, data.latitude_min, data.latitude_max
         return Camera(to_world, window, "PANORAMA", clip, lens)

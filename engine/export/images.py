@@ -1,6 +1,7 @@
 """Blender's images as arrays."""
 
-import bpy
+from typing import Any
+
 import numpy as np
 
 from ..tracer.textures.color import srgb_to_linear
@@ -8,7 +9,7 @@ from ..tracer.textures.image import Image
 from ..tracer.vectors import Array
 from .notes import Notes
 
-MISSING = Image(np.uint8([[[255, 0, 255, 255]]]))
+MISSING = Image(np.array([[[255, 0, 255, 255]]], np.uint8))
 
 
 class Images:
@@ -17,7 +18,7 @@ class Images:
     def __init__(self) -> None:
         self._read: dict[str, tuple[Image, Notes]] = {}
 
-    def get(self, image: bpy.types.Image, notes: Notes) -> Image:
+    def get(self, image: Any, notes: Notes) -> Image:
         if image.name_full not in self._read:
             own = Notes()
             self._read[image.name_full] = _read(image.original, own), own
@@ -26,7 +27,7 @@ class Images:
         return result
 
 
-def _read(image: bpy.types.Image, notes: Notes) -> Image:
+def _read(image: Any, notes: Notes) -> Image:
     subject = f'image "{image.name}"'
     if not all(image.size):
         notes.add(subject, "Missing image, drawn magenta")
@@ -56,7 +57,7 @@ def _read(image: bpy.types.Image, notes: Notes) -> Image:
     return Image(np.rint(pixels, out=pixels).astype(np.uint8), not is_linear, has_coverage)
 
 
-def linear_pixels(image: bpy.types.Image) -> Array:
+def linear_pixels(image: Any) -> Array:
     """(height, width, RGBA) as the image holds them, with an 8-bit image's sRGB curve undone."""
     pixels = _rgba(image)
     if not image.is_float and not _is_linear(image):
@@ -64,11 +65,11 @@ def linear_pixels(image: bpy.types.Image) -> Array:
     return pixels
 
 
-def _is_linear(image: bpy.types.Image) -> bool:
+def _is_linear(image: Any) -> bool:
     return image.colorspace_settings.is_data or image.colorspace_settings.name.startswith("Linear")
 
 
-def _rgba(image: bpy.types.Image) -> Array:
+def _rgba(image: Any) -> Array:
     width, height = image.size
     pixels = np.empty((height, width, image.channels), np.float32)
     image.pixels.foreach_get(pixels.ravel())

@@ -55,7 +55,7 @@ def values_in_effect(
     return _settle(values, edits, reading)
 
 
-def _viewport_layers(material: bpy.types.Material) -> list[Layer]:
+def _viewport_layers(material: Any) -> list[Layer]:
     """Without nodes, Cycles draws the viewport colour matte."""
     return [Layer("diffuse", column(material.diffuse_color[:3]))]
 

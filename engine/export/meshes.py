@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ..tracer.scene import Mesh
@@ -33,18 +32,14 @@ def _read(items: Any, name: str, channels: int, dtype: type) -> Array:
     return values
 
 
-def export_mesh(mesh: bpy.types.Mesh, wanted: Iterable[str], subject: str, notes: Notes) -> Mesh:
+def export_mesh(mesh: Any, wanted: Iterable[str], subject: str, notes: Notes) -> Mesh:
     """`wanted` names the attributes that its materials read."""
     if not len(mesh.polygons):
         return Mesh(np.zeros((0, 3)), np.zeros((0, 3), int))
     reader = _Reader(mesh)
     vertices, triangles = reader.vertices, reader.by_domain["POINT"]
-    is_lost = (
-        ~(np.abs(vertices) < _FARTHEST).all(axis=1)
-        if not np.abs(vertices).max() < _FARTHEST
-        else None
-    )
-    if is_lost is not None:
+    if not np.abs(vertices).max() < _FARTHEST:
+        is_lost = ~(np.abs(vertices).max(axis=1) < _FARTHEST)
         notes.add(subject, "Faces with NaN or infinite vertices are left out")
         vertices[is_lost] = 0
         triangles[is_lost[triangles].any(axis=1)] = 0
@@ -72,8 +67,8 @@ def same_mesh(a: Mesh, b: Mesh) -> bool:
 
 
 class _Reader:
-    def __init__(self, mesh: bpy.types.Mesh) -> None:
-        self._mesh: Any = mesh
+    def __init__(self, mesh: Any) -> None:
+        self._mesh = mesh
         self.vertices = _read(self._mesh.attributes["position"].data, "vector", 3, np.float32)
         corners = _read(mesh.loop_triangles, "loops", 3, np.uint32)
         vertex_of = _read(self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()

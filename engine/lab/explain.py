@@ -135,7 +135,9 @@ class _Notebook(Film):
         hit = self._step(paths).hit = Hit(
             self._scene.objects[points.owner[0]].name,
             self._scene.materials[points.material[0]].name,
-            *map(_list, (points.position, surface.n, points.v)),
+            position=_list(points.position),
+            n=_list(surface.n),
+            v=_list(points.v),
             values=values,
         )
         self._last = hit, surface
@@ -162,7 +164,9 @@ class _Notebook(Film):
             LampTerm(
                 name,
                 light.density is not None,
-                *map(_list, (d.l, r, d.h)),
+                l=_list(d.l),
+                r=_list(r),
+                h=_list(d.h),
                 dots={key: float(dot(*pair)[0]) for key, pair in pairs.items()},
                 E=_rgb(light.color * light.E),
                 visible=float(visible[0]),

@@ -66,7 +66,9 @@ def _hit(hit: Hit, explanation: Explanation) -> Iterator[str]:
 
 
 def _lamp(lamp: LampTerm, p: dict[str, Any]) -> Iterator[str]:
-    state = {0: "shadowed", 1: "not shadowed"}.get(lamp.visible, f"{lamp.visible:.1%} gets through")
+    state = {0.0: "shadowed", 1.0: "not shadowed"}.get(
+        lamp.visible, f"{lamp.visible:.1%} gets through"
+    )
     n_l = lamp.dots["n·l"]
     if n_l <= 0 and not any(lamp.L_d):
         state = "below the horizon"

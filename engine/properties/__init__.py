@@ -1,12 +1,14 @@
 """What a .blend stores. Names and enum numbers are public, and never change."""
 
+from typing import Any
+
 import bpy
 
 from ..export.exporter import FORMAT_VERSION
 from .material import MaterialEdits, MaterialSettings
 from .settings import LabSettings, LightSettings, SceneSettings, ViewLayerSettings, WorldSettings
 
-_OWNERS = {
+_OWNERS: dict[Any, Any] = {
     bpy.types.Material: MaterialSettings,
     bpy.types.Light: LightSettings,
     bpy.types.World: WorldSettings,
@@ -18,6 +20,7 @@ _OWNERS = {
 
 @bpy.app.handlers.persistent
 def _stamp(_: object) -> None:
+    scene: Any
     for scene in bpy.data.scenes:
         if scene.library is None:
             scene.glintray.format_version = max(scene.glintray.format_version, FORMAT_VERSION)

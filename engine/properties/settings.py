@@ -22,7 +22,7 @@ class SceneSettings(bpy.types.PropertyGroup):
     )
     light_samples: IntProperty(
         name="Light Samples",
-        description="Samples of each area lamp, soft lamp, emitter and world for each camera sample",
+        description="For each camera sample, of each area lamp, soft lamp, emitter and world",
         default=1,
         min=1,
         max=4096,
@@ -46,7 +46,7 @@ class SceneSettings(bpy.types.PropertyGroup):
     )
     soft_shadows: BoolProperty(
         name="Soft Shadows",
-        description="Give sun, point and spot lamps their size, instead of making them ideal points",
+        description="Give sun, point and spot lamps their size, instead of being ideal points",
     )
     seed: IntProperty(name="Seed", description="Chooses the noise of sampled light", min=0)
     intersector: EnumProperty(
@@ -90,7 +90,7 @@ class WorldSettings(bpy.types.PropertyGroup):
             (
                 "AUTO",
                 "Automatic",
-                "Environment if the world is not one color or nothing else gives light, else Ambient",
+                "Ambient, unless the world is not one color or nothing else gives light",
                 0,
             ),
             ("AMBIENT", "Ambient", "The classic constant term, k_a c_d A, with no shadows", 1),

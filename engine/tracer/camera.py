@@ -44,7 +44,7 @@ class Camera:
     lens: Lens | None = None
 
     def rays(self, spot: Array, lens_sample: Array | None) -> tuple[Rays, Array]:
-        """Rays through (2, N) spots, 0 to 1 across the frame, and how far from the eye they start."""
+        """Rays through (2, N) spots, 0 to 1 in the frame, and how far from the eye they start."""
         x, y = self._on_window(spot[0], spot[1])
         eye = np.zeros((3, 1))
         if self.kind == "PANORAMA":

@@ -21,7 +21,7 @@ LIGHT_PASSES = (
     "emission",
     "background",
 )
-# These describe the first surface at the pixel's centre: their channels, and value if there is none.
+# These describe the first surface at the pixel's centre: their channels, and value without one.
 DATA_PASSES = {
     "depth": (1, 1e10),
     "normal": (3, 0.0),

@@ -19,7 +19,7 @@ _SMALLEST_TILE = 32
 
 
 def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, None]:
-    """Yield tiles as they finish, and None at least ten times a second in between.
+    """Yield tiles as they finish, and None at least ten times a second.
 
     Closing the iterator stops the workers and joins them.
     """
@@ -45,7 +45,8 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
                 if not running:
                     return
                 finished, running = wait(running, 0.1, FIRST_COMPLETED)
-                yield from [future.result() for future in finished] or [None]
+                yield from (future.result() for future in finished)
+                yield None
         finally:
             stage.stop.set()
 

@@ -62,7 +62,7 @@ def pack(
     """`is_opaque` is by material; nothing else about materials is built in."""
     matrices = np.array([each.to_world for each in objects], float).reshape(-1, 4, 4)
     inverses, determinants = _invert(matrices)
-    batches, meshes = _batches(objects, inverses.any(axis=(1, 2)), most_copied)
+    batches, meshes = _batches(objects, np.count_nonzero(inverses, axis=(1, 2)) > 0, most_copied)
     is_catcher = np.array([each.is_catcher for each in objects], bool)
     visibility = np.array([each.visibility for each in objects], np.uint8)
     visibility[is_catcher] |= np.uint8(RayKind.CATCHER)
@@ -70,7 +70,10 @@ def pack(
     for batch in batches:
         if batch.is_shared:
             yield from tables.add(
-                batch, np.eye(4)[None], np.ones(1), np.uint8([RayKind.ALL | RayKind.CATCHER])
+                batch,
+                np.eye(4)[None],
+                np.ones(1),
+                np.array([RayKind.ALL | RayKind.CATCHER], np.uint8),
             )
         else:
             placing = matrices, determinants, visibility

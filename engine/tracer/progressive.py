@@ -13,7 +13,9 @@ from .work import Job, Steps, spans
 
 _COARSE_SAMPLES = 10_000
 _MIDDLE_STRIDE = 3
-_STEP_SECONDS = 0.025
+_STEP_SECONDS = 0.02
+_SLICE_SECONDS = 0.03
+_PATIENCE = 0.2
 
 
 class Progressive:
@@ -35,12 +37,12 @@ class Progressive:
     def show(self, scene: Scene, region: Region) -> None:
         self._job, self.is_current, self.progress = Job(self._steps(scene, region)), False, 0.0
 
-    def advance(self, seconds: float, patience: float) -> None:
-        """Work for about `seconds`. A first picture gets up to `patience`, and ends the slice."""
+    def advance(self) -> None:
+        """Work for one slice. A first picture gets a longer one, and ends it."""
         was_current, started = self.is_current, time.perf_counter()
         while self._job is not None and not self._job.done and self.is_current == was_current:
             self._job.step()
-            if time.perf_counter() - started > (seconds if was_current else patience):
+            if time.perf_counter() - started > (_SLICE_SECONDS if was_current else _PATIENCE):
                 break
 
     def _steps(self, scene: Scene, region: Region) -> Steps[None]:

@@ -26,7 +26,7 @@ def corner_tangents(vertices: Array, triangles: Array, uv: Array) -> Array:
 
 
 def tangent_at(points: Points, n: Array, uv_map: str = "") -> Array:
-    """Unit and perpendicular to n. Without a UV map it circles the object's z axis, as in Cycles."""
+    """Unit and perpendicular to n. Without UVs it circles the object's z axis, as in Cycles."""
     to_world = pick(points.geometry.to_world, points.owner)
     tangent = 1e-9 * normalize(cross(to_world[:, 2], n)) + 1e-14 * perpendiculars(n)[0]
     stored = points.attribute(TANGENT + uv_map)

@@ -96,7 +96,12 @@ def exponents() -> Studio:
             side = math.sin(angle) / math.sqrt(2)
             place = Vector(centre) + 12 * Vector((-side, -math.cos(angle), side))
             studio.lamp(
-                "SPOT", place[:], 1.0, centre, spot_size=2 * math.asin(0.999 / 12), spot_blend=0
+                "SPOT",
+                (place.x, place.y, place.z),
+                1.0,
+                centre,
+                spot_size=2 * math.asin(0.999 / 12),
+                spot_blend=0,
             )
             if not column:
                 studio.label(f"light at {degrees}°", *studio.where((-6.45, 0, centre[2])))

@@ -49,7 +49,7 @@ class Studio:
 
     def lamp(
         self,
-        kind: str,
+        kind: Any,
         location: Triple,
         intensity: float,
         target: Triple = (0, 0, 0),
@@ -61,7 +61,7 @@ class Studio:
         return self.add(light.name, light, location, target)
 
     def world(self, color: Any = BACKDROP, ambient: float | None = 0.08) -> Any:
-        """`color` is RGB, or a function that adds nodes to a tree. Without `ambient`, it gives light."""
+        """`color` is RGB, or a function that adds nodes. Without `ambient`, it gives light."""
         world = self.scene.world = new_world(self.scene.name)
         tree = world.node_tree
         background = add_node(
@@ -114,8 +114,8 @@ class Studio:
     def where(self, point: Triple) -> tuple[float, float]:
         """On the picture, from 0 to 1."""
         self.scene.view_layers[0].update()
-        x, y, _ = world_to_camera_view(self.scene, self.scene.camera, Vector(point))
-        return x, y
+        seen = world_to_camera_view(self.scene, self.scene.camera, Vector(point))
+        return seen.x, seen.y
 
     def label(self, text: str, x: float, y: float, size: float = 21) -> Any:
         """Centred at a share of the picture's width and height; `size` is in pixels."""

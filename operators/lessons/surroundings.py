@@ -1,12 +1,9 @@
 """Lessons on floors, water and the light of a whole world. Docstrings are shown to the user."""
 
 import math
-from pathlib import Path
 from typing import Any
 
-import bpy
-
-from ..building import add_node, assign
+from ..building import add_node, assign, bundled_world_image
 from .highlights import BLUE, RED
 from .studio import Studio, checks, facing, sky, toward
 
@@ -96,13 +93,11 @@ def illumination() -> Studio:
     names = ("courtyard", "forest", "interior", "sunset")
     studio = Studio("Real Illumination", 240, 280, frames=len(names))
     studio.camera((0, -4.2, 0.6), (0, 0, -0.17), lens=52)
-    folder = Path(bpy.utils.system_resource("DATAFILES", path="studiolights/world"))
 
     def one_a_frame(tree: Any) -> Any:
         shown = None
         for number, name in enumerate(names):
-            image = bpy.data.images.load(str(folder / f"{name}.exr"), check_existing=True)
-            texture = add_node(tree, "TexEnvironment", image=image)
+            texture = add_node(tree, "TexEnvironment", image=bundled_world_image(name))
             if shown is not None:
                 texture = add_node(tree, "MixRGB", {1: shown, 2: texture})
                 studio.keys(

@@ -12,8 +12,8 @@ from ...tracer.vectors import Array, column
 from .reader import Node, Translator
 
 _TABLE = np.linspace(0, 1, 257)  # Ramps and curves are baked at Cycles' resolution.
-_TO_RGB = {"RGB": np.asarray, "HSV": color.hsv_to_rgb, "HSL": color.hsl_to_rgb}
-_FROM_RGB = {"RGB": np.asarray, "HSV": color.rgb_to_hsv, "HSL": color.rgb_to_hsl}
+_TO_RGB: dict[str, Any] = {"RGB": np.asarray, "HSV": color.hsv_to_rgb, "HSL": color.hsl_to_rgb}
+_FROM_RGB: dict[str, Any] = {"RGB": np.asarray, "HSV": color.rgb_to_hsv, "HSL": color.rgb_to_hsl}
 
 
 def _clamped(value: Any, wanted: bool) -> Any:

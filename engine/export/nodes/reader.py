@@ -175,7 +175,7 @@ def _same_socket(node: bpy.types.Node | None, like: Any) -> Any:
 def _default(socket: Any) -> Any:
     if socket.type == "SHADER":
         return []
-    value = getattr(socket, "default_value", 0.0)
+    value: Any = getattr(socket, "default_value", 0.0)
     if socket.type in ("RGBA", "VECTOR"):
         return column((*value, 0.0)[:3])
     return np.asarray(value if isinstance(value, int | float) else 0, float)

@@ -10,7 +10,7 @@ from ...tracer.intersect import RayKind
 from ...tracer.tangents import TANGENT
 from ...tracer.textures import inputs
 from ...tracer.textures.graph import apply, product
-from ...tracer.vectors import Array, normalize, transform_points, transform_vectors
+from ...tracer.vectors import Array, column, normalize, transform_points, transform_vectors
 from .reader import Node, Translator, deferred
 
 _RGB, _FOURTH = itemgetter(slice(3)), itemgetter(3)
@@ -49,7 +49,7 @@ def _coordinates(node: Node) -> Any:
         return np.stack([(x - left) / (right - left), (y - bottom) / (top - bottom), 0 * x])
 
     seen = _in_space_of(node, camera.to_world)
-    return outputs | {"Camera": product(seen, [[1], [1], [-1]]), "Window": apply(on_window, seen)}
+    return outputs | {"Camera": product(seen, column([1, 1, -1])), "Window": apply(on_window, seen)}
 
 
 def _attribute(node: Node) -> Any:

@@ -13,7 +13,7 @@ from ..images import MISSING
 from .reader import Node, Translator
 from .sources import mesh_attribute
 
-_PROJECTIONS = {
+_PROJECTIONS: dict[str, Any] = {
     "FLAT": np.asarray,
     "SPHERE": image.sphere,
     "TUBE": image.tube,

@@ -58,7 +58,7 @@ def _halve(keys: Array, sizes: Array, room: int) -> tuple[Array, Array]:
     if by_count.any():
         second = np.where(pick(by_count, run), rank >= pick((sizes + 1) // 2, run), second)
 
-    seconds_so_far = np.cumsum(second)
+    seconds_so_far = np.cumsum(second, dtype=int)
     seconds_before = seconds_so_far[starts] - second[starts]
     second_sizes = seconds_so_far[starts + sizes - 1] - seconds_before
     first_sizes = sizes - second_sizes

@@ -71,7 +71,7 @@ class Caster:
             return _Cast(self.scattered(RayKind.SHADOW), target)
         grids = [self._grid(view, RayKind.SHADOW, rays) for view in views]
         instances = self._instances(RayKind.SHADOW)
-        return _Projected(grids, target, instances and _Cast(instances, target))
+        return _Projected(grids, target, None if instances is None else _Cast(instances, target))
 
     def _grid_pays(self, views: list[Projection], kind: RayKind) -> bool:
         if self._is_hurried:

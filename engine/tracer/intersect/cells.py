@@ -26,9 +26,9 @@ class Cells:
 
     def locate(self, place: Array) -> Array:
         """The leaf that holds each of (2, N) places."""
-        bits = int(self.split_bits[0])
-        x, y = place >> (BITS - bits)
-        cell = ((y << bits) + x + (bits > 0)).astype(int)
+        root_bits = int(self.split_bits[0])
+        x, y = place >> (BITS - root_bits)
+        cell = ((y << root_bits) + x + (root_bits > 0)).astype(int)
         inner = np.flatnonzero(pick(self.split_bits, cell) > 0)
         while len(inner):
             parent = pick(cell, inner)
@@ -90,7 +90,8 @@ def _choose_splits(outlines: Outlines, level: _Level, rays: int) -> Steps[Array]
     cells = len(level.size_bits)
     count = np.bincount(level.cell, minlength=cells)
     is_root = level.size_bits[0] == BITS
-    crowded = (count > _CROWDED) | is_root
+    # Where triangles outnumber rays, a long list costs less to read than to split.
+    crowded = (count > _CROWDED * np.clip(5 * len(outlines.triangle) / (rays + 1), 1, 8)) | is_root
     entries = np.flatnonzero(pick(crowded, level.cell))
     span, area, boxes = np.zeros((3, cells))
     size = 2.0**level.size_bits
@@ -118,7 +119,7 @@ def _choose_splits(outlines: Outlines, level: _Level, rays: int) -> Steps[Array]
         side_for(share * min(8 * rays, _MOST_ENTRIES)), np.sqrt(rays) * size / SIZE
     )
     is_thin = (boxes > 20 + 16 * area) & (len(level.cell) < _MOST_ENTRIES / 2)
-    side = np.maximum(side, np.minimum(for_thin, span / 4) * is_thin)
+    side = np.maximum(side, np.minimum(for_thin, np.minimum(8 * span, 512)) * is_thin)
     bits = np.minimum(np.log2(np.maximum(side, 1)), level.size_bits - STRIP_BITS).astype(np.int32)
     # A cell that its triangles cover is no less crowded for being split.
     return bits * (crowded & (is_root | (area < 0.5 * count)))

@@ -12,7 +12,7 @@ import numpy as np
 from ..vectors import Array, count_up, dot, pick, transform_points
 from ..work import Stop, spans
 from .projection import SIZE
-from .rays import SHORT_OF_TARGET, Hits, Rays, Target
+from .rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
 from .soup import Soup
 from .strips import SEVERAL, Grid
 from .triangles import distances
@@ -57,9 +57,8 @@ class GridIntersector:
         spot = seen[:2]
         if not self._grid.is_parallel:
             spot /= seen[2] + 1e-100
-        with np.errstate(invalid="ignore"):  # What overflows is outside the picture, and misses.
+        with np.errstate(invalid="ignore"):  # What overflows is outside the picture anyway.
             place = spot.astype(np.int32)
-        place &= SIZE - 1
         return place, seen[2]
 
     def _candidates(self, place: Array, deepest: Array, source: Array | None) -> Pairs:
@@ -68,9 +67,15 @@ class GridIntersector:
         A ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
         """
         grid = self._grid
+        x, y = place.view(np.uint32)
+        is_outside = (x | y) >= SIZE
+        if is_outside.all():
+            return
+        place &= SIZE - 1
         cell = grid.cells.locate(place)
         # On an open floor a cell lists one triangle at most, and needs no strips.
         only = pick(grid.only_triangle, cell)
+        only[is_outside] = MISS
         ray = np.flatnonzero(only >= 0 if source is None else (only >= 0) & (only != source))
         if len(ray):
             yield ray, pick(only, ray)

@@ -54,5 +54,5 @@ def safe_divide(a: Array, b: Array) -> Array:
     return np.where(b == 0, 0, a / np.where(b == 0, 1, b))
 
 
-def mix(factor: Array, a: Array, b: Array) -> Array:
+def mix(factor: Array, a: Array | float, b: Array) -> Array:
     return a + factor * (b - a)

@@ -1,6 +1,6 @@
 """Perlin's and Worley's noises, with the scale and range that Cycles gives them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -50,9 +50,9 @@ def perlin(place: Array) -> Array:
     fade = within * within * within * (within * (within * 6 - 15) + 10)
     total = np.zeros(place.shape[1], np.float32)
     for corner in product((0, 1), repeat=3):
-        gradient = pick(_GRADIENTS, hash_cells(*(cell + np.uint32(corner)[:, None])) & 15)
+        gradient = pick(_GRADIENTS, hash_cells(*(cell + np.array(corner, np.uint32)[:, None])) & 15)
         x, y, z = (fade[axis] if far else 1 - fade[axis] for axis, far in enumerate(corner))
-        total += x * y * z * dot(gradient, within - np.float32(corner)[:, None])
+        total += x * y * z * dot(gradient, within - np.array(corner, np.float32)[:, None])
     return total.astype(float) * _TO_UNIT_RANGE
 
 
@@ -81,7 +81,7 @@ def distort(place: Array, amount: Array) -> Array:
     return place + amount * np.stack([perlin(place + elsewhere(axis)) for axis in range(3)])
 
 
-METRICS = {
+METRICS: dict[str, Callable[[Array, Array], Array]] = {
     "EUCLIDEAN": lambda a, _: length(a),
     "MANHATTAN": lambda a, _: np.abs(a).sum(axis=0),
     "CHEBYCHEV": lambda a, _: largest(np.abs(a)),
@@ -94,7 +94,7 @@ def _seeds(place: Array, randomness: Array, axes: int) -> Iterator[tuple[Array, 
     cell, within = _cells(place)
     used = column(np.arange(3) < axes)
     for step in product(*[(-1, 0, 1) if axis < axes else (0,) for axis in range(3)]):
-        color = random_vectors(cell + np.int32(step).view(np.uint32)[:, None])
+        color = random_vectors(cell + np.array(step, np.int32).view(np.uint32)[:, None])
         yield (column(step) + color * np.clip(randomness, 0, 1) - within) * used, color
 
 

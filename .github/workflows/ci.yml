@@ -1,0 +1,31 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    # Debian 13 packages a Blender that is new enough for extensions, and Embree 4's headers.
+    container: debian:13
+    timeout-minutes: 45
+    env:
+      GLINTRAY_OLDER: "4.2 4.5 5.0"
+    steps:
+      - name: Install Blender
+        run: |
+          apt-get update -q
+          apt-get install -qy git ca-certificates blender python3-numpy python3-requests libembree-dev
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: |
+            3.11
+            3.13
+      - run: git config --global --add safe.directory '*'
+      - run: .ci/run

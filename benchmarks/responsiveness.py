@@ -1,0 +1,107 @@
+"""Times the viewport's loop on the monkeys at 1280x720, and how soon a render obeys Esc.
+
+    python benchmarks/responsiveness.py
+
+The loop is the viewport's own export and slices, without Blender's drawing.
+"""
+
+import statistics
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
+
+import bpy
+import numpy as np
+import scenes
+from glintray.engine import final
+from glintray.engine.export.cameras import export_camera
+from glintray.engine.export.exporter import Exporter, export_settings
+from glintray.engine.export.notes import Notes
+from glintray.engine.tracer.progressive import Progressive
+from glintray.engine.tracer.stage import Region
+from glintray.engine.tracer.work import Job
+from mathutils import Matrix
+
+WHOLE = Region(0, 0, 1280, 720)
+
+
+def viewport_loop() -> None:
+    scene, exporter, picture = scenes.monkeys(), Exporter(), Progressive()
+    space: Any = next(a for s in bpy.data.screens for a in s.areas if a.type == "VIEW_3D").spaces[0]
+    slices: list[float] = []
+
+    def export() -> Any:
+        depsgraph, notes = bpy.context.evaluated_depsgraph_get(), Notes()
+        camera = export_camera(scene.camera, scene.render, notes)
+        settings = export_settings(scene, WHOLE.width, WHOLE.height, notes)
+        return Job(exporter.export(depsgraph, camera, settings, notes, space)).result()
+
+    def first_picture(change: Any, refine: bool) -> float:
+        started = time.perf_counter()
+        picture.show(change(), WHOLE)
+        while not picture.is_current:
+            picture.advance()
+        waited = time.perf_counter() - started
+        while refine and not picture.is_finished:
+            started = time.perf_counter()
+            picture.advance()
+            slices.append(time.perf_counter() - started)
+        return waited
+
+    def edit() -> Any:
+        values = scene.objects["Suzanne"].active_material.glintray
+        values.e, values.k_s = values.e + 5, 0.5
+        return export()
+
+    def orbit() -> Any:
+        assert picture.stage is not None
+        shown = picture.stage.scene
+        turned = np.array(Matrix.Rotation(0.05, 4, "Z")) @ shown.camera.to_world
+        return replace(shown, camera=replace(shown.camera, to_world=turned))
+
+    _report("Entering the rendered view", [first_picture(export, True)])
+    _report("First picture after a material edit", [first_picture(edit, i == 0) for i in range(10)])
+    _report("First picture after an orbit", [first_picture(orbit, i == 0) for i in range(10)])
+    _report("A refining slice", slices)
+
+
+class Impatient:
+    """The real engine, with Esc pressed at a given time."""
+
+    def __init__(self, engine: Any, when: float) -> None:
+        self._engine, self.test_break = engine, lambda: time.perf_counter() > when
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._engine, name)
+
+
+def cancelling(name: str, moments: list[float]) -> None:
+    """Esc is pressed so many seconds into the render call."""
+    scenes.BY_NAME[name]().render.engine = "GLINTRAY"
+    original, pressed, delays = final.FinalRender.render_layer, 0.0, []
+
+    def render_layer(self: Any, engine: Any, depsgraph: Any) -> None:
+        original(self, Impatient(engine, pressed), depsgraph)
+
+    with patch.object(final.FinalRender, "render_layer", render_layer):
+        for moment in moments:
+            pressed = time.perf_counter() + moment
+            bpy.ops.render.render()
+            delays.append(time.perf_counter() - pressed)
+            assert threading.active_count() == 1
+    _report(f"From Esc to the end of the render, {name}", delays)
+
+
+def _report(what: str, seconds: list[float]) -> None:
+    median, longest = 1000 * statistics.median(seconds), 1000 * max(seconds)
+    print(f"| {what} | {median:.0f} | {longest:.0f} | {len(seconds)} |")
+
+
+if __name__ == "__main__":
+    print("| What | Median, ms | Longest, ms | Times |\n|---|---|---|---|")
+    viewport_loop()
+    cancelling("monkeys", [0.05, 0.35, 0.6, 1, 1.5, 2])
+    cancelling("hdr_world", [0.5, 1.5, 3])
+    cancelling("many_monkeys", [1, 3, 4.5, 6, 8])
