@@ -90,7 +90,7 @@ def _lines(results: dict[str, Curves], options: Namespace) -> Figure:
 
 def _polar(results: dict[str, Curves], options: Namespace) -> Figure:
     figure, first = Figure((8, 5.6), layout="constrained"), next(iter(results.values()))
-    axes: Any = figure.add_axes((0.08, -0.115, 0.84, 1.27), projection="polar")
+    axes: Any = figure.add_axes((0.08, -0.06, 0.84, 1.22), projection="polar")
     axes.set(theta_zero_location="N", theta_direction=-1, thetamin=-90, thetamax=90)
     peak = max(max(each.y["sum"].max() for each in results.values()), 1e-30)
     top = np.ceil(np.log10(peak)) if options.log else 1.08 * peak
@@ -111,24 +111,25 @@ def _polar(results: dict[str, Curves], options: Namespace) -> Figure:
         axes.plot([angle, angle], [bottom, top], dashes, color="0.25", linewidth=1.2)
         if sign < 0 or options.angle > 8:
             axes.text(
-                angle, top + 0.17 * (top - bottom), name, ha="center", va="center", color="0.25"
+                angle, top + 0.21 * (top - bottom), name, ha="center", va="center", color="0.25"
             )
-    figure.text(0.5, 0.15, f"radius: {first.y_label};  angle: {first.x_label}", ha="center")
+    figure.text(0.5, 0.155, f"radius: {first.y_label};  angle: {first.x_label}", ha="center")
     figure.set_layout_engine("none")
     return figure
 
 
 def _slices(results: dict[str, Array]) -> Figure:
     figure = Figure((4.4 * len(results) + 1.2, 4.8), layout="constrained")
-    peak = max(max(each.max() for each in results.values()), 1e-30)
-    norm = LogNorm(peak / 10**_DECADES, peak, clip=True)
+    # Toward θ_d = 90° a microfacet lobe grows without bound, which would leave the rest black.
+    peak = max(max(each[: len(each) * 3 // 4].max() for each in results.values()), 1e-30)
+    norm = LogNorm(peak / 10**3, peak, clip=True)
     for number, (label, pixels) in enumerate(results.items(), 1):
         axes = figure.add_subplot(1, len(results), number, title=label)
         axes.set(xlabel="half angle θ_h (degrees)", ylabel="difference angle θ_d (degrees)")
         shown = axes.imshow(
             pixels.mean(axis=2) + 1e-300, "magma", norm, origin="lower", extent=(0, 90, 0, 90)
         )
-    figure.colorbar(shown, ax=figure.axes, label="f (1/sr)", format="{x:g}", shrink=0.8)
+    figure.colorbar(shown, ax=figure.axes, label="f (1/sr)", format="{x:g}", shrink=0.8, extend="both")
     return figure
 
 

@@ -66,7 +66,7 @@ def screenshots(folder):
     from application import Application
     from window import Window
 
-    window = Window(Application(folder), (1280, 860))
+    window = Window(Application(folder), (1700, 900))
     try:
         window.run("""
 bpy.context.preferences.view.show_statusbar_version = False
@@ -76,6 +76,7 @@ with inside("VIEW_3D"): bpy.ops.glintray.open_lesson(lesson="mirror-floor")
 space = area("VIEW_3D").spaces[0]
 space.shading.type, space.region_3d.view_perspective = "RENDERED", "CAMERA"
 space.region_3d.view_camera_zoom = 27
+space.overlay.show_floor = space.overlay.show_axis_x = space.overlay.show_axis_y = False
 space.show_region_toolbar = space.overlay.show_extras = space.overlay.show_cursor = False
 window().view_layer.objects.active = bpy.data.objects["Ball"]
 with inside("OUTLINER"): bpy.ops.screen.area_close()

@@ -68,7 +68,7 @@ class FinalRender:
             if warning not in self._warned:
                 self._warned.append(warning)
                 engine.report({"WARNING"}, f"Glintray: {warning}")
-                print(f"Glintray warning: {warning}", flush=True)
+                messages.echo(warning)
         messages.publish(scene_name, list(self._warned))
 
 

@@ -1,5 +1,6 @@
 """What the user is told: errors, and the warnings of each scene's last render."""
 
+import sys
 import traceback
 
 from .tracer.work import RenderError
@@ -19,6 +20,12 @@ def warnings_of(scene_name: str) -> list[str]:
 
 def clear() -> None:
     _by_scene.clear()
+
+
+def echo(warning: str) -> None:
+    """To the console, which may not know every letter of an object's name."""
+    encoding = getattr(sys.stdout, "encoding", None) or "ascii"
+    print(f"Glintray warning: {warning}".encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def headline(warnings: list[str]) -> str:

@@ -46,7 +46,7 @@ class Viewport:
             self._view = None
         self._scene, self._warnings = scene, notes.messages()
         for warning in messages.publish(depsgraph.scene.name, self._warnings):
-            print(f"Glintray warning: {warning}", flush=True)
+            messages.echo(warning)
         engine.tag_redraw()
 
     def draw(self, engine: Any, context: Any, depsgraph: Any) -> None:

@@ -77,7 +77,8 @@ def test_a_red_sphere_instanced_along_a_curve_stays_red(lit):
 
 
 def test_a_text_object_is_drawn_once(lit):
-    bpy.ops.object.text_add(radius=4, location=(-3, 0, 0))
+    bpy.ops.object.text_add(location=(-3, 0, 0))
+    bpy.context.object.data.size = 4
     bpy.context.object.data.materials.append(s.material(alpha=0.5))
     assert s.render(samples=1)[..., 3].max() == pytest.approx(0.5)
     assert not s.warnings()

@@ -112,7 +112,7 @@ bpy.ops.render.render()
     laws = json.loads(output[output.index("{") : output.index("}") + 1])
     assert laws["positive"]
     assert laws["reciprocal"]
-    assert laws["max_albedo"] == pytest.approx(1, abs=0.02)
+    assert laws["max_albedo"] == pytest.approx(1 - 3 * 0.1**2, abs=0.002)  # To order w².
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

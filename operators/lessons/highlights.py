@@ -35,8 +35,8 @@ def models() -> Studio:
     are in the order of their invention, and the mirror at the end shows them all."""
     studio = Studio("Models", 1280, 520)
     studio.camera((0, -21, 5.2), (0, 0, 0.35), lens=47)
-    studio.world(sky((0.5, 0.42, 0.36), (0.05, 0.13, 0.33), 0.4), ambient=0.11)
-    tiles = checks((0.025, 0.03, 0.04), (0.3, 0.3, 0.3), 0.4)
+    studio.world(sky((0.3, 0.26, 0.25), (0.04, 0.11, 0.32), 0.3), ambient=0.05)
+    tiles = checks((0.012, 0.015, 0.022), (0.32, 0.31, 0.3), 0.4)
     studio.floor(studio.material("Floor", tiles, k_m=0.22, model="NONE"))
     metal = {"k_d": 0.35, "k_s": 1, "f0": GOLD, "k_m": 0.35, "c_m": GOLD}
     balls: dict[str, dict[str, Any]] = {
@@ -57,7 +57,7 @@ def models() -> Studio:
         x = _SPACING * (number - 2.5)
         studio.ball(studio.material(label, **values), (x, 0, 1.05), 1.05, rings=64)
         studio.label(label, studio.where((x, 0, 0))[0], 0.05, size=28)
-    studio.lamp("SPOT", (-9, -12, 14), 0.95, color=(1, 0.93, 0.82), spot_size=1.3, spot_blend=1)
+    studio.lamp("SPOT", (-9, -12, 14), 1.15, color=(1, 0.93, 0.82), spot_size=1.15, spot_blend=1)
     studio.lamp("SPOT", (13, -3, 8), 0.35, color=(0.6, 0.75, 1), spot_size=1.3, spot_blend=1)
     return studio
 
