@@ -129,7 +129,9 @@ def _slices(results: dict[str, Array]) -> Figure:
         shown = axes.imshow(
             pixels.mean(axis=2) + 1e-300, "magma", norm, origin="lower", extent=(0, 90, 0, 90)
         )
-    figure.colorbar(shown, ax=figure.axes, label="f (1/sr)", format="{x:g}", shrink=0.8, extend="both")
+    figure.colorbar(
+        shown, ax=figure.axes, label="f (1/sr)", format="{x:g}", shrink=0.8, extend="both"
+    )
     return figure
 
 

@@ -45,7 +45,8 @@ class GlintrayEngine(bpy.types.RenderEngine):
         ) as error:  # Left alone, any of them would pass for a black frame.
             self._final = FinalRender()
             message = f"Glintray: {messages.describe(error)}"
-            self.error_set(message)
+            if not bpy.app.background:  # Over the picture; a console would only get it twice.
+                self.error_set(message)
             self.report({"ERROR"}, message)
 
     def update_render_passes(self, scene: Any = None, renderlayer: Any = None) -> None:

@@ -39,12 +39,14 @@ def small(scene):
     ("module", "limit", "words"),
     [
         (exporter, "MOST_PIXELS", "64x48 is over the limit of 1,000 pixels"),
+        (exporter, "MOST_SAMPLES", "Light Samples is over the limit of 1,000"),
         (geometry, "MOST_TRIANGLES", "3,970 distinct triangles; the limit is 1,000"),
     ],
 )
 def test_past_a_limit_there_is_an_error_and_blender_lives_on(
     small, monkeypatch, module, limit, words
 ):
+    small.glintray.light_samples = 100
     with monkeypatch.context() as patch:
         patch.setattr(module, limit, 1000)
         with pytest.raises(RuntimeError, match=words):

@@ -18,6 +18,7 @@ from .worlds import export_world
 
 FORMAT_VERSION = 1  # Of the values in a .blend. Raise it only together with a migration.
 MOST_PIXELS = 1 << 28  # 16,384 squared: 4 GB for the combined pass alone.
+MOST_SAMPLES = 1 << 18  # Of one pixel, which are traced as one batch.
 _LOOKS = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
 
 
@@ -27,6 +28,8 @@ def export_settings(
     if width * height > MOST_PIXELS:
         raise RenderError(f"{width}x{height} is over the limit of {MOST_PIXELS:,} pixels")
     own = scene.glintray
+    if own.samples * own.light_samples > MOST_SAMPLES:
+        raise RenderError(f"Samples times Light Samples is over the limit of {MOST_SAMPLES:,}")
     return Settings(
         width,
         height,

@@ -10,7 +10,7 @@ from .intersect import RayKind, Shadows, Target
 from .lamps import Lamp, Light
 from .paths import Paths
 from .reflectance import NONE, Directions
-from .sampling import Dice, power_heuristic
+from .sampling import Decision, Dice, power_heuristic
 from .shadows import transmittance
 from .stage import Stage
 from .surface import Group, Surface
@@ -39,19 +39,21 @@ class DirectLight:
     def add_lamps(self) -> None:
         for number, lamp in enumerate(self._stage.scene.lamps if self._matters.any() else ()):
             self._stage.stop.check()
-            self._add_lamp(lamp, self._stage.shadows[number], 2 * number + 2)
+            self._add_lamp(lamp, self._stage.shadows[number], Decision.LAMP + 2 * number)
 
     def add_emitters_and_world(self) -> None:
         stage = self._stage
         if stage.emitters.can_be_sampled:
-            light = stage.emitters.illuminate(self._surface.points.position, self._roll(0))
+            light = stage.emitters.illuminate(
+                self._surface.points.position, self._roll(Decision.EMITTER)
+            )
             self._add_shared("emissive meshes", light)
         if stage.samples_world:
-            light = stage.environment.illuminate(self._roll(1))
+            light = stage.environment.illuminate(self._roll(Decision.WORLD))
             self._add_shared("world", light, stage.scene.world.visibility)
 
     def _roll(self, decision: int) -> Array:
-        return self._dice.roll(self._paths, 100 + decision)
+        return self._dice.roll(self._paths, decision)
 
     def _add_lamp(self, lamp: Lamp, projected: Shadows | None, decision: int) -> None:
         surface = self._surface

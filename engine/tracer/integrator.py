@@ -12,33 +12,23 @@ from dataclasses import replace
 import numpy as np
 
 from . import catcher
+from .branching import Branching
 from .direct import DirectLight
 from .environment import radiance_of
 from .film import DATA_PASSES, Film
+from .gathering import Gathering
 from .intersect import MISS, RayKind
 from .paths import Paths, Queue
 from .points import Points
-from .reflectance import NONE, draw_cosine, fresnel
-from .sampling import Dice, power_heuristic, scramble
+from .reflectance import fresnel
+from .sampling import Dice, power_heuristic
 from .shadows import MOST_LAYERS
 from .stage import Stage
 from .surface import Surface
 from .vectors import Array, dot, pick, reflect
 from .work import Steps
 
-# A mirror or glass ray worth less than this is dropped, or glass would double its rays forever.
-FAINTEST = 1e-5
-# Where light is sampled anyway, paths worth less than this play for their lives.
-_ROULETTE = 0.05
-# An emitter that can add less than this share, over `samples`, to a point is sampled more rarely.
-_NEGLIGIBLE = 0.5
-_LEAST_JOINED = 4096
-
-_TURNS = ("alpha", "mirror", "spike", "reflection", "refraction", "diffuse", "specular")
-
-
-def _after(turn: str, history: Array) -> Array:
-    return scramble(history + np.uint32(1 + _TURNS.index(turn)))
+_LEAST_JOINED = 4096  # However few the camera samples, their paths are joined up to this many.
 
 
 class Integrator:
@@ -47,6 +37,8 @@ class Integrator:
     def __init__(self, stage: Stage, film: Film, dice: Dice) -> None:
         self._stage, self._film, self._dice = stage, film, dice
         self._scene, self._settings = stage.scene, stage.scene.settings
+        self._branching = Branching(film, dice, plays_roulette=stage.is_noisy)
+        self._gathering = Gathering(stage, film, dice, self._branching)
 
     def trace(self, camera_paths: Paths) -> Steps[None]:
         queue = Queue(
@@ -85,7 +77,7 @@ class Integrator:
             self._describe(paths, surface)
         if surface.uses(lambda material: not material.is_opaque):
             if paths.layers < MOST_LAYERS:
-                yield self._pass_through(paths, surface)
+                yield self._branching.pass_through(paths, surface)
             paths = replace(paths, weight=paths.weight * surface.values.alpha)
         if is_camera and stage.has_holdout:
             is_holdout = pick(stage.geometry.is_holdout, points.owner)
@@ -131,8 +123,8 @@ class Integrator:
             specular=specular * light.specular,
         )
         if self._stage.scatters and matters.any():
-            chance = self._chance_to_gather(surface, light) * matters
-            yield from self._gather(paths, surface, diffuse, specular, chance)
+            chance = self._gathering.chance(surface, light) * matters
+            yield from self._gathering.gather(paths, surface, diffuse, specular, chance)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
             yield from self._bounce(paths, surface, k_m, specular)
 
@@ -145,11 +137,11 @@ class Integrator:
         n = np.where(surface.n_v > 0, surface.n, points.face_normal)
         r = reflect(points.v, n)
         paths = replace(paths, depth=paths.depth + 1, density=None, kind=RayKind.GLOSSY)
-        yield self._branch(paths, points, "mirror", "mirror", r, k_m * p.c_m)
+        yield self._branching.turn(paths, points, "mirror", "mirror", r, k_m * p.c_m)
 
         spikes = [g.model.spike and g.model.spike(g.view, g.values) for g in surface.groups]
         if any(spike is not None for spike in spikes):
-            yield self._branch(
+            yield self._branching.turn(
                 paths, points, "spike", "specular", r, specular * surface.join(spikes)
             )
 
@@ -157,107 +149,13 @@ class Integrator:
             glass, cosine = (1 - k_m) * p.k_t, dot(n, points.v)
             ior = np.where(points.side > 0, p.ior, 1 / p.ior)
             reflected = fresnel.dielectric(cosine, ior)
-            yield self._branch(paths, points, "reflection", "transmission", r, glass * reflected)
+            yield self._branching.turn(
+                paths, points, "reflection", "transmission", r, glass * reflected
+            )
             bent = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - points.v / ior
             paths = replace(paths, kind=RayKind.TRANSMISSION)
             passed = glass * (1 - reflected) * p.c_t
-            yield self._branch(paths, points, "refraction", "transmission", bent, passed)
-
-    def _chance_to_gather(self, surface: Surface, lamps: DirectLight) -> Array:
-        """Far from a lit window, its light is worth a ray only now and then."""
-        stage = self._stage
-        if stage.world_gives_light or self._settings.indirect_bounces:
-            return np.ones(1)
-        points = surface.points
-        most = stage.emitters.most_light(points.position) * pick(stage.peaks, points.material)
-        enough = (lamps.diffuse + stage.ambient).max(axis=0) * _NEGLIGIBLE / self._settings.samples
-        return np.minimum(most / (enough + 1e-100), 1)
-
-    def _gather(
-        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, chance: Array
-    ) -> Iterator[Paths]:
-        """The light of the world, of emitters and of other surfaces."""
-        if (chance < 1).any():
-            index = np.flatnonzero(self._dice.roll(paths, 49)[0] < chance)
-            if not len(index):
-                return
-            paths = paths[index]
-            paths = replace(paths, weight=paths.weight / pick(chance, index))
-            surface = Surface(self._scene.materials, surface.points[index])
-            diffuse, specular = pick(diffuse, index), pick(specular, index)
-        light = DirectLight(self._stage, surface, paths, self._dice, np.ones(1, bool), self._film)
-        light.add_emitters_and_world()
-        self._film.add(paths, diffuse=diffuse * light.diffuse, specular=specular * light.specular)
-        yield from self._scatter(paths, surface, diffuse, specular)
-
-    def _scatter(
-        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array
-    ) -> Iterator[Paths]:
-        """One ray from the body and one from the highlight: the rendering equation's integral."""
-        stage, groups, points = self._stage, surface.groups, surface.points
-        always_noisy = stage.world_gives_light or self._settings.indirect_bounces > 0
-        if always_noisy or not stage.emitters.can_be_sampled:
-            self._film.note_sampled(paths, np.inf)
-        paths = replace(paths, bounces=paths.bounces + 1)
-        has_highlight = any(group.model is not NONE for group in groups)
-        if has_highlight and 1 < paths.bounces <= self._settings.indirect_bounces:
-            # Follow one of the two, or each bounce would double the rays.
-            chance = np.clip(diffuse.max(axis=0) + 0.1, 0.1, 0.8)
-            takes_body = self._dice.roll(paths, 50)[0] < chance
-            diffuse, specular = diffuse * takes_body / chance, specular * ~takes_body / (1 - chance)
-
-        l = draw_cosine(surface.n, self._dice.roll(paths, 51))
-        density = np.maximum(dot(surface.n, l), 1e-100) / np.pi
-        body = surface.join([group.body(group.toward(l)) for group in groups])
-        scattered = replace(paths, kind=RayKind.DIFFUSE, density=density)
-        yield self._branch(scattered, points, "diffuse", "diffuse", l, diffuse * (body / density))
-
-        if has_highlight:
-            l = surface.draw_lobe(self._dice.roll(paths, 52))
-            views = [(group, group.toward(l)) for group in groups]
-            density = surface.join([g.model.sampler.density(d, g.values) for g, d in views])
-            lobe = surface.join([g.highlight(d) for g, d in views])
-            # Where a smooth normal faces away from the viewer, a draw can be of no density at all.
-            lobe = lobe * (density > 0) / np.maximum(density, 1e-100)
-            scattered = replace(paths, kind=RayKind.GLOSSY, density=density)
-            yield self._branch(scattered, points, "specular", "specular", l, specular * lobe)
-
-    def _branch(
-        self, paths: Paths, points: Points, turn: str, term: str, direction: Array, factor: Array
-    ) -> Paths:
-        """The paths that go on in a new direction, worth `factor` times as much."""
-        is_scattered = paths.density is not None
-        weight = paths.weight * factor
-        strength = weight.max(axis=0)
-        if self._stage.is_noisy and paths.generation > 1:
-            # Russian roulette: most faint paths end here, and the others make up for them.
-            chance = np.clip(strength / _ROULETTE, 1e-100, 1)
-            self._film.note_sampled(paths, np.where((chance < 1) & (strength > 0), np.inf, 0))
-            weight = weight / chance
-            strength = strength * (self._dice.roll(paths, 10 + _TURNS.index(turn))[0] < chance)
-        index = np.flatnonzero(strength > (0 if is_scattered else FAINTEST))
-        far = np.full(len(index), np.inf)
-        return replace(
-            paths,
-            rays=points.rays(index, pick(direction, index), far, through=turn == "refraction"),
-            sample=pick(paths.sample, index),
-            weight=pick(weight, index),
-            travelled=pick(paths.travelled + points.hits.t, index) * (not is_scattered),
-            density=None if paths.density is None else pick(paths.density, index),
-            term=paths.term or term,
-            history=_after(turn, pick(paths.history, index)),
-        )
-
-    def _pass_through(self, paths: Paths, surface: Surface) -> Paths:
-        """The share 1 − alpha goes on as if the surface were not there."""
-        weight, t = paths.weight * (1 - surface.values.alpha), surface.points.hits.t
-        index = np.flatnonzero(weight.max(axis=0) > FAINTEST)
-        onward = replace(paths, weight=weight, travelled=paths.travelled + t)[index]
-        # Along the very same line, which the camera's grid relies on.
-        step = pick(t + surface.points.step_through, index)
-        rays = replace(onward.rays, origin=onward.rays.at(step), far=onward.rays.far - step)
-        history = _after("alpha", onward.history)
-        return replace(onward, rays=rays, layers=paths.layers + 1, history=history)
+            yield self._branching.turn(paths, points, "refraction", "transmission", bent, passed)
 
     def _see_world(self, paths: Paths) -> None:
         stage = self._stage

@@ -1,5 +1,6 @@
 """Well-spread sample points, and random numbers that depend on the pixel and the seed alone."""
 
+from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
@@ -38,6 +39,19 @@ def lattice(count: int) -> Array:
     stride = max(strides, key=closest_pair)
     start = (stride - 1 if stride % 2 else stride - 1 + count) // 2
     return (np.stack([steps, (steps * stride + start) % count]) + 0.5) / count
+
+
+class Decision(IntEnum):
+    """What random numbers are for. Changing one of these changes the noise of saved scenes."""
+
+    ROULETTE = 10  # Plus the number of the turn.
+    GATHER = 49
+    BODY_OR_LOBE = 50
+    BODY = 51
+    LOBE = 52
+    EMITTER = 100
+    WORLD = 101
+    LAMP = 102  # Plus twice the lamp's number; one more for the lobe's ray to it.
 
 
 class Dice:
