@@ -19,6 +19,7 @@ class Application:
         self.folder, self.zip = folder, folder / "glintray.zip"
         (folder / "user").mkdir()
         self.environment = os.environ | {"BLENDER_USER_RESOURCES": str(folder / "user")}
+        self.environment.pop("OCIO", None)  # A newer bpy points it at its own colour files.
         self.run(
             "--command", "extension", "build", "--source-dir", ROOT, "--output-filepath", self.zip
         )

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shlex
 import signal
 import subprocess
@@ -242,3 +243,18 @@ def test_every_example_in_the_help_parses():
         assert command.format_help()
         for example in command.epilog.splitlines()[1:]:
             assert parser.parse_args(shlex.split(example)[1:]).command in example
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar(blend):
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    arguments = ["render", str(blend), "--frames", "1-2", "--size", "300x200"]
+    subprocess.run([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+    shown = os.read(ours, 1 << 16).decode()
+    os.close(ours), os.close(theirs)
+    assert " 50%|" in shown
+    assert "1/2 frames" in shown

@@ -143,3 +143,16 @@ def test_the_limit_on_chained_nodes(scene):
     with pytest.raises(RuntimeError, match="chains more than 128 nodes"):
         s.render()
     assert floor.active_material.glintray.k_m == 0  # The panel can still ask.
+
+
+def test_a_missing_library_is_named(plain, tmp_path):
+    library, main = tmp_path / "props.blend", tmp_path / "main.blend"
+    bpy.data.libraries.write(str(library), {bpy.data.objects["Plane"]})
+    with bpy.data.libraries.load(str(library), link=True) as (_, wanted):
+        wanted.objects = ["Plane"]
+    bpy.context.scene.collection.objects.link(wanted.objects[0])
+    bpy.ops.wm.save_as_mainfile(filepath=str(main))
+    library.unlink()
+    bpy.ops.wm.open_mainfile(filepath=str(main))
+    assert_array_equal(s.render(), plain)
+    assert 'missing file is left out: "props.blend"' in s.warnings()

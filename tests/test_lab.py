@@ -160,13 +160,15 @@ def test_the_explained_numbers_are_the_equations(scene):
     assert "shadowed" in "\n".join(lines(found))
 
 
-def test_explaining_sees_the_render_and_leaves_its_result(gallery):
-    s.render(samples=1)
+def test_explaining_sees_the_render_and_leaves_its_result(gallery, tmp_path):
+    pixels = s.render(samples=1)
     bpy.data.objects["Plane"].hide_viewport = True
     before = len(bpy.data.scenes)
     bpy.ops.glintray.explain_pixel(x=12, y=2)
     assert "hits 'Plane'" in bpy.data.texts["Glintray Pixel"].as_string()
     assert len(bpy.data.scenes) == before
+    bpy.data.images["Render Result"].save_render(str(tmp_path / "kept.exr"))
+    np.testing.assert_array_equal(s.read_exr(tmp_path / "kept.exr")["R"], pixels[..., 0])
     with pytest.raises(RuntimeError, match="outside the 24x16 frame"):
         bpy.ops.glintray.explain_pixel(x=24, y=2)
 

@@ -11,6 +11,7 @@ from glintray.engine.tracer.material import PARAMETERS, Material
 from glintray.engine.tracer.reflectance import DIFFUSE_MODELS, MODELS, fresnel, microfacet
 from glintray.engine.tracer.vectors import column
 from glintray.operators.presets import PRESETS
+from chi_square import check_sampler
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -238,26 +239,11 @@ BROAD = {"e": 12, "roughness": 0.35, "e_u": 4, "e_v": 40, "rotation": 0.4, "heig
 )
 def test_each_sampler_follows_its_density(values, degrees):
     material, v = white(**BROAD, **values), direction(np.radians(degrees), 0.3)
-    sampler, count, rows, columns, fine = MODELS[material.model].sampler, 200_000, 10, 20, 32
-    u = np.random.default_rng(5).random((2, count))
-    x, y, z = sampler.draw(directions(np.repeat(v, count, axis=1), v), material, u)
-    seen = np.histogram2d(
-        np.arccos(z.clip(-1, 1)),
-        np.arctan2(y, x),
-        (rows, columns),
-        [(0, np.pi / 2), (-np.pi, np.pi)],
-    )[0]
-
-    theta, phi = (np.mgrid[: rows * fine, : columns * fine] + 0.5) / fine
-    theta, phi = theta * np.pi / 2 / rows, phi * 2 * np.pi / columns - np.pi
-    density = sampler.density(directions(v, direction(theta, phi)), material).reshape(theta.shape)
-    expected = count * np.pi**2 / theta.size * (density * np.sin(theta))
-    expected = expected.reshape(rows, fine, columns, fine).sum(axis=(1, 3))
-    # Rare cells are pooled with all that falls below the horizon.
-    seen, expected = seen[expected > 8], expected[expected > 8]
-    rest = [(count - seen.sum(), max(count - expected.sum(), 1))]
-    chi_square = sum((a - b) ** 2 / b for a, b in [*zip(seen, expected, strict=True), *rest])
-    assert stats.chi2.sf(chi_square, len(seen)) > 1e-3
+    sampler = MODELS[material.model].sampler
+    check_sampler(
+        lambda u: sampler.draw(directions(np.repeat(v, u.shape[1], axis=1), v), material, u),
+        lambda l: sampler.density(directions(v, l), material),
+    )
 
 
 @pytest.mark.parametrize("height", [0.01, 0.08, 0.2, 0.6])

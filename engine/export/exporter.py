@@ -128,6 +128,9 @@ def _note_effects(scene: Any, notes: Notes) -> None:
         notes.add(
             f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"
         )
+    for library in bpy.data.libraries:
+        if library.is_missing:
+            notes.add(f'"{library.name}"', "What is linked from a missing file is left out")
     if scene.render.use_freestyle:
         notes.add(f'scene "{scene.name}"', "Freestyle lines are left out")
     if scene.render.use_motion_blur:
