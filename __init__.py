@@ -8,6 +8,7 @@ _PARTS = (
     ".engine.render_engine",
     ".operators.registration",
     ".ui.registration",
+    ".engine.leaving",
 )
 
 

@@ -8,7 +8,7 @@ from . import messages
 from .final import FinalRender
 from .passes import wanted_passes
 from .tracer.work import CancelledError
-from .viewport import Viewport
+from .viewport import Viewport, stop_all
 
 ENGINE = "GLINTRAY"
 
@@ -60,4 +60,5 @@ def register() -> None:
 
 
 def unregister() -> None:
+    stop_all()
     bpy.utils.unregister_class(GlintrayEngine)

@@ -1,9 +1,18 @@
-"""The rendered viewport. Blender allows no thread to outlive a callback, so each redraw traces a
-little more and asks for the next."""
+"""The rendered viewport. Blender allows no thread to outlive a callback, so a timer traces a slice
+at a time between its events, and redraws only show the result.
 
+Tracing inside the redraw would be simpler, but Blender forbids writes during one with a flag that
+all threads share. A preview that starts meanwhile takes the flag over, and leaves it set for good.
+"""
+
+import time
+import weakref
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import bpy
 import gpu
 from gpu_extras.presets import draw_texture_2d
 
@@ -15,6 +24,14 @@ from .tracer.progressive import Progressive
 from .tracer.scene import Scene
 from .tracer.work import Job
 
+_REDRAW_SECONDS = 0.3
+_open: "weakref.WeakSet[Viewport]" = weakref.WeakSet()
+
+
+def stop_all() -> None:
+    for viewport in _open:
+        viewport.stop()
+
 
 class Viewport:
     """One for each viewport that shows Glintray."""
@@ -25,6 +42,9 @@ class Viewport:
         self._view: Any = None
         self._warnings: list[str] = []
         self._texture: Any = None
+        self._timer: Callable[[], float | None] | None = None
+        self._shown = 0.0
+        _open.add(self)
 
     def update(self, engine: Any, context: Any, depsgraph: Any) -> None:
         """The scene has changed."""
@@ -54,15 +74,40 @@ class Viewport:
             return
         try:
             self._follow_view(self._scene, context, depsgraph)
-            if not self.picture.is_finished:
-                self.picture.advance()
-                self._texture = None
-                self._report(engine)
-                engine.tag_redraw()
         except Exception as error:
             self._fail(engine, error)
             return
+        if not self.picture.is_finished and self._timer is None:
+            self._timer = partial(self._refine, engine)
+            bpy.app.timers.register(self._timer, persistent=True)
         self._paint(engine, depsgraph.scene)
+
+    def stop(self) -> None:
+        if self._timer is not None and bpy.app.timers.is_registered(self._timer):
+            bpy.app.timers.unregister(self._timer)
+        self._timer = None
+
+    def _refine(self, engine: Any) -> float | None:
+        """Returns when Blender is to call again."""
+        picture, was_current = self.picture, self.picture.is_current
+        try:
+            engine.is_preview  # noqa: B018
+        except ReferenceError:  # Blender has closed this view.
+            self._timer = None
+            return None
+        try:
+            picture.advance()
+        except Exception as error:
+            self._fail(engine, error)
+        is_due = time.monotonic() - self._shown > _REDRAW_SECONDS
+        if is_due or self.picture.is_finished or picture.is_current != was_current:
+            self._texture, self._shown = None, time.monotonic()
+            if self._scene is not None:
+                self._report(engine)
+            engine.tag_redraw()
+        if self.picture.is_finished:
+            self._timer = None
+        return None if self._timer is None else 0.0
 
     def _follow_view(self, scene: Scene, context: Any, depsgraph: Any) -> None:
         camera, region = export_view(context, depsgraph, Notes())

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from chi_square import check_sampler
-
 from glintray.engine.tracer.environment import survey
 from glintray.engine.tracer.lamps import AreaLamp, PointLamp, Sun
 from glintray.engine.tracer.scene import World

@@ -5,13 +5,13 @@ import math
 import mitsuba as mi
 import numpy as np
 import pytest
+from chi_square import check_sampler
 from glintray.engine.lab.albedo import albedo
 from glintray.engine.lab.probe import brdf, direction, directions
 from glintray.engine.tracer.material import PARAMETERS, Material
 from glintray.engine.tracer.reflectance import DIFFUSE_MODELS, MODELS, fresnel, microfacet
 from glintray.engine.tracer.vectors import column
 from glintray.operators.presets import PRESETS
-from chi_square import check_sampler
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from application import needs_application
+from application import PACKAGE, needs_application
 from PIL import Image
 from window import Window, needs_screen
 
@@ -254,6 +254,18 @@ bpy.ops.wm.redraw_timer(type="DRAW_WIN", iterations=1)
     assert window.ask("bpy.data.texts['Glintray Pixel'].lines[0].body").startswith(
         "Pixel (200, 90)"
     )
+
+
+def test_disabling_during_refinement_leaves_no_timer(window):
+    window.run("scene.glintray.samples, scene.world.glintray.lighting = 4096, 'ENVIRONMENT'")
+    window.wait_for("any(each._timer for each in viewports())")
+    window.run(f"""
+import addon_utils
+timers = [each._timer for each in viewports() if each._timer]
+addon_utils.disable({PACKAGE!r})
+""")
+    assert not window.ask("any(map(bpy.app.timers.is_registered, timers))")
+    window.run(f"addon_utils.enable({PACKAGE!r})")
 
 
 def test_rough_handling_leaves_no_traceback_and_level_memory(window, tmp_path):
