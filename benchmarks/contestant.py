@@ -23,7 +23,7 @@ Pixels = NDArray[Any]
 
 # A whole converged frame would take Cycles ten minutes, so errors are taken on these rows.
 BAND = slice(450, 462)
-_ENOUGH_SECONDS = 20
+_ENOUGH_SECONDS = 12
 # A sample of a thread's stack belongs to the first of these that is in it.
 _PHASES = {
     "build": (

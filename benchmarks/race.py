@@ -82,7 +82,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("scenes", nargs="*", metavar="SCENE", help=", ".join(scenes.BY_NAME))
-    parser.add_argument("--repeats", type=int, default=3, help="none begins after 20 s of them")
+    parser.add_argument("--repeats", type=int, default=3, help="none begins after 12 s of them")
     options = parser.parse_args()
     if unknown := set(options.scenes) - set(scenes.BY_NAME):
         parser.error(f"no such scene: {', '.join(unknown)}")

@@ -33,7 +33,7 @@ def running(application):
 @pytest.fixture
 def window(running):
     """The default cube, red, in a rendered viewport."""
-    running.run("bpy.ops.wm.read_homefile()")
+    running.run("view = stage = builds = None; bpy.ops.wm.read_homefile()")
     running.run(SET_UP)
     yield running
     log = running.log.read_text()
@@ -244,6 +244,7 @@ scene.render.resolution_percentage = 20
 bpy.ops.render.render()
 area("VIEW_3D").type = "IMAGE_EDITOR"
 area("IMAGE_EDITOR").spaces[0].image = bpy.data.images["Render Result"]
+with inside("IMAGE_EDITOR"): bpy.ops.image.view_zoom_ratio(ratio=4)
 bpy.ops.wm.redraw_timer(type="DRAW_WIN", iterations=1)
 """)
     left, bottom, _, _ = window.ask("rectangle('IMAGE_EDITOR')")
@@ -265,7 +266,7 @@ timers = [each._timer for each in viewports() if each._timer]
 addon_utils.disable({PACKAGE!r})
 """)
     assert not window.ask("any(map(bpy.app.timers.is_registered, timers))")
-    window.run(f"addon_utils.enable({PACKAGE!r})")
+    window.run(f"del timers; addon_utils.enable({PACKAGE!r})")
 
 
 def test_rough_handling_leaves_no_traceback_and_level_memory(window, tmp_path):
