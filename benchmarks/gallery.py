@@ -121,7 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("-o", "--output", type=Path, default=Path("out/gallery"))
-    parser.add_argument("--size", type=int, default=160, help="the longer side, in pixels")
+    parser.add_argument("--size", type=int, default=128, help="the longer side, in pixels")
     parser.add_argument("--only", nargs="*", default=[""], help="parts of file names")
     options = parser.parse_args()
     paths = [path for path in sorted(options.folder.rglob("*")) if path.suffix.lower() in SUFFIXES]

@@ -89,7 +89,7 @@ def render(
     smoothing = f"+A{0.3 * _GAIN**0.4} +AM2 +R3 -J" if anti_alias else "-A"
     if converged_rows is not None:  # POV-Ray counts rows from 1, at the top.
         rows = f"+SR{height - converged_rows.stop + 1} +ER{height - converged_rows.start}"
-        smoothing = f"+A0 +AM2 +R4 -J {rows}"
+        smoothing = f"+A0.001 +AM2 +R4 -J {rows}"
     options = f"+W{width} +H{height} +WT{scene.render.threads} -D +FP16 File_Gamma=1 {smoothing}"
     command = ["povray", "+Iscene.pov", "+Oscene.ppm", *options.split()]
     log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stderr

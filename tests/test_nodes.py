@@ -271,7 +271,7 @@ def test_node_equals_cycles(ball, name):
 
 
 def cells(feature, output=0, **values):
-    return lambda n: n("TexVoronoi", {"Scale": 9}, feature=feature, **values).outputs[output]
+    return lambda n: n("TexVoronoi", {"Scale": 20}, feature=feature, **values).outputs[output]
 
 
 IN_CHARACTER = {
