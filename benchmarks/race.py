@@ -1,6 +1,6 @@
 """Times Glintray beside Cycles and POV-Ray, one after another, on the same threads.
 
-    python benchmarks/race.py                   # everything: about half an hour on two cores
+    python benchmarks/race.py                   # everything: about twenty minutes on two cores
     python benchmarks/race.py monkeys needles   # some scenes
 
 Run nothing else meanwhile. Each engine gets a process of its own, so its memory is its own.
