@@ -49,6 +49,7 @@ def test_a_failed_render_says_so_and_saves_no_frame(application, tmp_path):
         "-b", "--python-expr", broken, "-E", "GLINTRAY", "-o", tmp_path / "#", "-f", 1, check=False
     )
     assert 'Glintray: The camera "Camera" has a scale of zero' in result.stdout + result.stderr
+    assert result.returncode == 1
     assert not list(tmp_path.iterdir())
 
 
