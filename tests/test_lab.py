@@ -5,6 +5,7 @@ import pytest
 import staging as s
 from glintray.engine.capture import capture
 from glintray.engine.lab import curves
+from glintray.engine.lab.albedo import albedo
 from glintray.engine.lab.comparison import compare
 from glintray.engine.lab.explain import explain
 from glintray.engine.lab.fit import match
@@ -14,6 +15,7 @@ from glintray.engine.lab.wording import lines
 from glintray.engine.tracer.material import Material
 from glintray.engine.tracer.reflectance import MODELS
 from numpy.testing import assert_allclose
+from scipy.integrate import quad
 
 
 def test_the_plot_and_the_picture_agree(scene):
@@ -250,3 +252,21 @@ def test_separation_says_where_it_cannot_work(scene):
     np.testing.assert_array_equal(parts.unsure[red], combined[red][..., 0] > 0.998)
     with pytest.raises(ValueError, match="two surfaces of different hue"):
         estimate_light(combined)
+
+
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize("e", [10, 30, 300])
+def test_phongs_albedo_at_a_grazing_angle(e, quick):
+    """In the lobe's own frame, where the horizon cuts each ring at a known azimuth."""
+    theta = np.radians(89)
+
+    def ring(off_axis):
+        level, swing = np.cos(theta) * np.cos(off_axis), np.sin(theta) * np.sin(off_axis)
+        above = np.arccos(np.clip(-level / swing, -1, 1))
+        return (
+            np.cos(off_axis) ** e * np.sin(off_axis) * 2 * (level * above + swing * np.sin(above))
+        )
+
+    exact = quad(ring, 0, np.pi / 2, points=[np.pi / 2 - theta])[0] / (np.pi * np.cos(theta))
+    found = albedo(Material(model="PHONG", k_d=0, k_s=1, e=e), np.array([theta]), quick=quick)
+    assert found.total[0, 0] == pytest.approx(exact, rel=0.02 if quick else 1e-3)

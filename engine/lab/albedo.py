@@ -28,8 +28,9 @@ def albedo(material: Material, theta: Array, phi: float = 0.0, quick: bool = Fal
     Good to 1e-3, or `quick`ly to 2%. The hard edge of Phong's lobe at e = 0 costs up to 3e-3.
     """
     model = MODELS[material.model]
-    order, around = (3, 24) if quick else (6, 128)
-    around *= 8 if model.is_anisotropic else 1
+    order, around = (3, 48) if quick else (6, 128)
+    if model.is_anisotropic:
+        around *= 4 if quick else 8
     lobes = []
     for angle in theta:
         l = direction(angle, phi)

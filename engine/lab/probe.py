@@ -51,9 +51,9 @@ def hemisphere(given: Array, order: int = 6, around: int = 128) -> tuple[Array, 
     They come from half vectors: `around` azimuths, each with rings out to the horizon.
     """
     turn = 2 * np.pi * (np.arange(around)[:, None] + 0.5) / around
-    # Toward grazing angles, lobes of h narrow to the plane of incidence; so do these.
+    # At grazing angles Phong's lobe is a sliver across the plane of incidence: crowd there.
     squeeze = 0.98 * (1 - given[2, 0]) ** 2
-    phi, step = turn - squeeze * np.sin(2 * turn) / 2, 1 - squeeze * np.cos(2 * turn)
+    phi, step = turn + squeeze * np.sin(2 * turn) / 2, 1 + squeeze * np.cos(2 * turn)
     horizon = (np.pi / 2 + np.arctan2(np.hypot(*given[:2, 0]) * np.cos(phi), given[2, 0])) / 2
     share, weight = _graded_rule(order)
     h = direction(horizon * share, phi + np.arctan2(given[1, 0], given[0, 0]))
