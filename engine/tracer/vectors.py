@@ -13,6 +13,8 @@ Array = NDArray[Any]
 Color = tuple[float, float, float]
 
 TINY = 1e-12  # Stands in for zero in a denominator.
+# In NumPy 1.24, `take` calls memmove for each item, and plain indexing is three times faster.
+_TAKES_FAST = np.lib.NumpyVersion(np.__version__) >= "1.25.0"
 
 
 def column(values: ArrayLike) -> Array:
@@ -95,8 +97,17 @@ def transform_points(matrix: Array, points: Array) -> Array:
 
 
 def pick(batch: Array, index: Array) -> Array:
-    """`batch[..., index]`, several times faster: the indices are trusted, not checked."""
-    return batch.take(index, axis=-1, mode="clip")
+    """`batch[..., index]`, several times faster. A constant, of length 1, takes any index."""
+    if batch.shape[-1] == 1:
+        return batch.take(index, axis=-1, mode="clip")
+    if _TAKES_FAST or index.size < 1000:
+        return batch.take(index, axis=-1, mode="wrap")  # The mode with the shortest loop.
+    if batch.ndim == 1:
+        return batch[index]
+    picked = np.empty(batch.shape[:-1] + index.shape, batch.dtype)
+    for row in np.ndindex(batch.shape[:-1]):
+        picked[row] = batch[row][index]
+    return picked
 
 
 def pick_rows(table: Array, index: Array) -> Array:

@@ -1,15 +1,20 @@
-"""Sorts projected triangles into the cells of a grid, and crowded cells into grids of their own."""
+"""Sorts projected faces into the cells of a grid, and crowded cells into grids of their own."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
-from .projection import BITS, MARGIN, SIZE, Outlines
+from .outlines import BITS, MARGIN, SIZE, Outlines
 
 STRIP_BITS = 4  # A cell is at least 2**STRIP_BITS wide; see strips.py.
 _CROWDED = 104
+_RAYS_PER_FACE = 10
+_EXTRA = 1.1
+_FEWEST_AT_ROOT = 1
+_FEWEST = 6
 _MOST_LEVELS = 6
 _MOST_ENTRIES = 6_000_000  # That thin triangles may add.
 _BATCH = 1 << 15
@@ -48,87 +53,104 @@ class _Level:
     cell: Array  # (E,)
     outline: Array  # (E,)
 
-    def local_boxes(self, outlines: Outlines, entries: Array) -> Array:
-        """(4, N) left, bottom, right, top: cut to the entry's cell and measured from its corner."""
-        cell = pick(self.cell, entries)
-        box = pick(outlines.box, pick(self.outline, entries)).reshape(2, 2, -1)
-        box -= pick(self.corner, cell)
-        np.maximum(box, 0, out=box)
-        return np.minimum(box, (1 << pick(self.size_bits, cell)) - 1, out=box).reshape(4, -1)
+    def only(self, entries: Array) -> "_Level":
+        if len(entries) == len(self.cell):
+            return self
+        return replace(self, cell=pick(self.cell, entries), outline=pick(self.outline, entries))
+
+    def boxes(self, outlines: Outlines) -> Steps[Array]:
+        """(4, E) left, bottom, right, top: cut to the entry's cell and measured from its corner."""
+        boxes = np.empty((2, 2, len(self.cell)), np.int32)
+        last = (1 << self.size_bits) - 1
+        for span in spans(len(self.cell), 4 * _BATCH):
+            box = pick(outlines.box, self.outline[span]).reshape(2, 2, -1)
+            box -= pick(self.corner, self.cell[span])
+            np.maximum(box, 0, out=box)
+            np.minimum(box, pick(last, self.cell[span]), out=boxes[..., span])
+            yield
+        return boxes.reshape(4, -1)
 
 
 def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]]:
     """The cells, and each entry's leaf and outline. The more `rays` come, the finer they are."""
-    count = len(outlines.triangle)
+    faces = len(outlines.triangle)
     root = np.zeros((2, 1), np.int32), np.full(1, BITS, np.int32)
-    level = _Level(*root, np.zeros(count, int), np.arange(count))
+    level = _Level(*root, np.zeros(faces, int), np.arange(faces))
+    # Where faces outnumber rays, a long list costs less to read than to split.
+    most = _CROWDED * np.clip(_RAYS_PER_FACE * faces / (rays + 1), 1, 8)
     cells, leaves, listed, first = [], [], [], 0
     for depth in range(_MOST_LEVELS + 1):
-        split_bits = np.zeros_like(level.size_bits)
-        if depth < _MOST_LEVELS and len(level.cell) < 8 * count + rays:
-            split_bits = yield from _choose_splits(outlines, level, rays)
+        count = np.bincount(level.cell, minlength=len(level.size_bits))
+        may_split = depth < _MOST_LEVELS and len(level.cell) < 8 * faces + rays
+        count *= (count > most * (depth > 0)) & may_split
+        crowded = level.only(np.flatnonzero(pick(count > 0, level.cell)))
+        boxes = yield from crowded.boxes(outlines)
+        split_bits = yield from _choose_splits(outlines, crowded, boxes, count, rays)
+
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
         offset = np.cumsum(children) - children
         cells.append((level.corner, level.size_bits, split_bits, first + len(offset) + offset))
-        moves = pick(split_bits > 0, level.cell)
-        leaves.append(first + level.cell.compress(~moves))
-        listed.append(level.outline.compress(~moves))
+        staying = level.only(np.flatnonzero(pick(split_bits == 0, level.cell)))
+        leaves.append(first + staying.cell)
+        listed.append(staying.outline)
         first += len(offset)
-        if not moves.any():
+        if not split_bits.any():
             break
-        level = yield from _descend(outlines, level, np.flatnonzero(moves), split_bits, offset)
+        moving = np.flatnonzero(pick(split_bits > 0, crowded.cell))
+        boxes = boxes if len(moving) == len(crowded.cell) else pick(boxes, moving)
+        level = yield from _descend(outlines, crowded.only(moving), boxes, split_bits, offset)
     tree = Cells(*(np.concatenate(part, axis=-1) for part in zip(*cells, strict=True)))
     return tree, np.concatenate(leaves), np.concatenate(listed)
 
 
-def _choose_splits(outlines: Outlines, level: _Level, rays: int) -> Steps[Array]:
+def _choose_splits(
+    outlines: Outlines, level: _Level, boxes: Array, count: Array, rays: int
+) -> Steps[Array]:
     """For each cell, the finest split whose entries stay within a budget.
 
-    Cut k + 1 ways a side, a triangle of width w, height h and area a (as shares of the cell) is
-    listed about 1 + k (w + h) + k² a times. So cells end up a few triangles wide.
+    Cut k + 1 ways a side, a face of width w, height h and area a (as shares of the cell) is
+    listed about 1 + k (w + h) + k² a times. So cells end up a few faces wide.
     """
-    cells = len(level.size_bits)
-    count = np.bincount(level.cell, minlength=cells)
-    is_root = level.size_bits[0] == BITS
-    # Where triangles outnumber rays, a long list costs less to read than to split.
-    crowded = (count > _CROWDED * np.clip(5 * len(outlines.triangle) / (rays + 1), 1, 8)) | is_root
-    entries = np.flatnonzero(pick(crowded, level.cell))
-    span, area, boxes = np.zeros((3, cells))
-    size = 2.0**level.size_bits
-    for part in spans(len(entries), 4 * _BATCH):
-        box = level.local_boxes(outlines, entries[part]).astype(np.float32)
-        width, height = box[2] - box[0], box[3] - box[1]
-        thickness = pick(outlines.thickness, pick(level.outline, entries[part]))
-        cell = pick(level.cell, entries[part])
-        span += np.bincount(cell, width + height, cells) / size
-        boxes += np.bincount(cell, width * height, cells) / size**2
-        covered = np.minimum(width * height, thickness * (width + height))
-        area += np.bincount(cell, covered, cells) / size**2
+    split_bits, crowded = np.zeros_like(level.size_bits), np.flatnonzero(count)
+    sums = np.zeros((3, len(crowded)))
+    number = np.cumsum(count > 0) - 1
+    for part in spans(len(level.cell), 4 * _BATCH):
+        width, height = (boxes[2:, part] - boxes[:2, part]).astype(np.float32)
+        girth, box_area = width + height, width * height
+        covered = np.minimum(box_area, pick(outlines.thickness, level.outline[part]) * girth)
+        cell = pick(number, level.cell[part])
+        for total, values in zip(sums, (girth, covered, box_area), strict=True):
+            total += np.bincount(cell, values, len(total)) if len(total) > 1 else values.sum()
         yield
+    count, size = count[crowded], 2.0 ** level.size_bits[crowded]
+    span, area, box_area = sums / [size, size**2, size**2]
+    is_root = size == SIZE
 
     def side_for(extra: Array) -> Array:
         return 1 + 2 * extra / (span + np.sqrt(span**2 + 4 * area * extra) + 1e-9)
 
     # Work that the rays repay; more of it in a deep stack, whose depths fine cells tell apart.
-    spare = rays / (3 if area[0] > _CROWDED / 2 else 64) * is_root
-    side = np.minimum(side_for(1.1 * count + spare), np.sqrt(count / (2 if is_root else 6) + spare))
+    spare = rays / np.where(area > _CROWDED / 2, 3, 64) * is_root
+    fewest = np.where(is_root, _FEWEST_AT_ROOT, _FEWEST)
+    side = np.minimum(side_for(_EXTRA * count + spare), np.sqrt(count / fewest + spare))
     # The boxes of long thin triangles overlap far more than they do. Each box costs each ray a
     # test, so there it pays to cut until a cell has about one ray for each of its triangles.
-    share = count / max(len(entries), 1)
+    share = count / max(len(level.cell), 1)
     for_thin = np.minimum(
         side_for(share * min(8 * rays, _MOST_ENTRIES)), np.sqrt(rays) * size / SIZE
     )
-    is_thin = (boxes > 20 + 16 * area) & (len(level.cell) < _MOST_ENTRIES / 2)
+    is_thin = (box_area > 20 + 16 * area) & (len(level.cell) < _MOST_ENTRIES / 2)
     side = np.maximum(side, np.minimum(for_thin, np.minimum(8 * span, 512)) * is_thin)
-    bits = np.minimum(np.log2(np.maximum(side, 1)), level.size_bits - STRIP_BITS).astype(np.int32)
-    # A cell that its triangles cover is no less crowded for being split.
-    return bits * (crowded & (is_root | (area < 0.5 * count)))
+    bits = np.minimum(np.log2(np.maximum(side, 1)), level.size_bits[crowded] - STRIP_BITS)
+    # A cell that its faces cover is no less crowded for being split.
+    split_bits[crowded] = bits * (is_root | (area < 0.5 * count))
+    return split_bits
 
 
 def _descend(
-    outlines: Outlines, level: _Level, entries: Array, split_bits: Array, offset: Array
+    outlines: Outlines, level: _Level, boxes: Array, split_bits: Array, offset: Array
 ) -> Steps[_Level]:
-    """Make the children of the cells that split, and hand `entries` down to them."""
+    """Make the children of the cells that split, and hand the entries down to them."""
     parents = np.flatnonzero(split_bits)
     parent, number = count_up(1 << 2 * split_bits[parents])
     parent = pick(parents, parent)
@@ -137,41 +159,65 @@ def _descend(
     place = np.stack([number & ((1 << bits) - 1), number >> bits]).astype(np.int32)
     corner = pick(level.corner, parent) + (place << size_bits)
 
-    cells, outline = [], []
-    for span in spans(len(entries), _BATCH >> max(int(split_bits.max()) - 8, 0) * 3):
-        entry, row, left, right = _rows(outlines, level, entries[span], split_bits)
-        cell = pick(level.cell, entry)
-        run, step = count_up(np.maximum(right - left + 1, 0))
-        cells.append(pick(pick(offset, cell) + (row << pick(split_bits, cell)) + left, run) + step)
-        outline.append(pick(pick(level.outline, entry), run))
+    cells, listed = [], []
+    shifts, strides = level.size_bits - split_bits, 1 << split_bits
+    for span in spans(len(level.cell), 2 * _BATCH):
+        cell, outline = level.cell[span], level.outline[span]
+        reach = left, bottom, right, top = boxes[:, span] >> pick(shifts, cell)
+        first, stride = pick(offset, cell), pick(strides, cell)
+
+        # Most faces touch one child, or one more to the right, above, or both.
+        is_small = np.maximum(right - left, top - bottom) < 2
+        is_wide, is_tall = is_small & (right > left), is_small & (top > bottom)
+        child = first + (bottom * stride + left)
+        for column, touches in ((0, is_small), (1, is_wide)):
+            for row, index in enumerate(map(np.flatnonzero, (touches, touches & is_tall))):
+                cells.append(pick(child + row * stride + column, index))
+                listed.append(pick(outline, index))
+
+        large = np.flatnonzero(~is_small)
+        for part in _runs(pick((right - left + 1) * (top - bottom + 1), large), 32 * _BATCH):
+            entry = large[part]
+            owner, row, low, high = _rows(
+                outlines, outline[entry], reach[:, entry], level.corner[:, cell[entry]],
+                shifts[cell[entry]],
+            )  # fmt: skip
+            entry = pick(entry, owner)
+            run, step = count_up(np.maximum(high - low + 1, 0))
+            cells.append(pick(pick(first, entry) + row * pick(stride, entry) + low, run) + step)
+            listed.append(pick(pick(outline, entry), run))
+            yield
         yield
-    return _Level(corner, size_bits, np.concatenate(cells), np.concatenate(outline))
+    return _Level(corner, size_bits, np.concatenate(cells), np.concatenate(listed))
+
+
+def _runs(sizes: Array, most: int) -> Iterator[slice]:
+    """Slices whose sizes add up to about `most`."""
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes) // most, prepend=-1))
+    return map(slice, starts, [*starts[1:], len(sizes)])
 
 
 def _rows(
-    outlines: Outlines, level: _Level, entries: Array, split_bits: Array
+    outlines: Outlines, outline: Array, reach: Array, corner: Array, child_bits: Array
 ) -> tuple[Array, Array, Array, Array]:
     """Each row of children that an entry touches: the entry, the row, its first and last column."""
-    cell = pick(level.cell, entries)
-    shift = pick(level.size_bits - split_bits, cell)
-    left, bottom, right, top = level.local_boxes(outlines, entries) >> shift
-    is_large = (right - left) * (top - bottom) > 3
+    left, bottom, right, top = reach
+    is_large = ((right - left) * (top - bottom) > 3) & ~pick(outlines.is_quad, outline)
     owner, row = count_up(top - bottom + 1)
     row += pick(bottom, owner)
     left, right = pick(left, owner), pick(right, owner)
 
-    # A box is a good outline for a small triangle; a large one is cut to its edges.
+    # A box is a good outline for a small face; a large one is cut to its edges.
     if is_large.any():
-        edges = outlines.lines(level.outline[entries[is_large]])[:3]
+        edges = outlines.lines(outline[is_large])[:3]
         rows = np.flatnonzero(pick(is_large, owner))
         large = pick(owner, rows)
-        x, y = pick(level.corner, cell[large])
-        size = 2.0 ** shift[large]
+        (x, y), size = pick(corner, large), pick(2.0**child_bits, large)
         edges = pick(edges, pick(np.cumsum(is_large) - 1, large))
         low, high = _extent_in_band(edges, y + row[rows] * size, size)
         left[rows] = np.clip((low - x) / size, left[rows], right[rows] + 1)
         right[rows] = np.floor(np.clip((high - x) / size, -1, right[rows]))
-    return pick(entries, owner), row, left, right
+    return owner, row, left, right
 
 
 def _extent_in_band(edges: Array, bottom: Array, height: Array) -> tuple[Array, Array]:

@@ -11,8 +11,9 @@ import numpy as np
 
 from ..vectors import Array, count_up, dot, pick, transform_points
 from ..work import Stop, spans
-from .projection import SIZE
+from .outlines import SIZE
 from .rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
+from .sieve import passes
 from .soup import Soup
 from .strips import SEVERAL, Grid
 from .triangles import distances
@@ -92,7 +93,11 @@ class GridIntersector:
         )
         for ray, entry in entries:
             self._stop.check()
-            triangle = pick(grid.triangle, entry)
+            face = pick(grid.face, entry).astype(int)
+            first, second = map(np.flatnonzero, passes(grid.sieves, face, pick(place, ray)))
+            both = np.append(first, second)
+            ray, triangle = pick(ray, both), pick(grid.triangle, pick(face, both))
+            triangle[len(first) :] += 1
             if source is not None:
                 others = np.flatnonzero(triangle != pick(source, ray))
                 ray, triangle = pick(ray, others), pick(triangle, others)
@@ -143,5 +148,5 @@ class GridIntersector:
 
 
 def _lowest(bits: Array) -> Array:
-    """The place of the lowest set bit, read from its exponent as a float."""
-    return ((bits & -bits).astype(float).view(np.int64) >> 52) - 1023
+    """The place of the lowest set bit, read from its exponent as a float; 1 if there is none."""
+    return ((bits & -bits).astype(float).view(np.int64) >> 52) + 1 & 63

@@ -1,6 +1,6 @@
 """The triangles of a scene, as the intersectors see them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Soup:
     planes: Array  # (12, T), see triangles.py
     visibility: Array  # (T,) RayKind bits; 0 for a degenerate triangle
     shared: SharedMeshes
+    _faces: dict[RayKind, tuple[Array, Array]] = field(default_factory=dict)
 
     @property
     def world_count(self) -> int:
@@ -42,6 +43,23 @@ class Soup:
 
     def world_triangles(self, kind: RayKind) -> Array:
         return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
+
+    def faces(self, kind: RayKind) -> tuple[Array, Array]:
+        """The world's triangles, with the two halves of a quad as one face.
+
+        Returns each face's first triangle, and (4, F) vertices; a lone triangle repeats its last.
+        """
+        if kind not in self._faces:
+            is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
+            a, b, c = self.corners[:, : self.world_count]
+            has_second = np.zeros_like(is_seen)
+            has_second[:-1] = (a[:-1] == a[1:]) & (c[:-1] == b[1:]) & is_seen[:-1] & is_seen[1:]
+            has_second[1:] &= ~has_second[:-1]
+            is_seen[1:] &= ~has_second[:-1]
+            first = np.flatnonzero(is_seen)
+            last = pick(c, first + pick(has_second, first))
+            self._faces[kind] = first, np.vstack([pick(self.corners, first), last])
+        return self._faces[kind]
 
     def looks_the_same(self, one: RayKind, other: RayKind) -> bool:
         """Whether two kinds of ray see the same triangles."""

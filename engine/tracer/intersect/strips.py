@@ -1,7 +1,7 @@
-"""Within a cell, finds the few triangles near a spot without looking at the others.
+"""Within a cell, finds the few faces near a spot without looking at the others.
 
 A cell is cut into 16 strips in each of four directions: across, up and both diagonals. Each strip
-has a set, as the bits of one word, of the cell's triangles that reach into it. The triangles whose
+has a set, as the bits of one word, of the cell's faces that reach into it. The faces whose
 octagon holds a spot are then the AND of four words; and since the bits are in order of depth, the
 lowest one is the nearest.
 """
@@ -15,14 +15,15 @@ import numpy as np
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
 from .cells import STRIP_BITS, Cells, subdivide
-from .projection import MARGIN, Outlines, Projection, project
+from .outlines import MARGIN, Outlines, project
+from .projection import Projection
 from .rays import MISS, RayKind
 from .soup import Soup
 
-BLOCK = 52  # Entries a word. Sums of this many powers of two are exact in float64.
+BLOCK = 64  # Entries a word; also the strips of all four directions.
 STRIPS = 1 << STRIP_BITS
 SEVERAL = -2
-_BLOCKS_AT_ONCE = 1024
+_BLOCKS_AT_ONCE = 2048
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,10 @@ class Grid:
     block_count: Array  # (C,)
     first_entry: Array  # (B,)
     members: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
-    triangle: Array  # (E,)
-    near: Array  # (E,) float32, no more than the triangle's least depth in the cell
+    triangle: Array  # (F,) each face's first
+    sieves: Array  # (F, 8)
+    face: Array  # (E,)
+    near: Array  # (E,) float32, no more than the face's least depth in the cell
     slopes: Array | None  # (2, C) of the plane that each cell's depths are measured from
 
     def depth_limits(self, place: Array, cell: Array, deepest: Array) -> Callable[[Array], Array]:
@@ -75,7 +78,7 @@ class Grid:
 
 def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[Grid | None]:
     """None if no triangle is in view."""
-    outlines = yield from project(soup, soup.world_triangles(kind), view)
+    outlines = yield from project(soup, kind, view)
     if outlines is None:
         return None
     cells, cell, outline = yield from subdivide(outlines, rays)
@@ -88,12 +91,15 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
 
     count = np.bincount(cell, minlength=len(cells.size_bits))
     starts = np.cumsum(count) - count
-    triangle = pick(outlines.triangle, outline)
-    block_count = -(-count // BLOCK) * (count > 1)
+    front = pick(outline, np.minimum(starts, len(outline) - 1))
+    has_blocks = count + pick(outlines.is_quad, front) * count > 1
+    only_triangle = np.where(count, pick(outlines.triangle, front), MISS)
+    only_triangle[has_blocks] = SEVERAL
+    block_count = -(-count // BLOCK) * has_blocks
     owner, number = count_up(block_count)
     first_entry = starts[owner] + number * BLOCK
     sizes = np.minimum(count[owner] - number * BLOCK, BLOCK)
-    members = np.empty((len(owner), 4, STRIPS), np.int64)
+    members = np.empty((len(owner), 4 * STRIPS), np.int64)
     for span in spans(len(owner), _BLOCKS_AT_ONCE):
         block, rank = count_up(sizes[span])
         listed = pick(outline, pick(first_entry[span], block) + rank)
@@ -103,13 +109,15 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
         outlines.matrix,
         view.is_parallel,
         cells,
-        np.where(count == 1, pick(triangle, starts), np.where(count, SEVERAL, MISS)),
+        only_triangle,
         np.cumsum(block_count) - block_count,
         block_count.astype(np.int32),
         first_entry,
         members.ravel(),
-        triangle,
-        near,
+        outlines.triangle,
+        outlines.sieves,
+        outline.astype(np.int32),
+        np.append(near, near[-1:]),  # An empty word points one past its block's first entry.
         slopes,
     )
 
@@ -149,7 +157,7 @@ def _least_depths(
     """
     near = pick(outlines.near, outline)
     left, bottom, right, top = outlines.box
-    extent = pick(np.maximum(right - left, top - bottom), outline)
+    extent = pick(np.maximum(right - left, top - bottom) * ~outlines.is_quad, outline)
     large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
     is_large = np.zeros(len(outlines.triangle), bool)
     is_large[outline[large]] = True
@@ -181,23 +189,30 @@ def _least_depths(
 def _members(
     outlines: Outlines, cells: Cells, cell: Array, block: Array, rank: Array, outline: Array
 ) -> Array:
-    """(blocks, 4, STRIPS) words. An entry's bit comes on at its first strip, off after its last."""
+    """(blocks, 4 * STRIPS) words: for each entry the strips that it reaches, transposed."""
     size_bits, (x, y) = pick(cells.size_bits, cell), pick(cells.corner, cell)
     origin = pick(np.stack([x, y, (x + y) >> 1, (x - y - (1 << size_bits)) >> 1]), block)
-    shift = pick(size_bits - STRIP_BITS, block)
-    bit = pick(2.0 ** np.arange(BLOCK), rank)
+    reach = np.hstack([pick(each, outline).reshape(2, 2, -1) for each in (outlines.box, outlines.diagonals)])
+    reach -= origin
+    reach >>= pick(size_bits - STRIP_BITS, block)
+    reach[1] += 1
+    first, beyond = 1 << np.minimum(np.maximum(reach, 0, out=reach), STRIPS, out=reach)
+    beyond -= first
+    halves = (beyond[::2] | beyond[1::2] << STRIPS).view(np.uint32).astype(np.uint64)
 
-    switches = np.zeros((4, (STRIPS + 1) * len(cell)))
-    for side, sign in ((0, 1), (1, -1)):
-        halves = slice(2 * side, 2 * side + 2)
-        reach = np.vstack(
-            [pick(table[halves], outline) for table in (outlines.box, outlines.diagonals)]
-        )
-        strip = np.minimum(np.maximum((reach - origin >> shift) + side, 0), STRIPS)
-        for direction in range(4):
-            where = strip[direction] * len(cell) + block
-            switches[direction] += sign * np.bincount(where, bit, switches.shape[1])
-    words = switches.reshape(4, STRIPS + 1, -1)[:, :STRIPS]
-    for strip_number in range(1, STRIPS):
-        words[:, strip_number] += words[:, strip_number - 1]
-    return words.transpose(2, 0, 1)
+    words = np.zeros(BLOCK * len(cell), np.uint64)
+    words[rank * len(cell) + block] = halves[0] | halves[1] << np.uint64(32)
+    _transpose_bits(words)
+    return words.view(np.int64).reshape(BLOCK, -1).T
+
+
+def _transpose_bits(words: Array) -> None:
+    """In (64 * B) words, swap bit i of row j with bit j of row i: by halves, quarters, and so on."""
+    for half in (32, 16, 8, 4, 2, 1):
+        upper, lower = words.reshape(32 // half, 2, -1).swapaxes(0, 1)
+        swapped = upper >> np.uint64(half)
+        swapped ^= lower
+        swapped &= np.uint64((2**64 - 1) // (2**half + 1))  # The low half of each group of bits.
+        lower ^= swapped
+        swapped <<= np.uint64(half)
+        upper ^= swapped
