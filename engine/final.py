@@ -51,7 +51,7 @@ class FinalRender:
         eye = None
         if is_stereo and camera_object is not None:
             camera_object = _camera_of_view(depsgraph, camera_object, engine.active_view_get())
-            matrix = np.array(engine.camera_model_matrix(camera_object))
+            matrix = np.array(engine.camera_model_matrix(camera_object), float)
             eye = matrix, engine.camera_shift_x(camera_object)
         camera = export_camera(camera_object, scene.render, notes, eye)
         passes = tuple(wanted_passes(depsgraph.view_layer_eval))

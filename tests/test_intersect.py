@@ -35,6 +35,15 @@ def needles(rng):
     return ends + rng.normal(size=(400, 3, 3)) * 0.03
 
 
+def quads(rng, side=28):
+    """A crumpled sheet, cut as Blender cuts quads. Some of them fold over in every view."""
+    y, x = np.sinh(np.mgrid[:side, :side] / side * 9 - 4.5) / 12
+    vertices = np.stack([x, y, np.sin(5 * x) * np.cos(4 * y) / 4], -1).reshape(-1, 3)
+    cell = (np.arange(side - 1)[:, None] * side + np.arange(side - 1)).reshape(-1, 1, 1)
+    triangles = (cell + [[0, 1, side + 1], [0, side + 1, side]]).reshape(-1, 3)
+    return Mesh(vertices + rng.normal(size=vertices.shape) * 0.02, triangles)
+
+
 def placed(rng, mesh, count):
     objects = []
     for _ in range(count):
@@ -47,6 +56,8 @@ def placed(rng, mesh, count):
 LAYOUTS = {
     "cloud": lambda rng: [Object(soup(cloud(rng, 1500, 0.1)))],
     "large": lambda rng: [Object(soup(cloud(rng, 60, 3)))],
+    "quads": lambda rng: [Object(quads(rng))],
+    "small quads": lambda rng: [Object(quads(rng)), Object(soup(quad(40, -9)))],
     "one": lambda rng: [Object(soup(quad(2, -1)[:1]))],
     "stadium": lambda rng: [
         Object(soup(cloud(rng, 1200, 0.02, 0.2))),

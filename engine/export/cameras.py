@@ -23,7 +23,7 @@ def export_camera(
     if camera_object is None or camera_object.type != "CAMERA":
         raise RenderError("The scene has no camera")
     data, subject = camera_object.data, f'camera "{camera_object.name}"'
-    matrix, shift_x = stereo or (np.array(camera_object.matrix_world), data.shift_x)
+    matrix, shift_x = stereo or (np.array(camera_object.matrix_world, float), data.shift_x)
     if not np.isfinite(matrix).all() or not np.linalg.det(matrix):
         raise RenderError(f"The {subject} has a scale of zero, or a place that is not a number")
     to_world = without_scale(matrix)

@@ -100,7 +100,7 @@ def export_contents(
         if item.type not in ("MESH", "LIGHT"):
             _note_kind(item, notes)
             continue
-        to_world = np.array(instance.matrix_world)
+        to_world = np.array(instance.matrix_world, float)
         if not np.abs(to_world).max() < 1e18:
             notes.add(f'object "{item.name}"', "An object whose place is not a number is left out")
         elif item.type == "LIGHT":

@@ -44,8 +44,8 @@ def _border(owner: Any, prefix: str) -> Any:
 
 def _from_matrices(view: Any) -> Camera:
     """From the very matrices that the overlays are drawn with, so the two line up."""
-    m = np.array(view.window_matrix)
-    to_world = without_scale(np.linalg.inv(np.array(view.view_matrix)))
+    m = np.array(view.window_matrix, float)
+    to_world = without_scale(np.linalg.inv(np.array(view.view_matrix, float)))
     sides = np.array([-1.0, 1.0])
     if view.is_perspective:
         x, y = (sides + m[0, 2]) / m[0, 0], (sides + m[1, 2]) / m[1, 1]

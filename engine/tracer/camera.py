@@ -74,7 +74,8 @@ class Camera:
             return None
         x, y = self._on_window(np.array(part[:2]), np.array(part[2:]))
         view = Projection.parallel if self.kind == "ORTHOGRAPHIC" else Projection.perspective
-        return view(np.linalg.inv(self.to_world), (x.min(), x.max(), y.min(), y.max()))
+        to_eye = np.linalg.inv(np.asarray(self.to_world, float))  # In float32, rays would miss it.
+        return view(to_eye, (x.min(), x.max(), y.min(), y.max()))
 
     def depth(self, position: Array) -> Array:
         """As in Cycles: along the view axis, or the plain distance in a panorama."""

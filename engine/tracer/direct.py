@@ -21,10 +21,14 @@ from .vectors import Array, dot, normalize, pick
 Response = tuple[Array, Array | None]
 
 
+def _add_to(fresh: Array, total: Array) -> Array:
+    return fresh if total.shape[1] < fresh.shape[1] else np.add(fresh, total, out=fresh)
+
+
 class DirectLight:
     """Adds up the light at a batch of points.
 
-    `diffuse` and `specular` are (3, N) and still lack k_d c_d and k_s c_s. Where a light has a
+    `diffuse` and `specular` are (3, N), or (3, 1) while zero, and still lack k_d c_d and k_s c_s. Where a light has a
     size, both it and the material aim rays, and the power heuristic shares the result out.
     """
 
@@ -34,7 +38,7 @@ class DirectLight:
         """`matters` is (N,), False where no shadow ray is worth casting."""
         self._stage, self._surface, self._paths, self._dice = stage, surface, paths, dice
         self._matters, self._film = matters, film
-        self.diffuse, self.specular = np.zeros((2, 3, len(paths)))
+        self.diffuse, self.specular = np.zeros((2, 3, 1))
 
     def add_lamps(self) -> None:
         for number, lamp in enumerate(self._stage.scene.lamps if self._matters.any() else ()):
@@ -146,9 +150,9 @@ class DirectLight:
             lit = np.flatnonzero((size > 0) & self._matters)
             visible[lit] = shadows(light, lit)
         self._film.witness_light(name, light, body, highlight, visible)
-        self.diffuse += light.color * (body * visible)
+        self.diffuse = _add_to(light.color * (body * visible), self.diffuse)
         if highlight is not None:
-            self.specular += light.color * (highlight * visible)
+            self.specular = _add_to(light.color * (highlight * visible), self.specular)
 
     def _transmittance(
         self,

@@ -46,7 +46,8 @@ class Film:
     def add(self, paths: Paths, **terms: Array) -> None:
         """Add radiance, (3, N) or (3, 1), by the term of the sum that it is."""
         if terms and paths.term not in catcher.PASSES:
-            self._add("combined", paths, sum(list(terms.values())[1:], next(iter(terms.values()))))
+            first, *others = sorted(terms.values(), key=np.size)  # Constants add up for free.
+            self._add("combined", paths, sum(others, first))
         for term, radiance in terms.items():
             if (paths.term or term) in self.passes:
                 self._add(paths.term or term, paths, radiance)

@@ -1,5 +1,6 @@
 """Where rays hit: position, normals and attributes, each computed when first asked for."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from .vectors import (
     Array,
     dot,
     largest,
-    length,
     normalize,
     pick,
     pick_rows,
@@ -72,17 +72,17 @@ class Points:
     @lazy
     def side(self) -> Array:
         """1 where the viewer sees the front, −1 the back."""
-        return np.copysign(1.0, dot(self._planes, self.v))
+        return np.copysign(1.0, dot(self._front_normal, self.v))
 
     @lazy
     def face_normal(self) -> Array:
         """Turned toward the viewer."""
-        return self._planes[:3] * self.side
+        return self._front_normal * self.side
 
     @lazy
     def weights(self) -> Array:
         """(3, N) barycentric coordinates."""
-        u, v = barycentric(self._planes, self.position)
+        u, v = barycentric(pick(self.geometry.soup.planes[4:], self.hits.triangle), self._local)
         return np.stack([1 - u - v, u, v])
 
     @lazy
@@ -105,8 +105,13 @@ class Points:
     @lazy
     def normal(self) -> Array:
         """The corners' normals, interpolated, on the viewer's side."""
-        if not self._is_smooth.any():
+        smooth = np.count_nonzero(self._is_smooth)
+        if not smooth:
             return self.face_normal
+        if smooth < len(self) / 3:
+            index, normal = np.flatnonzero(self._is_smooth), self.face_normal.copy()
+            put(normal, index, self[index].normal)
+            return normal
         blend = self.interpolate(self._stored_normals)
         blend *= self.side
         # A trace of the face's normal stands in where there are none, or they cancel.
@@ -142,7 +147,7 @@ class Points:
         curved = grazing.compress(self._is_smooth[index[grazing]])
         if len(curved):
             share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
-            put(origin, curved, pick(origin, curved) + share * self._bulge(index[curved]))
+            put(origin, curved, pick(origin, curved) + share * self[index[curved]]._bulge())
         return origin, source
 
     @lazy
@@ -150,16 +155,15 @@ class Points:
         """How much further the arriving ray must go to be clear of the surface."""
         return self._gap / np.maximum(dot(self.face_normal, self.v), 1e-4)
 
-    def _bulge(self, index: Array) -> Array:
+    def _bulge(self) -> Array:
         """From the facet up to the smooth surface that its normals imply (Hanika, 2021).
 
         A facet turns from the lamp before its smooth normal does. Without this lift, the coarse
         mesh would draw its own outline along the terminator, as a sawtooth.
         """
-        normals = pick(self._stored_normals, index) * pick(self.side, index)
-        toward = self[index].corners - pick(self.position, index)
+        normals, toward = self._stored_normals * self.side, self.corners - self.position
         below = np.maximum(np.einsum("cin,cin->cn", toward, normals), 0)
-        return np.einsum("cn,cin->in", below * pick(self.weights, index), normals)
+        return np.einsum("cn,cin->in", below * self.weights, normals)
 
     @lazy
     def _gap(self) -> Array:
@@ -168,7 +172,9 @@ class Points:
     @lazy
     def _just_above(self) -> Array:
         # Also a step back toward the viewer, which clears the other wall of an inner corner.
-        return self.position + (self.face_normal + self.v) * self._gap
+        above = self.face_normal + self.v
+        above *= self._gap
+        return np.add(above, self.position, out=above)
 
     @lazy
     def _source(self) -> Array:
@@ -187,28 +193,31 @@ class Points:
 
     @lazy
     def _to_object(self) -> Array:
-        return pick(self.geometry.soup.shared.to_object, self.hits.instance[self._shared])
+        return pick(self.geometry.soup.shared.to_object, pick(self.hits.instance, self._shared))
 
     @lazy
-    def _planes(self) -> Array:
-        """(12, N) in world space."""
-        planes = pick(self.geometry.soup.planes, self.hits.triangle)
-        if len(self._shared):
-            transposed = self._to_object.swapaxes(0, 1)
-            for start in (0, 4, 8):
-                local = planes[start : start + 4, self._shared]
-                plane = transform_vectors(transposed, local)
-                plane[3] += local[3]
-                planes[start : start + 4, self._shared] = plane / (1 if start else length(plane))
-        return planes
+    def _local(self) -> Array:
+        """The positions, in the space of their triangles' tables."""
+        return self._on_shared(self.position, lambda at: transform_points(self._to_object, at))
+
+    @lazy
+    def _front_normal(self) -> Array:
+        return self._turned(pick(self.geometry.soup.planes[:3], self.hits.triangle))
 
     @lazy
     def _stored_normals(self) -> Array:
         normals = pick(self.geometry.normals, self.hits.triangle).astype(float)
         normals = normals.reshape(3, 3, len(self))
-        if len(self._shared):
-            transposed = self._to_object.swapaxes(0, 1)[:3]
-            for normal in normals:
-                turned = transform_vectors(transposed, pick(normal, self._shared))
-                put(normal, self._shared, normalize(turned))
-        return normals
+        return np.stack([self._turned(each) for each in normals]) if len(self._shared) else normals
+
+    def _turned(self, normals: Array) -> Array:
+        """From the tables' space to the world."""
+        transposed = self._to_object.swapaxes(0, 1)[:3]
+        return self._on_shared(normals, lambda n: normalize(transform_vectors(transposed, n)))
+
+    def _on_shared(self, vectors: Array, change: Callable[[Array], Array]) -> Array:
+        if not len(self._shared):
+            return vectors
+        changed = vectors.copy()
+        put(changed, self._shared, change(pick(vectors, self._shared)))
+        return changed

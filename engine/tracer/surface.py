@@ -11,7 +11,7 @@ from .material import PARAMETERS, Material
 from .points import Points
 from .reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model
 from .tangents import tangent_at
-from .vectors import Array, column, dot, normalize, pick, put
+from .vectors import Array, clamp, column, dot, normalize, pick, put
 from .work import lazy
 
 # Parameters that choose a formula. Points are grouped so that these are constant in a group.
@@ -120,7 +120,7 @@ class Surface:
 
     @lazy
     def n_v(self) -> Array:
-        return dot(self.n, self.points.v).clip(0, 1)
+        return clamp(dot(self.n, self.points.v), 0, 1)
 
     @property
     def has_highlight(self) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .integrator import Integrator
 from .paths import Paths
 from .sampling import Dice, lattice
 from .stage import Region, Stage
-from .vectors import Array, largest, pick, put
+from .vectors import Array, clamp, largest, pick, put
 from .work import Steps, spans
 
 BATCH = 100_000  # Camera samples traced together.
@@ -149,8 +150,9 @@ def _tone(color: Array) -> Array:
 
 def to_image(values: Array, shape: tuple[int, ...]) -> Array:
     """(C, N) float64 -> (height, width, C) float32, which overflows to its largest number."""
-    most = np.finfo(np.float32).max
-    return values.clip(-most, most).T.astype(np.float32, order="C").reshape(*shape, -1)
+    most: Any = np.finfo(np.float32).max
+    with np.errstate(over="ignore"):
+        return np.stack(clamp(values.astype(np.float32), -most, most), 1).reshape(*shape, -1)
 
 
 def _edges(color: Array, contrast: float) -> Array:
@@ -168,6 +170,6 @@ def _edges(color: Array, contrast: float) -> Array:
 
 def _noisy(color: Array, sampled: Array, share: float) -> Array:
     """The inner pixels in or beside which sampled light matters."""
-    noisy = sampled > share * np.maximum(largest(color), 0)
+    noisy = sampled > (share * np.maximum(largest(color), 0) if sampled.any() else 0)
     noisy = noisy[2:] | noisy[1:-1] | noisy[:-2]
     return noisy[:, 2:] | noisy[:, 1:-1] | noisy[:, :-2]

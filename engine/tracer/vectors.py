@@ -46,6 +46,11 @@ def reflect(a: Array, n: Array) -> Array:
     return 2 * dot(a, n) * n - a
 
 
+def clamp(a: Array, low: float, high: float) -> Array:
+    """`np.clip`, which is three times slower before NumPy 2."""
+    return np.minimum(np.maximum(a, low), high)
+
+
 def largest(a: Array) -> Array:
     """The greatest of the three components."""
     return np.maximum(np.maximum(a[0], a[1]), a[2])

@@ -27,7 +27,7 @@ def _normal(node: Node) -> Any:
 
 def _in_space_of(node: Node, to_world: Any) -> Any:
     move = transform_vectors if node.reading.is_world else transform_points
-    return apply(partial(move, np.linalg.pinv(np.array(to_world))[:3]), inputs.position)
+    return apply(partial(move, np.linalg.pinv(np.array(to_world, float))[:3]), inputs.position)
 
 
 def _coordinates(node: Node) -> Any:

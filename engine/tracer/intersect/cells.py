@@ -10,11 +10,12 @@ from ..work import Steps, spans
 from .outlines import BITS, MARGIN, SIZE, Outlines
 
 STRIP_BITS = 4  # A cell is at least 2**STRIP_BITS wide; see strips.py.
-_CROWDED = 104
+_CROWDED = 64
 _RAYS_PER_FACE = 10
-_EXTRA = 1.1
+_SPARE = 64
+_EXTRA = 2
 _FEWEST_AT_ROOT = 1
-_FEWEST = 6
+_FEWEST = 4
 _MOST_LEVELS = 6
 _MOST_ENTRIES = 6_000_000  # That thin triangles may add.
 _BATCH = 1 << 15
@@ -63,7 +64,7 @@ class _Level:
         boxes = np.empty((2, 2, len(self.cell)), np.int32)
         last = (1 << self.size_bits) - 1
         for span in spans(len(self.cell), 4 * _BATCH):
-            box = pick(outlines.box, self.outline[span]).reshape(2, 2, -1)
+            box = np.stack([pick(end[:2], self.outline[span]) for end in outlines.reach])
             box -= pick(self.corner, self.cell[span])
             np.maximum(box, 0, out=box)
             np.minimum(box, pick(last, self.cell[span]), out=boxes[..., span])
@@ -130,7 +131,7 @@ def _choose_splits(
         return 1 + 2 * extra / (span + np.sqrt(span**2 + 4 * area * extra) + 1e-9)
 
     # Work that the rays repay; more of it in a deep stack, whose depths fine cells tell apart.
-    spare = rays / np.where(area > _CROWDED / 2, 3, 64) * is_root
+    spare = rays / np.where(area > _CROWDED / 2, 3, _SPARE) * is_root
     fewest = np.where(is_root, _FEWEST_AT_ROOT, _FEWEST)
     side = np.minimum(side_for(_EXTRA * count + spare), np.sqrt(count / fewest + spare))
     # The boxes of long thin triangles overlap far more than they do. Each box costs each ray a

@@ -9,17 +9,17 @@ from itertools import chain
 
 import numpy as np
 
-from ..vectors import Array, count_up, dot, pick, transform_points
+from ..vectors import Array, count_up, dot, pick, transform_points, transform_vectors
 from ..work import Stop, spans
 from .outlines import SIZE
 from .rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
 from .sieve import passes
 from .soup import Soup
-from .strips import SEVERAL, Grid
+from .strips import BLOCK, FEW, MANY, Grid
 from .triangles import distances
 
-_ONE_BY_ONE = 3  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
-_FEW = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
+_ONE_BY_ONE = 4  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
+_FEW_RAYS = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
 _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]
@@ -34,8 +34,12 @@ class GridIntersector:
     def closest(self, rays: Rays) -> Hits:
         """For rays that run away from the centre of projection."""
         hits = Hits.none(rays)
-        place, start = self._project(rays.origin)
-        rate = dot(self._rows[2], rays.direction)
+        if self._grid.is_parallel:
+            place, start = self._place(transform_points(self._rows, rays.origin))
+            rate = dot(self._rows[2], rays.direction)
+        else:  # The origin can be too close to the centre to say where the ray goes.
+            place, rate = self._place(transform_vectors(self._rows, rays.direction))
+            start = dot(self._rows[2], rays.origin) + self._rows[2, 3]
         deepest = start + rate * hits.t
         for ray, triangle in self._candidates(place, deepest, rays.source):
             hits.record(ray, distances(self._planes, triangle, *rays.vectors(ray)), triangle)
@@ -44,7 +48,7 @@ class GridIntersector:
 
     def blocked(self, origin: Array, source: Array | None, centre: Target) -> Array:
         """For rays toward it. Most need no test at all, so no rays are made in advance."""
-        place, deepest = self._project(origin)
+        place, deepest = self._place(transform_points(self._rows, origin))
         far = np.inf if centre.is_direction else 1 - SHORT_OF_TARGET
         for ray, triangle in self._candidates(place, deepest, source):
             start = pick(origin, ray)
@@ -52,9 +56,8 @@ class GridIntersector:
             deepest[ray.compress(distances(self._planes, triangle, start, toward) < far)] = np.nan
         return np.isnan(deepest)
 
-    def _project(self, points: Array) -> tuple[Array, Array]:
+    def _place(self, seen: Array) -> tuple[Array, Array]:
         """(2, N) whole picture coordinates, and depths."""
-        seen = transform_points(self._rows, points)
         spot = seen[:2]
         if not self._grid.is_parallel:
             spot /= seen[2] + 1e-100
@@ -81,15 +84,17 @@ class GridIntersector:
         if len(ray):
             yield ray, pick(only, ray)
 
-        ray = np.flatnonzero(only == SEVERAL)
-        if not len(ray):
+        few, many = np.flatnonzero(only == FEW), np.flatnonzero(only == MANY)
+        if not len(few) + len(many):
             return
         limits = grid.depth_limits(place, cell, deepest)
-        cell = pick(cell, ray)
-        strips, block = grid.strips_at(pick(place, ray), cell), pick(grid.first_block, cell)
+        short, long = pick(cell, few), pick(cell, many)
+        strips = grid.strips_at(pick(place, many), long)
+        bits = (1 << pick(grid.count, short)) - 1, grid.members_at(pick(grid.first_block, long), strips)
+        first = pick(grid.first_entry, np.append(short, long))
         entries = chain(
-            self._first_block(ray, block, strips, limits),
-            self._further_blocks(ray, block, strips, limits, pick(grid.block_count, cell)),
+            self._first_block(np.append(few, many), first, np.append(*bits), limits),
+            self._further_blocks(many, long, strips, limits),
         )
         for ray, entry in entries:
             self._stop.check()
@@ -104,11 +109,10 @@ class GridIntersector:
             if len(ray):
                 yield ray, triangle
 
-    def _first_block(self, ray: Array, block: Array, strips: Array, limits: Limits) -> Pairs:
+    def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
         grid = self._grid
-        bits, first = grid.members_at(block, strips), pick(grid.first_entry, block)
         for _ in range(_ONE_BY_ONE):
-            if len(ray) < _FEW:
+            if len(ray) < _FEW_RAYS:
                 break
             entry = first + _lowest(bits)
             more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= limits(ray)))
@@ -117,23 +121,23 @@ class GridIntersector:
             bits &= bits - 1
         yield from self._every_bit(ray, first, bits, limits)
 
-    def _further_blocks(
-        self, ray: Array, block: Array, strips: Array, limits: Limits, count: Array
-    ) -> Pairs:
+    def _further_blocks(self, ray: Array, cell: Array, strips: Array, limits: Limits) -> Pairs:
         """For the cells that have them. Each round takes about twice as many."""
         grid, taken = self._grid, 1
-        left = np.flatnonzero(count > 1)
+        left = np.flatnonzero(pick(grid.count, cell) > BLOCK)
         while len(left):
-            upcoming = pick(grid.near, grid.first_entry[block[left] + taken])
-            left = left.compress(upcoming <= limits(ray[left]))
-            width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW // (len(left) + 1), 1)
-            owner, step = count_up(np.minimum(count[left] - taken, width))
-            owner = pick(left, owner)
-            further = block[owner] + taken + step
-            bits = grid.members_at(further, pick(strips, owner))
-            yield from self._every_bit(ray[owner], grid.first_entry[further], bits, limits)
+            upcoming = pick(grid.near, pick(grid.first_entry, pick(cell, left)) + taken * BLOCK)
+            left = left.compress(upcoming <= limits(pick(ray, left)))
+            blocks = (pick(grid.count, pick(cell, left)) + BLOCK - 1) // BLOCK
+            width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW_RAYS // (len(left) + 1), 1)
+            owner, number = count_up(np.minimum(blocks - taken, width))
+            owner, number = pick(left, owner), number + taken
+            own_cell = pick(cell, owner)
+            bits = grid.members_at(pick(grid.first_block, own_cell) + number, pick(strips, owner))
+            first = pick(grid.first_entry, own_cell) + number * BLOCK
+            yield from self._every_bit(pick(ray, owner), first, bits, limits)
             taken += width
-            left = left.compress(count[left] > taken)
+            left = left.compress(blocks > taken)
 
     def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
         nearest = pick(self._grid.near, first + _lowest(bits))

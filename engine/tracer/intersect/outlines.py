@@ -28,8 +28,7 @@ class Outlines:
     matrix: Array  # (4, 4) from the world to those coordinates
     triangle: Array  # (N,) the face's first; a quad's second follows it in the soup
     is_quad: Array  # (N,)
-    box: Array  # (4, N) int32: least x, least y, greatest x, greatest y
-    diagonals: Array  # (4, N) the same for (x + y)/2 and (x − y)/2
+    reach: Array  # (2, 4, N) int32: the least and the greatest x, y, (x + y)/2 and (x − y)/2
     near: Array  # (N,) least Z/W
     thickness: Array  # (N,) roughly, the width across a triangle's length
     sieves: Array  # (N, 8), see sieve.py
@@ -66,18 +65,18 @@ def project(soup: Soup, kind: RayKind, projection: Projection) -> Steps[Outlines
     triangle, corners = _part_large_quads(triangle, corners, place, depth)
 
     count, is_quad = len(triangle), corners[2] != corners[3]
-    box, diagonals = np.empty((2, 4, count), np.int32)
+    reach = np.empty((2, 4, count), np.int32)
     near, thickness = np.empty(count), np.empty(count, np.float32)
     sieves = np.empty((count, 8), np.float32)
     for span in spans(count, _BATCH):
         places, least = pick(place, corners[:, span]), pick(depth, corners[:, span]).min(axis=0)
-        box[:, span], diagonals[:, span], is_whole = _bounds(places, np.isnan(least))
+        reach[..., span], is_whole = _reach(places, np.isnan(least))
         near[span] = np.fmax(least, -np.inf)
         sides = (places[:, 1:] - places[:, :1]).astype(np.float32)
         thickness[span] = np.fmin(_thickness(*sides), SIZE) + SIZE * (is_quad[span] | ~is_whole)
         sieves[span] = sieves_of(places[:, 0], sides, is_quad[span], is_whole).T
         yield
-    return Outlines(soup, matrix, triangle, is_quad, box, diagonals, near, thickness, sieves)
+    return Outlines(soup, matrix, triangle, is_quad, reach, near, thickness, sieves)
 
 
 def _sides(vertices: Array, matrix: Array, window: Window) -> Steps[Array]:
@@ -134,18 +133,15 @@ def _part_large_quads(
     return np.append(triangle, triangle[large] + 1), corners
 
 
-def _bounds(places: Array, is_behind: Array) -> tuple[Array, Array, Array]:
-    """From (2, 4, N) corners: boxes, diagonals, and whether all corners are where they belong."""
+def _reach(places: Array, is_behind: Array) -> tuple[Array, Array]:
+    """From (2, 4, N) corners: the octagons, and whether all corners are where they belong."""
     x, y = places
-    box, diagonals = (
-        np.vstack([each.min(axis=1) - MARGIN, each.max(axis=1) + MARGIN])
-        for each in (places, np.stack([x + y, x - y]) >> 1)
-    )
-    is_whole = (np.abs(box).max(axis=0) < _FAR_OUT) & ~is_behind
+    along = np.stack([x, y, (x + y) >> 1, (x - y) >> 1])
+    reach = np.stack([along.min(axis=1) - MARGIN, along.max(axis=1) + MARGIN])
+    is_whole = (np.abs(reach[:, :2]).max(axis=(0, 1)) < _FAR_OUT) & ~is_behind
     if not is_whole.all():
-        everywhere = np.array([[-SIZE], [-SIZE], [SIZE], [SIZE]])
-        box[:, is_behind] = diagonals[:, ~is_whole] = everywhere
-    return box, diagonals, is_whole
+        reach[:, :2, is_behind] = reach[:, 2:, ~is_whole] = [[[-SIZE]], [[SIZE]]]
+    return reach, is_whole
 
 
 def _thickness(x: Array, y: Array) -> Array:

@@ -22,7 +22,8 @@ from .soup import Soup
 
 BLOCK = 64  # Entries a word; also the strips of all four directions.
 STRIPS = 1 << STRIP_BITS
-SEVERAL = -2
+FEW, MANY = -2, -3
+_MOST_FEW = 6  # So short a list is read as it is, and gets no strips.
 _BLOCKS_AT_ONCE = 2048
 
 
@@ -33,10 +34,10 @@ class Grid:
     matrix: Array  # (4, 4) from the world to picture coordinates
     is_parallel: bool
     cells: Cells
-    only_triangle: Array  # (C,) MISS if it has none, and SEVERAL if it has blocks
+    only_triangle: Array  # (C,) or MISS if it has none, FEW, or MANY if it has blocks
+    count: Array  # (C,) of its entries
+    first_entry: Array  # (C,)
     first_block: Array  # (C,)
-    block_count: Array  # (C,)
-    first_entry: Array  # (B,)
     members: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
     triangle: Array  # (F,) each face's first
     sieves: Array  # (F, 8)
@@ -92,10 +93,12 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
     count = np.bincount(cell, minlength=len(cells.size_bits))
     starts = np.cumsum(count) - count
     front = pick(outline, np.minimum(starts, len(outline) - 1))
-    has_blocks = count + pick(outlines.is_quad, front) * count > 1
-    only_triangle = np.where(count, pick(outlines.triangle, front), MISS)
-    only_triangle[has_blocks] = SEVERAL
-    block_count = -(-count // BLOCK) * has_blocks
+    only_triangle = np.select(
+        [count > _MOST_FEW, count == 0, (count > 1) | pick(outlines.is_quad, front)],
+        [MANY, MISS, FEW],
+        pick(outlines.triangle, front),
+    )
+    block_count = (count + BLOCK - 1) // BLOCK * (count > _MOST_FEW)
     owner, number = count_up(block_count)
     first_entry = starts[owner] + number * BLOCK
     sizes = np.minimum(count[owner] - number * BLOCK, BLOCK)
@@ -110,9 +113,9 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
         view.is_parallel,
         cells,
         only_triangle,
+        count,
+        starts,
         np.cumsum(block_count) - block_count,
-        block_count.astype(np.int32),
-        first_entry,
         members.ravel(),
         outlines.triangle,
         outlines.sieves,
@@ -156,7 +159,7 @@ def _least_depths(
     slanted planes, depth is measured from the slope of the first, or all would seem to overlap.
     """
     near = pick(outlines.near, outline)
-    left, bottom, right, top = outlines.box
+    (left, bottom), (right, top) = outlines.reach[:, :2]
     extent = pick(np.maximum(right - left, top - bottom) * ~outlines.is_quad, outline)
     large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
     is_large = np.zeros(len(outlines.triangle), bool)
@@ -192,7 +195,7 @@ def _members(
     """(blocks, 4 * STRIPS) words: for each entry the strips that it reaches, transposed."""
     size_bits, (x, y) = pick(cells.size_bits, cell), pick(cells.corner, cell)
     origin = pick(np.stack([x, y, (x + y) >> 1, (x - y - (1 << size_bits)) >> 1]), block)
-    reach = np.hstack([pick(each, outline).reshape(2, 2, -1) for each in (outlines.box, outlines.diagonals)])
+    reach = pick(outlines.reach, outline)
     reach -= origin
     reach >>= pick(size_bits - STRIP_BITS, block)
     reach[1] += 1

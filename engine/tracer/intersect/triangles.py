@@ -32,8 +32,8 @@ def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:
 
 
 def barycentric(planes: Array, point: Array) -> Array:
-    """(2, N): the weights of the second and third corner at a point in the triangle's plane."""
-    return transform_points(planes[4:].reshape(2, 4, -1), point)
+    """(2, N) weights of the second and third corner, from the last two planes and a point."""
+    return transform_points(planes.reshape(2, 4, -1), point)
 
 
 def distances(table: Array, triangle: Array, origin: Array, direction: Array) -> Array:
@@ -47,7 +47,7 @@ def distances(table: Array, triangle: Array, origin: Array, direction: Array) ->
             back += planes[3]
             back /= dot(planes, d)
             point = d * back
-            u, v = barycentric(planes, np.subtract(o, point, out=point))
+            u, v = barycentric(planes[4:], np.subtract(o, point, out=point))
             inside = (np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & (back < 0)
             # Dividing by False is a branch-free infinity, or NaN; neither is less than any t.
             np.divide(np.abs(back), inside, out=found[span])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..parameter import Parameter, Values
-from ..vectors import TINY, Array, around, dot, normalize, perpendiculars, reflect
+from ..vectors import TINY, Array, around, clamp, dot, normalize, perpendiculars, reflect
 from ..work import lazy
 
 
@@ -37,7 +37,7 @@ class Directions:
 
     @lazy
     def n_l(self) -> Array:
-        return dot(self.n, self.l).clip(TINY, 1)
+        return clamp(dot(self.n, self.l), TINY, 1)
 
     @lazy
     def cosine(self) -> Array:
@@ -46,19 +46,19 @@ class Directions:
 
     @lazy
     def n_v(self) -> Array:
-        return dot(self.n, self.v).clip(TINY, 1)
+        return clamp(dot(self.n, self.v), TINY, 1)
 
     @lazy
     def n_h(self) -> Array:
-        return dot(self.n, self.h).clip(0, 1)
+        return clamp(dot(self.n, self.h), 0, 1)
 
     @lazy
     def v_h(self) -> Array:
-        return dot(self.v, self.h).clip(TINY, 1)
+        return clamp(dot(self.v, self.h), TINY, 1)
 
     @lazy
     def r_v(self) -> Array:
-        return dot(reflect(self.l, self.n), self.v).clip(0, 1)
+        return clamp(dot(reflect(self.l, self.n), self.v), 0, 1)
 
 
 Function = Callable[[Directions, Values], Array]
