@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from glintray.engine.export.intersectors import shared_device
 from glintray.engine.tracer.geometry import pack
-from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays, Target
+from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays, Target, mosaic
 from glintray.engine.tracer.scene import Mesh, Object
 from glintray.engine.tracer.vectors import length, normalize
 from glintray.engine.tracer.work import Job, Stop
@@ -79,9 +79,9 @@ def intersector(request):
     return shared_device() if request.param == "EMBREE" else None
 
 
-def caster_for(objects, intersector, rays=2_000_000):
+def caster_for(objects, intersector, rays=2_000_000, detail_rays=0):
     geometry = Job(pack(objects, [True], most_copied=0)).result()
-    return Caster(geometry.soup, rays, Stop(), embree=intersector)
+    return Caster(geometry.soup, rays, Stop(), embree=intersector, detail_rays=detail_rays)
 
 
 def check_closest(found, objects, rays):
@@ -147,6 +147,18 @@ def test_all_queries_agree_with_brute_force(layout, intersector):
     assert min(check_all_queries(rng, objects, caster_for(objects, intersector), RAYS)) > 10
 
 
+@pytest.mark.parametrize("faces_a_patch", [100, 10**6])
+def test_grids_over_instances_agree_with_brute_force(monkeypatch, faces_a_patch):
+    monkeypatch.setattr(mosaic, "_FACES_A_PATCH", faces_a_patch)
+    rng = np.random.default_rng(3)
+    objects = [*placed(rng, quads(rng, 9), 3), *placed(rng, soup(cloud(rng, 30, 0.2, 0.3)), 50)]
+    caster = caster_for(objects, None, detail_rays=10**6)
+    assert min(check_all_queries(rng, objects, caster, RAYS)) > 10
+    patches = [job.result().patch for key, job in caster.builds.items() if key[0] == "mosaic"]
+    assert len(patches) == 9  # Two cameras, a cube and a sun.
+    assert any(isinstance(each, mosaic._Halves) for each in patches) == (faces_a_patch == 100)
+
+
 @settings(derandomize=True, deadline=None, max_examples=25, database=None)
 @given(
     st.integers(0, 2**32),
@@ -161,7 +173,7 @@ def test_random_scenes_agree_with_brute_force(intersector, seed, triangles, size
         *placed(rng, soup(cloud(rng, triangles, size)), copies),
         Object(soup(cloud(rng, 9, size))),
     ]
-    check_all_queries(rng, objects, caster_for(objects, intersector, rays), 300)
+    check_all_queries(rng, objects, caster_for(objects, intersector, rays, rays * (seed % 2)), 300)
 
 
 def test_no_ray_slips_through_shared_edges_or_vertices(intersector):

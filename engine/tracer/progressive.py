@@ -1,6 +1,7 @@
 """Renders in short time slices on the caller's thread: a coarse picture at once, then the final."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,7 @@ class Progressive:
                 break
 
     def _steps(self, scene: Scene, region: Region) -> Steps[None]:
+        scene = replace(scene, settings=replace(scene.settings, is_live=True))
         stage = self.stage = yield from prepare(scene, region, self.stage)
         # With a BVH in hand, the next orbit need not wait for the camera's new grid.
         for kind in (RayKind.CAMERA, RayKind.SHADOW, RayKind.GLOSSY, RayKind.DIFFUSE):

@@ -61,6 +61,7 @@ class Settings:
     embree: Device | None = None  # Takes the place of the NumPy BVH.
     transparent_film: bool = False
     passes: tuple[str, ...] = ()  # Beside "combined"; see film.py.
+    is_live: bool = False  # For a viewport, where no step may take long.
 
 
 @dataclass(frozen=True)

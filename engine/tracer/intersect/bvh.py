@@ -4,93 +4,99 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..vectors import Array, pick
-from ..work import Steps, Stop, spans
+from ..vectors import Array, clamp, pick
+from ..work import Steps, Stop
 from .bvh_build import WIDTH, Forest, build_forest
 from .rays import Hits, RayKind, Rays
 from .soup import Soup
-from .triangles import distances
 
-_BATCH = 1 << 14  # Pairs at a time: their boxes fit the cache.
-_MOST_PAIRS = 1 << 18
-_BUSHY = 6  # With more nodes than this a ray, the nearer half goes first.
+_BATCH = 1 << 16  # Pairs at a time.
+_BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
+_LEAST_BUSHY = 1 << 14  # unless the pairs are so few that halves cost more than they save.
+_FARTHEST = 1e20
 SLACK = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
 
+# P rays, a node or an item for each, and the t at which the ray enters its box.
+Pairs = tuple[Array, Array, Array]
 
-def walk(
-    forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop
-) -> Iterator[tuple[Array, Array, Array]]:
-    """Yield batches of (ray, item, t on entering its box) for the leaves met before t = reach.
+
+def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> Iterator[Pairs]:
+    """Yield batches of the leaves that the rays meet before t = reach.
 
     All rays descend together as a list of (ray, node) pairs, in order of ray. The caller shortens
     `reach` as it finds hits, or makes it negative to drop a ray. A stack bounds the memory.
     """
-    slabs = _slabs(rays)
+    unit = np.minimum(reach, _FARTHEST)  # In here, t runs from 0 to 1.
+    slabs, limit = _slabs(rays, unit), None
     pending = [(np.arange(len(rays)), roots, np.zeros(len(rays), np.float32))]
-    is_stale = False  # Whether `reach` may have shrunk since the pairs were listed.
+    leaves: list[Pairs] = []
     while pending:
-        ray, node, enter = pending.pop()
-        if is_stale:
-            live = np.flatnonzero(enter <= pick(reach, ray) * SLACK)
-            ray, node, enter = pick(ray, live), pick(node, live), pick(enter, live)
-        if not len(ray):
-            continue
-        if halves := _halves(ray, enter):
-            pending += [(pick(ray, each), pick(node, each), pick(enter, each)) for each in halves]
-            continue
         stop.check()
-        entered = [
-            _children_entered(forest, slabs, ray[span], node[span])
-            for span in spans(len(ray), _BATCH)
-        ]
-        ray, child, enter = (np.concatenate(parts) for parts in zip(*entered, strict=True))
-        is_near = enter <= pick(reach, ray) * SLACK
-        inner, leaves = (
-            np.flatnonzero(is_near & (child >= 0)),
-            np.flatnonzero(is_near & (child < 0)),
-        )
-        pending.append((pick(ray, inner), pick(child, inner), pick(enter, inner)))
-        if len(leaves):
-            is_stale = True
-            yield pick(ray, leaves), ~pick(child, leaves), pick(enter, leaves)
+        pairs = pending.pop()
+        if limit is not None:
+            pairs = _some(pairs, np.flatnonzero(pairs[2] <= pick(limit, pairs[0])))
+        if parts := _parts(pairs):
+            pending += parts
+            continue
+        inner, found = _children_entered(forest, slabs, *pairs[:2])
+        pending += [inner] * bool(len(inner[0]))
+        leaves += [found] * bool(len(found[0]))
+        # Leaves wait for company, unless hits among them could spare much of what is left.
+        if leaves and sum(len(ray) for ray, *_ in leaves) >= min(len(inner[0]), _BATCH):
+            ray, item, enter = map(np.concatenate, zip(*leaves, strict=True))
+            yield ray, ~item, enter * pick(unit, ray)
+            with np.errstate(all="ignore"):
+                leaves, limit = [], (reach / unit).astype(np.float32) * SLACK
 
 
-def _slabs(rays: Rays) -> Array:
+def _slabs(rays: Rays, unit: Array) -> Array:
     """(6, N, WIDTH) float32: origins and inverse directions, once for each child of a node."""
+    slabs = np.empty((6, len(rays)), np.float32)
     with np.errstate(all="ignore"):
-        slabs = np.vstack([rays.origin, 1 / rays.direction]).astype(np.float32)
-    np.clip(slabs, -1e30, 1e30, out=slabs)
+        slabs[:3], slabs[3:] = rays.origin, 1 / (rays.direction * unit)
+    slabs[3:] = clamp(slabs[3:], -1e30, 1e30)
     return np.stack([slabs] * WIDTH, axis=2)
 
 
-def _halves(ray: Array, enter: Array) -> list[Array]:
+def _some(pairs: Pairs, index: Array) -> Pairs:
+    ray, node, enter = pairs
+    return pick(ray, index), pick(node, index), pick(enter, index)
+
+
+def _parts(pairs: Pairs) -> list[Pairs]:
     """If the pairs are too many to take at once, which to take last and which first."""
-    if len(ray) < _BATCH:
-        return []
-    starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
-    if len(ray) > _BUSHY * len(starts):
+    ray, node, enter = pairs
+    if len(ray) > _LEAST_BUSHY and len(ray) > _BUSHY * np.count_nonzero(ray[1:] != ray[:-1]):
+        starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
         counts = np.diff(starts, append=len(ray))
         is_far = enter > np.repeat(np.add.reduceat(enter, starts) / counts, counts)
         if 0.1 < is_far.mean() < 0.9:
-            return [np.flatnonzero(is_far), np.flatnonzero(~is_far)]
-    return np.array_split(np.arange(len(ray)), 2) if len(ray) > _MOST_PAIRS else []
+            return [_some(pairs, np.flatnonzero(half)) for half in (is_far, ~is_far)]
+    if len(ray) <= _BATCH:
+        return []
+    halves = slice(len(ray) // 2), slice(len(ray) // 2, None)
+    return [(ray[half], node[half], enter[half]) for half in halves]
 
 
-def _children_entered(
-    forest: Forest, slabs: Array, ray: Array, node: Array
-) -> tuple[Array, Array, Array]:
-    """The slab test of P rays against their nodes' children, on (3, P * WIDTH) arrays."""
-    origin, inverse = slabs.take(ray, axis=1, mode="clip").reshape(2, 3, -1)
-    t = forest.boxes.take(node, axis=1, mode="clip").reshape(2, 3, -1)
+def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> tuple[Pairs, Pairs]:
+    """The slab test of P rays against their nodes' children: the inner ones met, and the leaves."""
+    node = node.astype(int, copy=False)
+    origin, inverse = slabs.take(ray, axis=1, mode="wrap").reshape(2, 3, -1)
+    t = forest.boxes.take(node, axis=1, mode="wrap").reshape(2, 3, -1)
     with np.errstate(all="ignore"):
         t -= origin
         t *= inverse
         enter = np.minimum(t[0], t[1], out=origin).max(axis=0, initial=0)
-        leave = np.maximum(t[0], t[1], out=origin).min(axis=0)
+        leave = np.maximum(t[0], t[1], out=origin).min(axis=0, initial=1)
         leave *= SLACK
-        found = np.flatnonzero(enter <= leave)
-    children = forest.children.take(node, axis=0, mode="clip").ravel()
-    return pick(ray, found // WIDTH), pick(children, found), pick(enter, found)
+        is_met = enter <= leave
+    children = forest.children.take(node, axis=0, mode="wrap").ravel()
+    is_leaf = children < 0
+    inner, leaves = (
+        (pick(ray, found // WIDTH), pick(children, found), pick(enter, found))
+        for found in map(np.flatnonzero, (is_met & ~is_leaf, is_met & is_leaf))
+    )
+    return inner, leaves
 
 
 def build_world_tree(soup: Soup) -> Steps[Forest | None]:
@@ -109,24 +115,26 @@ class TreeIntersector:
 
     def closest(self, rays: Rays, roots: Array | None = None) -> Hits:
         hits = Hits.none(rays)
-        for ray, t, triangle in self._tests(rays, roots, hits.t):
-            hits.record(ray, t, triangle)
+        for ray, triangle in self._candidates(rays, roots, hits.t):
+            hit, t = self._soup.intersect(triangle, *rays.vectors(ray), pick(hits.t, ray))
+            hits.record(pick(ray, hit), t, pick(triangle, hit))
         return hits
 
     def occluded(self, rays: Rays, roots: Array | None = None) -> Array:
         reach = rays.far.copy()
-        for ray, t, _ in self._tests(rays, roots, reach):
-            reach[ray.compress(t < pick(reach, ray))] = -1
+        for ray, triangle in self._candidates(rays, roots, reach):
+            hit, _ = self._soup.intersect(triangle, *rays.vectors(ray), pick(reach, ray))
+            reach[pick(ray, hit)] = -1
         return reach < 0
 
-    def _tests(
+    def _candidates(
         self, rays: Rays, roots: Array | None, reach: Array
-    ) -> Iterator[tuple[Array, Array, Array]]:
+    ) -> Iterator[tuple[Array, Array]]:
         roots = np.zeros(len(rays), int) if roots is None else roots
         for ray, triangle, _ in walk(self._forest, rays, roots, reach, self._stop):
+            triangle = triangle.astype(int)
             wanted = pick(self._soup.visibility, triangle) & self._kind > 0
             if rays.source is not None:
                 wanted &= triangle != pick(rays.source, ray)
             index = np.flatnonzero(wanted)
-            ray, triangle = pick(ray, index), pick(triangle, index)
-            yield ray, distances(self._soup.planes, triangle, *rays.vectors(ray)), triangle
+            yield pick(ray, index), pick(triangle, index)

@@ -81,7 +81,7 @@ def _link(levels: list[tuple[Array, Array]], leaf_boxes: Array, items: Array) ->
     """Number the nodes and fit their boxes, from the deepest level up."""
     end = sum(len(sizes) for sizes, _ in levels) // WIDTH
     boxes = np.empty((6, end, WIDTH), np.float32)
-    children = np.zeros(end * WIDTH, int)
+    children = np.zeros(end * WIDTH, np.int32)
     below = np.empty((6, 0), np.float32)
     for sizes, box in reversed(levels):
         start = end - len(sizes) // WIDTH

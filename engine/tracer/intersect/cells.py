@@ -74,7 +74,7 @@ class _Level:
 
 def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]]:
     """The cells, and each entry's leaf and outline. The more `rays` come, the finer they are."""
-    faces = len(outlines.triangle)
+    faces = len(outlines.faces)
     root = np.zeros((2, 1), np.int32), np.full(1, BITS, np.int32)
     level = _Level(*root, np.zeros(faces, int), np.arange(faces))
     # Where faces outnumber rays, a long list costs less to read than to split.

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors import Array, dot, largest, pick, transform_points, transform_vectors
+from ..vectors import Array, dot, largest, pick
 from ..work import Steps, Stop, spans
 from .embree_library import PACKET, PACKET_ROWS, ROWS, Device, EmbreeScene
 from .rays import MISS, Hits, RayKind, Rays
@@ -127,9 +127,7 @@ class EmbreeIntersector:
     def _exact_distance(self, rays: Rays, triangle: Array, instance: Array) -> Array:
         origin, direction = rays.origin, rays.direction
         if self._tree.first is not None:
-            to_object = pick(self._soup.shared.to_object, instance)
-            origin = transform_points(to_object, origin)
-            direction = transform_vectors(to_object, direction)
+            origin, direction = self._soup.shared.localize(instance, origin, direction)
         plane = pick(self._soup.planes[:4], triangle)
         with np.errstate(all="ignore"):
             return -(dot(plane, origin) + plane[3]) / dot(plane, direction)

@@ -6,6 +6,7 @@ as in the BVH, so this is no shadow map and has no resolution.
 
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from .rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
 from .sieve import passes
 from .soup import Soup
 from .strips import BLOCK, FEW, MANY, Grid
-from .triangles import distances
 
 _ONE_BY_ONE = 4  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
 _FEW_RAYS = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
@@ -24,11 +24,13 @@ _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]
 Pairs = Iterator[tuple[Array, Array]]
+# Grids, each with the rays that it holds; None for all of them.
+Parts = Iterator[tuple[Any, Array | None]]
 
 
 class GridIntersector:
     def __init__(self, soup: Soup, grid: Grid, stop: Stop) -> None:
-        self._planes, self._grid, self._stop = soup.planes, grid, stop
+        self._soup, self._grid, self._stop = soup, grid, stop
         self._rows = grid.matrix[[0, 1, 2 if grid.is_parallel else 3]]  # x, y and depth
 
     def closest(self, rays: Rays) -> Hits:
@@ -41,8 +43,11 @@ class GridIntersector:
             place, rate = self._place(transform_vectors(self._rows, rays.direction))
             start = dot(self._rows[2], rays.origin) + self._rows[2, 3]
         deepest = start + rate * hits.t
-        for ray, triangle in self._candidates(place, deepest, rays.source):
-            hits.record(ray, distances(self._planes, triangle, *rays.vectors(ray)), triangle)
+        for ray, triangle, instance in self._candidates(place, deepest, rays.source):
+            far = pick(hits.t, ray)
+            hit, t = self._soup.intersect(triangle, *rays.vectors(ray), far, instance)
+            instance = None if instance is None else pick(instance, hit)
+            hits.record(pick(ray, hit), t, pick(triangle, hit), instance)
             np.add(start, rate * hits.t, out=deepest)
         return hits
 
@@ -50,10 +55,11 @@ class GridIntersector:
         """For rays toward it. Most need no test at all, so no rays are made in advance."""
         place, deepest = self._place(transform_points(self._rows, origin))
         far = np.inf if centre.is_direction else 1 - SHORT_OF_TARGET
-        for ray, triangle in self._candidates(place, deepest, source):
+        for ray, triangle, instance in self._candidates(place, deepest, source):
             start = pick(origin, ray)
             toward = centre.vector if centre.is_direction else centre.vector - start
-            deepest[ray.compress(distances(self._planes, triangle, start, toward) < far)] = np.nan
+            hit, _ = self._soup.intersect(triangle, start, toward, far, instance)
+            deepest[pick(ray, hit)] = np.nan
         return np.isnan(deepest)
 
     def _place(self, seen: Array) -> tuple[Array, Array]:
@@ -65,8 +71,8 @@ class GridIntersector:
             place = spot.astype(np.int32)
         return place, seen[2]
 
-    def _candidates(self, place: Array, deepest: Array, source: Array | None) -> Pairs:
-        """Yield (ray, triangle) pairs worth a test, nearest first.
+    def _candidates(self, place: Array, deepest: Array, source: Array | None) -> Iterator[tuple[Array, Array, Array | None]]:
+        """Yield batches of (ray, triangle, instance) worth a test, nearest first.
 
         A ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
         """
@@ -82,7 +88,7 @@ class GridIntersector:
         only[is_outside] = MISS
         ray = np.flatnonzero(only >= 0 if source is None else (only >= 0) & (only != source))
         if len(ray):
-            yield ray, pick(only, ray)
+            yield ray, pick(only, ray), None
 
         few, many = np.flatnonzero(only == FEW), np.flatnonzero(only == MANY)
         if not len(few) + len(many):
@@ -101,13 +107,14 @@ class GridIntersector:
             face = pick(grid.face, entry).astype(int)
             first, second = map(np.flatnonzero, passes(grid.sieves, face, pick(place, ray)))
             both = np.append(first, second)
-            ray, triangle = pick(ray, both), pick(grid.triangle, pick(face, both))
+            ray, face = pick(ray, both), pick(face, both)
+            triangle = pick(grid.triangle, face).astype(int)
             triangle[len(first) :] += 1
-            if source is not None:
+            if source is not None and grid.instance is None:
                 others = np.flatnonzero(triangle != pick(source, ray))
                 ray, triangle = pick(ray, others), pick(triangle, others)
             if len(ray):
-                yield ray, triangle
+                yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
 
     def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
         grid = self._grid
@@ -149,6 +156,16 @@ class GridIntersector:
             owner, entry = pick(ray, word), pick(first, word) + (places & 63)
             in_front = np.flatnonzero(pick(self._grid.near, entry) <= limits(owner))
             yield pick(owner, in_front), pick(entry, in_front)
+
+
+def blocked_in_parts(parts: Parts, origin: Array, source: Array | None, centre: Target) -> Array:
+    blocked = np.zeros(origin.shape[1], bool)
+    for grid, ray in parts:
+        if ray is None:
+            return grid.blocked(origin, source, centre)
+        own = None if source is None else pick(source, ray)
+        blocked[ray] = grid.blocked(pick(origin, ray), own, centre)
+    return blocked
 
 
 def _lowest(bits: Array) -> Array:

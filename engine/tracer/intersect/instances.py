@@ -9,7 +9,6 @@ from ..vectors import (
     Array,
     count_up,
     pick,
-    transform_points,
     transform_vectors,
 )
 from ..work import Steps, Stop, spans
@@ -77,7 +76,8 @@ class InstanceIntersector:
         """Batches of (ray, instance, the ray in its space), nearest instances first."""
         for ray, instance, enter in self._pairs(rays, reach):
             # By ray, then by entry: the bits of a positive float32 are in the same order as it.
-            keys = (ray << 22 | enter.view(np.int32) >> 9 & 0x3FFFFF) << 22 | np.arange(len(ray))
+            depth = enter.astype(np.float32).view(np.int32) >> 9 & 0x3FFFFF
+            keys = (ray << 22 | depth) << 22 | np.arange(len(ray))
             order = np.sort(keys) & 0x3FFFFF
             ray, instance, enter = pick(ray, order), pick(instance, order), pick(enter, order)
             _, rank = count_up(np.bincount(ray))
@@ -103,10 +103,5 @@ class InstanceIntersector:
             yield [np.concatenate(parts) for parts in zip(*found, strict=True)]
 
     def _localize(self, rays: Rays, reach: Array, ray: Array, instance: Array) -> Rays:
-        # The direction is left unnormalised, so t means the same in both spaces.
-        to_object = pick(self._shared.to_object, instance)
-        return Rays(
-            transform_points(to_object, pick(rays.origin, ray)),
-            transform_vectors(to_object, pick(rays.direction, ray)),
-            np.nextafter(pick(reach, ray), np.inf),  # Ties must still reach `Hits.record`.
-        )
+        far = np.nextafter(pick(reach, ray), np.inf)  # Ties must still reach `Hits.record`.
+        return Rays(*self._shared.localize(instance, *rays.vectors(ray)), far)

@@ -1,4 +1,4 @@
-"""Where the scene's faces lie in a projection. A face is a triangle, or the two of a small quad."""
+"""Where the scene's faces lie in a projection."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,9 @@ import numpy as np
 
 from ..vectors import Array, cross, dot, pick, put, transform_points
 from ..work import Steps, spans
-from .projection import Projection, Window
-from .rays import RayKind
+from .faces import Faces
+from .projection import Projection, Window, sides_beyond
 from .sieve import sieves_of
-from .soup import Soup
 
 BITS = 28  # Picture coordinates are whole numbers below 2**BITS.
 SIZE = 1 << BITS
@@ -24,9 +23,8 @@ _BATCH = 1 << 15
 class Outlines:
     """The N faces in a projection's window, in picture coordinates."""
 
-    soup: Soup
+    faces: Faces
     matrix: Array  # (4, 4) from the world to those coordinates
-    triangle: Array  # (N,) the face's first; a quad's second follows it in the soup
     is_quad: Array  # (N,)
     reach: Array  # (2, 4, N) int32: the least and the greatest x, y, (x + y)/2 and (x − y)/2
     near: Array  # (N,) least Z/W
@@ -39,8 +37,8 @@ class Outlines:
         They come from homogeneous corners (Olano and Greer, 1997), so a triangle that reaches
         behind the eye needs no clipping.
         """
-        corners = pick(self.soup.corners, pick(self.triangle, index))
-        points = [transform_points(self.matrix, pick(self.soup.vertices, c)) for c in corners]
+        corners = pick(self.faces.corners[:3], index)
+        points = [transform_points(self.matrix, pick(self.faces.vertices, c)) for c in corners]
         a, b, c = (point[[0, 1, 3]] for point in points)
         edges = np.stack([cross(b, c - b), cross(c, a - c), cross(a, b - a)])
         determinant = dot(cross(b - a, c - a), a)
@@ -49,22 +47,19 @@ class Outlines:
             return np.concatenate([edges * np.sign(determinant), [depth / determinant]])
 
 
-def project(soup: Soup, kind: RayKind, projection: Projection) -> Steps[Outlines | None]:
+def project(faces: Faces, projection: Projection) -> Steps[Outlines | None]:
     """Outline the faces, zoomed so that they fill the picture. None if none is in view."""
-    triangle, corners = soup.faces(kind)
-    if projection.window is not None and len(triangle):
-        sides = yield from _sides(soup.vertices, projection.matrix, projection.window)
-        inside = np.flatnonzero(np.bitwise_and.reduce(pick(sides, corners)) == 0)
-        if len(inside) < len(triangle):
-            triangle, corners = pick(triangle, inside), pick(corners, inside)
-    if not len(triangle):
+    if projection.window is not None:
+        faces = yield from _in_view(faces, projection.matrix, projection.window)
+    if not len(faces):
         return None
     yield
-    matrix, place, depth = _place_vertices(soup.vertices, corners, projection)
+    matrix, place, depth = _place_vertices(faces, projection)
     yield
-    triangle, corners = _part_large_quads(triangle, corners, place, depth)
+    faces = faces.parted(_large_quads(faces, place, depth))
+    yield
 
-    count, is_quad = len(triangle), corners[2] != corners[3]
+    count, corners, is_quad = len(faces), faces.corners, faces.is_quad
     reach = np.empty((2, 4, count), np.int32)
     near, thickness = np.empty(count), np.empty(count, np.float32)
     sieves = np.empty((count, 8), np.float32)
@@ -76,29 +71,25 @@ def project(soup: Soup, kind: RayKind, projection: Projection) -> Steps[Outlines
         thickness[span] = np.fmin(_thickness(*sides), SIZE) + SIZE * (is_quad[span] | ~is_whole)
         sieves[span] = sieves_of(places[:, 0], sides, is_quad[span], is_whole).T
         yield
-    return Outlines(soup, matrix, triangle, is_quad, reach, near, thickness, sieves)
+    return Outlines(faces, matrix, is_quad, reach, near, thickness, sieves)
 
 
-def _sides(vertices: Array, matrix: Array, window: Window) -> Steps[Array]:
-    """For each vertex, a bit for each side of the view that it lies beyond."""
-    left, right, bottom, top = window
-    sides = np.zeros(vertices.shape[1], np.uint8)
+def _in_view(faces: Faces, matrix: Array, window: Window) -> Steps[Faces]:
+    sides = np.empty(faces.vertices.shape[1], np.uint8)
     for span in spans(len(sides), 2 * _BATCH):
-        x, y, w = transform_points(matrix[[0, 1, 3]], vertices[:, span])
-        for is_beyond in (x < left * w, x > right * w, y < bottom * w, y > top * w, w <= 0):
-            sides[span] += sides[span] + is_beyond
+        seen = transform_points(matrix[[0, 1, 3]], faces.vertices[:, span])
+        sides[span] = sides_beyond(seen, window)
         yield
-    return sides
+    inside = np.flatnonzero(np.bitwise_and.reduce(pick(sides, faces.corners)) == 0)
+    return faces if len(inside) == len(faces) else faces[inside]
 
 
-def _place_vertices(
-    vertices: Array, corners: Array, projection: Projection
-) -> tuple[Array, Array, Array]:
+def _place_vertices(faces: Faces, projection: Projection) -> tuple[Array, Array, Array]:
     """The zoomed matrix, and (2, V) places and (V,) Z/W of the vertices that are corners."""
-    is_used = np.zeros(vertices.shape[1], bool)
-    is_used[corners] = True
+    is_used = np.zeros(faces.vertices.shape[1], bool)
+    is_used[faces.corners] = True
     used = np.flatnonzero(is_used)
-    seen = transform_points(projection.matrix, pick(vertices, used))
+    seen = transform_points(projection.matrix, pick(faces.vertices, used))
     spots = seen[:3]
     spots /= np.where(seen[3] > 0, seen[3], np.nan)  # NaN marks a vertex at or behind the eye.
 
@@ -111,26 +102,20 @@ def _place_vertices(
     matrix[:2] = (matrix[:2] - np.outer(low, matrix[3])) * scale
 
     zoomed = np.fmin(np.fmax((spots[:2] - low[:, None]) * scale, -_FAR_OUT), _FAR_OUT)
-    place, depth = np.empty((2, len(is_used)), np.int32), np.empty(len(is_used))
+    place, depth = np.empty((2, len(is_used)), np.int32), np.zeros(len(is_used))
     put(place, used, zoomed.astype(np.int32))
     depth[used] = spots[2]
     return matrix, place, depth
 
 
-def _part_large_quads(
-    triangle: Array, corners: Array, place: Array, depth: Array
-) -> tuple[Array, Array]:
-    is_large = np.zeros(len(triangle), bool)
-    for span in spans(len(triangle), _BATCH):
-        is_large[span] = np.ptp(pick(place, corners[:, span]), axis=1).max(axis=0) > _LARGEST_QUAD
-    if (is_behind := depth != depth).any():
-        is_large |= pick(is_behind, corners).any(axis=0)
-    large = np.flatnonzero(is_large & (corners[2] != corners[3]))
-    if not len(large):
-        return triangle, corners
-    corners = np.hstack([corners, corners[:, large][[0, 2, 3, 3]]])
-    corners[3, large] = corners[2, large]
-    return np.append(triangle, triangle[large] + 1), corners
+def _large_quads(faces: Faces, place: Array, depth: Array) -> Array:
+    is_large = np.zeros(len(faces), bool)
+    for span in spans(len(faces), _BATCH):
+        extent = np.ptp(pick(place, faces.corners[:, span]), axis=1).max(axis=0)
+        is_large[span] = extent > _LARGEST_QUAD
+    if (is_behind := np.isnan(depth)).any():
+        is_large |= pick(is_behind, faces.corners).any(axis=0)
+    return np.flatnonzero(is_large & faces.is_quad)
 
 
 def _reach(places: Array, is_behind: Array) -> tuple[Array, Array]:

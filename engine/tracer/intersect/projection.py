@@ -64,3 +64,15 @@ def cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
                     return
                 if len(index := np.flatnonzero(mine)):
                     yield face, index
+
+
+def sides_beyond(seen: Array, window: Window) -> Array:
+    """From X, Y and W: a bit for each side of the view that a point lies beyond.
+
+    What has a bit in common at all its corners is out of view.
+    """
+    (x, y, w), (left, right, bottom, top) = seen, window
+    sides = np.zeros(x.shape, np.uint8)
+    for is_beyond in (x < left * w, x > right * w, y < bottom * w, y > top * w, w <= 0):
+        sides += sides + is_beyond
+    return sides

@@ -73,12 +73,15 @@ class Hits:
         """Keep the nearest of these hits; a ray may come several times.
 
         Write them all, then again those that beat what was written. This needs few passes and,
-        unlike `np.minimum.at`, is fast in every NumPy. Ties go to the lower triangle, so the
+        unlike `np.minimum.at`, is fast in every NumPy. Ties go to the lower numbers, so the
         picture does not depend on the order of discovery.
         """
         while True:
             best = pick(self.t, ray)
-            wins = (t < best) | ((t == best) & (triangle < pick(self.triangle, ray)))
+            is_lower = triangle < (rival := pick(self.triangle, ray))
+            if instance is not None:
+                is_lower |= (triangle == rival) & (instance < pick(self.instance, ray))
+            wins = (t < best) | ((t == best) & is_lower)
             # The last write stays. Reversing each pass ends sorted input in two passes.
             better = np.flatnonzero(wins)[::-1]
             if not len(better):

@@ -1,12 +1,14 @@
 """The triangles of a scene, as the intersectors see them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..vectors import Array, count_up, cross, dot, length, pick
+from ..vectors import Array, count_up, cross, dot, length, pick, transform_points, transform_vectors
 from ..work import Steps, spans
+from .faces import Faces
 from .rays import RayKind
+from .triangles import intersect
 
 _LONGEST_CHAIN = 128
 _MOST_EXTRA_BOXES = 700_000
@@ -25,6 +27,16 @@ class SharedMeshes:
     def __len__(self) -> int:
         return len(self.mesh)
 
+    @property
+    def triangle_count(self) -> int:
+        """Of all instances together."""
+        return int(np.diff(self.starts)[self.mesh].sum())
+
+    def localize(self, instance: Array, origin: Array, direction: Array) -> tuple[Array, Array]:
+        """Rays in their instances' spaces. The directions keep their scale, and so t its meaning."""
+        to_object = pick(self.to_object, instance)
+        return transform_points(to_object, origin), transform_vectors(to_object, direction)
+
 
 @dataclass(frozen=True)
 class Soup:
@@ -35,7 +47,7 @@ class Soup:
     planes: Array  # (12, T), see triangles.py
     visibility: Array  # (T,) RayKind bits; 0 for a degenerate triangle
     shared: SharedMeshes
-    _faces: dict[RayKind, tuple[Array, Array]] = field(default_factory=dict)
+    _faces: dict[RayKind, Faces] = field(default_factory=dict)
 
     @property
     def world_count(self) -> int:
@@ -44,22 +56,33 @@ class Soup:
     def world_triangles(self, kind: RayKind) -> Array:
         return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
 
-    def faces(self, kind: RayKind) -> tuple[Array, Array]:
-        """The world's triangles, with the two halves of a quad as one face.
-
-        Returns each face's first triangle, and (4, F) vertices; a lone triangle repeats its last.
-        """
+    def world_faces(self, kind: RayKind) -> Faces:
         if kind not in self._faces:
             is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
-            a, b, c = self.corners[:, : self.world_count]
-            has_second = np.zeros_like(is_seen)
-            has_second[:-1] = (a[:-1] == a[1:]) & (c[:-1] == b[1:]) & is_seen[:-1] & is_seen[1:]
-            has_second[1:] &= ~has_second[:-1]
-            is_seen[1:] &= ~has_second[:-1]
-            first = np.flatnonzero(is_seen)
-            last = pick(c, first + pick(has_second, first))
-            self._faces[kind] = first, np.vstack([pick(self.corners, first), last])
+            corners = self.corners[:, : self.world_count]
+            self._faces[kind] = Faces.pair_up(self.vertices, corners, is_seen)
         return self._faces[kind]
+
+    def mesh_faces(self, mesh: int, kind: RayKind) -> Faces:
+        """A shared mesh, with no vertices but its own."""
+        start, stop = self.shared.starts[mesh : mesh + 2]
+        corners, is_seen = self.corners[:, start:stop], self.visibility[start:stop] & np.uint8(kind)
+        vertices = self.vertices[:, corners.min() : corners.max() + 1]
+        faces = Faces.pair_up(vertices, corners - corners.min(), is_seen > 0)
+        return replace(faces, triangle=faces.triangle + start)
+
+    def intersect(
+        self,
+        triangle: Array,
+        origin: Array,
+        direction: Array,
+        far: Array | float,
+        instance: Array | None = None,
+    ) -> tuple[Array, Array]:
+        """Which rays meet their triangle at a 0 < t <= far, and those t."""
+        if instance is not None:
+            origin, direction = self.shared.localize(instance, origin, direction)
+        return intersect(self.planes, triangle, origin, direction, far)
 
     def looks_the_same(self, one: RayKind, other: RayKind) -> bool:
         """Whether two kinds of ray see the same triangles."""

@@ -15,10 +15,10 @@ import numpy as np
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
 from .cells import STRIP_BITS, Cells, subdivide
+from .faces import Faces
 from .outlines import MARGIN, Outlines, project
 from .projection import Projection
-from .rays import MISS, RayKind
-from .soup import Soup
+from .rays import MISS
 
 BLOCK = 64  # Entries a word; also the strips of all four directions.
 STRIPS = 1 << STRIP_BITS
@@ -40,6 +40,7 @@ class Grid:
     first_block: Array  # (C,)
     members: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
     triangle: Array  # (F,) each face's first
+    instance: Array | None  # (F,)
     sieves: Array  # (F, 8)
     face: Array  # (E,)
     near: Array  # (E,) float32, no more than the face's least depth in the cell
@@ -77,9 +78,9 @@ class Grid:
         return words[0] & words[1] & words[2] & words[3]
 
 
-def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[Grid | None]:
+def build_grid(faces: Faces, view: Projection, rays: int) -> Steps[Grid | None]:
     """None if no triangle is in view."""
-    outlines = yield from project(soup, kind, view)
+    outlines = yield from project(faces, view)
     if outlines is None:
         return None
     cells, cell, outline = yield from subdivide(outlines, rays)
@@ -93,10 +94,10 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
     count = np.bincount(cell, minlength=len(cells.size_bits))
     starts = np.cumsum(count) - count
     front = pick(outline, np.minimum(starts, len(outline) - 1))
+    triangle, instance = outlines.faces.triangle, outlines.faces.instance
+    is_lone = (count == 1) & ~pick(outlines.is_quad, front) & (instance is None)
     only_triangle = np.select(
-        [count > _MOST_FEW, count == 0, (count > 1) | pick(outlines.is_quad, front)],
-        [MANY, MISS, FEW],
-        pick(outlines.triangle, front),
+        [count == 0, is_lone, count > _MOST_FEW], [MISS, pick(triangle, front), MANY], FEW
     )
     block_count = (count + BLOCK - 1) // BLOCK * (count > _MOST_FEW)
     owner, number = count_up(block_count)
@@ -117,7 +118,8 @@ def build_grid(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Steps[
         starts,
         np.cumsum(block_count) - block_count,
         members.ravel(),
-        outlines.triangle,
+        triangle.astype(np.int32),
+        None if instance is None else instance.astype(np.int32),
         outlines.sieves,
         outline.astype(np.int32),
         np.append(near, near[-1:]),  # An empty word points one past its block's first entry.
@@ -162,7 +164,7 @@ def _least_depths(
     (left, bottom), (right, top) = outlines.reach[:, :2]
     extent = pick(np.maximum(right - left, top - bottom) * ~outlines.is_quad, outline)
     large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
-    is_large = np.zeros(len(outlines.triangle), bool)
+    is_large = np.zeros(len(outlines.faces), bool)
     is_large[outline[large]] = True
     distinct, which = np.flatnonzero(is_large), pick(np.cumsum(is_large) - 1, outline[large])
     parts = [outlines.lines(distinct[span])[3] for span in spans(len(distinct), 1 << 15)]

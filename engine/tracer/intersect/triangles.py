@@ -7,13 +7,10 @@ and two whose values at a point are its barycentric coordinates u and v (Havel a
 import numpy as np
 
 from ..vectors import Array, cross, dot, pick, transform_points
-from ..work import spans
 
 # Triangles overlap by this share of their size. That is far more than float64 rounds by and far
 # less than Blender's float32 vertices resolve, so no ray slips between two neighbours.
 OVERLAP = 1e-9
-
-_BATCH = 30_000
 
 
 def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:
@@ -36,19 +33,25 @@ def barycentric(planes: Array, point: Array) -> Array:
     return transform_points(planes.reshape(2, 4, -1), point)
 
 
-def distances(table: Array, triangle: Array, origin: Array, direction: Array) -> Array:
-    """The t > 0 at which each ray meets its triangle, or infinity. The rays may share a vector."""
-    found = np.empty(len(triangle))
+def intersect(
+    table: Array, triangle: Array, origin: Array, direction: Array, far: Array | float
+) -> tuple[Array, Array]:
+    """Which rays meet their triangle at a 0 < t <= far, and those t. They may share a direction."""
     with np.errstate(all="ignore"):  # A parallel ray gives inf or NaN, and fails below.
-        for span in spans(len(triangle), _BATCH):
-            planes = pick(table, triangle[span])
-            o, d = (each if each.shape[1] == 1 else each[:, span] for each in (origin, direction))
-            back = dot(planes, o)
-            back += planes[3]
-            back /= dot(planes, d)
-            point = d * back
-            u, v = barycentric(planes[4:], np.subtract(o, point, out=point))
-            inside = (np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & (back < 0)
-            # Dividing by False is a branch-free infinity, or NaN; neither is less than any t.
-            np.divide(np.abs(back), inside, out=found[span])
-    return found
+        plane = pick(table[:4], triangle)
+        back = dot(plane, origin)
+        back += plane[3]
+        back /= dot(plane, direction)
+        t = np.negative(back, out=back)
+        is_ahead, index = (t > 0) & (t <= far), None
+        # A ray that leaves a curved surface has most of its candidates behind it.
+        if np.count_nonzero(is_ahead) < 0.6 * len(t):
+            index = np.flatnonzero(is_ahead)
+            triangle, origin, direction, t, is_ahead = (
+                pick(each, index) for each in (triangle, origin, direction, t, is_ahead)
+            )
+        point = direction * t
+        point += origin
+        u, v = barycentric(pick(table[4:], triangle), point)
+        inside = np.flatnonzero((np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & is_ahead)
+    return inside if index is None else pick(index, inside), pick(t, inside)
