@@ -15,7 +15,7 @@ from .shadows import transmittance
 from .stage import Stage
 from .surface import Group, Surface
 from .tangents import tangent_at
-from .vectors import Array, dot, normalize, pick
+from .vectors import Array, dot, largest, normalize, pick
 
 # The body's and the highlight's answer to one light, before colours and shadows.
 Response = tuple[Array, Array | None]
@@ -33,15 +33,22 @@ class DirectLight:
     """
 
     def __init__(
-        self, stage: Stage, surface: Surface, paths: Paths, dice: Dice, matters: Array, film: Film
+        self,
+        stage: Stage,
+        surface: Surface,
+        paths: Paths,
+        dice: Dice,
+        film: Film,
+        factors: tuple[Array, Array],
     ) -> None:
-        """`matters` is (N,), False where no shadow ray is worth casting."""
+        """`factors` will multiply the two sums. Where both are zero, no shadow ray is cast."""
         self._stage, self._surface, self._paths, self._dice = stage, surface, paths, dice
-        self._matters, self._film = matters, film
+        self._film, self._factors = film, [largest(each) for each in factors]
+        self.matters = paths.weight.any(axis=0) & (self._factors[0] + self._factors[1] > 0)
         self.diffuse, self.specular = np.zeros((2, 3, 1))
 
     def add_lamps(self) -> None:
-        for number, lamp in enumerate(self._stage.scene.lamps if self._matters.any() else ()):
+        for number, lamp in enumerate(self._stage.scene.lamps if self.matters.any() else ()):
             self._stage.stop.check()
             self._add_lamp(lamp, self._stage.shadows[number], Decision.LAMP + 2 * number)
 
@@ -136,18 +143,21 @@ class DirectLight:
         surface = self._surface
         bodies, highlights = zip(*responses, strict=True)
         body, highlight = surface.join(bodies) * diffuse_factor, None
-        size = np.abs(body)
+        sizes = [np.abs(body)]
         if any(part is not None for part in highlights):
             highlight = surface.join(highlights) * specular_factor
-            size += np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0))
+            sizes.append(np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0)))
+        size = sum(sizes[1:], sizes[0])
         if light.density is not None:
-            size *= np.abs(light.color).max(axis=0)
+            strength = largest(np.abs(light.color))
+            size = size * strength
+            share = strength * sum(map(np.multiply, sizes, self._factors))
             # Where this sample found nothing, the next one might; so it never counts as zero.
-            self._film.note_sampled(self._paths, (size + 1e-30) * self._matters)
+            self._film.note_sampled(self._paths, (share + 1e-30) * self.matters)
 
         visible = np.ones(len(size))
         if shadows is not None:
-            lit = np.flatnonzero((size > 0) & self._matters)
+            lit = np.flatnonzero((size > 0) & self.matters)
             visible[lit] = shadows(light, lit)
         self._film.witness_light(name, light, body, highlight, visible)
         self.diffuse = _add_to(light.color * (body * visible), self.diffuse)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .geometry import Geometry
-from .intersect import MISS, Hits, RayKind
+from .intersect import MISS, Hits, RayKind, Rays
 from .lamps import Light
 from .material import Material
 from .points import Points
@@ -50,7 +50,8 @@ class Emitters:
         self._totals = np.append(0, np.cumsum((glow * geometry.area)[self._triangles]))
         self._per_area = glow / max(self._totals[-1], 1e-300)
         self.can_be_sampled = len(self._triangles) > 0
-        self._is_complete = len(self._triangles) == everything and not any(map(callable, emission))
+        self._holds_all = len(self._triangles) == everything
+        self._is_complete = self._holds_all and not any(map(callable, emission))
         corners = pick(soup.vertices, pick(soup.corners, self._triangles))
         self._clusters = list(_clusters(corners, np.diff(self._totals), splits=3))
 
@@ -60,6 +61,15 @@ class Emitters:
         for centre, radius, power in self._clusters:
             total += power / np.maximum(length(position - centre) - radius, radius / 4) ** 2
         return total
+
+    def may_meet(self, rays: Rays) -> Array:
+        """False for rays that pass every emitter by."""
+        near = np.full(len(rays), not self._holds_all)
+        for centre, radius, _ in self._clusters:
+            toward = centre - rays.origin
+            ahead = np.maximum(dot(toward, rays.direction), 0)
+            near |= dot(toward, toward) * (1 - 1e-9) - ahead**2 <= radius**2
+        return near
 
     def illuminate(self, position: Array, u: Array) -> Light:
         target = u[0] * self._totals[-1]

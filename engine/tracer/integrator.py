@@ -61,6 +61,9 @@ class Integrator:
             self._see_world(paths[np.flatnonzero(~intersector.occluded(paths.rays))])
             return
 
+        if only_gathers and not stage.world_gives_light:
+            paths = paths[np.flatnonzero(stage.emitters.may_meet(paths.rays))]
+
         hits = intersector.closest(paths.rays)
         if not is_camera and not paths.bounces:
             self._see_lamps(paths, hits.t)
@@ -113,8 +116,7 @@ class Integrator:
         diffuse, specular = body * p.k_d * p.c_d, (1 - k_m) * p.k_s * p.c_s
 
         specular = specular * surface.has_highlight
-        matters = paths.weight.any(axis=0) & (diffuse.any(axis=0) | specular.any(axis=0))
-        light = DirectLight(self._stage, surface, paths, self._dice, matters, self._film)
+        light = DirectLight(self._stage, surface, paths, self._dice, self._film, (diffuse, specular))
         light.add_lamps()
         self._film.add(
             paths,
@@ -122,8 +124,8 @@ class Integrator:
             diffuse=diffuse * light.diffuse,
             specular=specular * light.specular,
         )
-        if self._stage.scatters and matters.any():
-            chance = self._gathering.chance(surface, light) * matters
+        if self._stage.scatters and light.matters.any():
+            chance = self._gathering.chance(surface, light) * light.matters
             yield from self._gathering.gather(paths, surface, diffuse, specular, chance)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
             yield from self._bounce(paths, surface, k_m, specular)

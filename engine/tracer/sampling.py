@@ -8,6 +8,8 @@ import numpy as np
 from .paths import Paths
 from .vectors import Array, pick
 
+_BENT = range(9, 65)  # Fewer points gain nothing, and more too little for the time it takes.
+
 
 def scramble(x: Array) -> Array:
     """A hash of uint32 values, in which every input bit moves every output bit."""
@@ -41,6 +43,39 @@ def lattice(count: int) -> Array:
     return (np.stack([steps, (steps * stride + start) % count]) + 0.5) / count
 
 
+@lru_cache(maxsize=16)
+def pixel_pattern(count: int) -> Array:
+    """The lattice, bent so that it measures the area behind a straight edge better.
+
+    Seen along any direction, the points are moved toward even shares of the square (Paulin and
+    others, 2020). Level and upright edges are the most common, so those count most.
+    """
+    if count not in _BENT:
+        return lattice(count)
+    angles = np.append((np.arange(24) + 0.37) * np.pi / 24, [0, np.pi / 2] * 4)
+    directions = np.stack([np.cos(angles), np.sin(angles)])
+    square = lattice(256 * count) - 0.5
+    shares = np.sort(np.einsum("id,in->dn", directions, square)).reshape(32, count, -1)
+    wanted, points = np.median(shares, axis=2), lattice(count) - 0.5
+    for _ in range(20):
+        seen = np.einsum("id,in->dn", directions, points)
+        moves = np.take_along_axis(wanted, seen.argsort().argsort(), axis=1) - seen
+        points = points + np.einsum("id,dn->in", directions, moves) / 16
+    return 0.5 + np.round((points - points[:, ::-1]) * 512) / 1024  # The same on every machine.
+
+
+@lru_cache(maxsize=16)
+def net(count: int) -> Array:
+    """Hammersley's points for a power of two, as (2, count) uint32, to be XORed with a random word.
+
+    Odd strata have their low bits set, which mirrors the word there, so a gradient's mean is exact.
+    """
+    bits, steps = count.bit_length() - 1, np.arange(count)
+    mirrored = sum((steps >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
+    strata, width = np.stack([steps, np.asarray(mirrored)]), 2**32 // count
+    return (strata * width + strata % 2 * (width - 1)).astype(np.uint32)
+
+
 class Decision(IntEnum):
     """What random numbers are for. Changing one of these changes the noise of saved scenes."""
 
@@ -57,7 +92,7 @@ class Decision(IntEnum):
 class Dice:
     """Random numbers for `count` samples in each of some pixels, which lie pixel after pixel.
 
-    For each decision, a pixel's samples get the lattice, in an order and with a shift of their own.
+    For each decision, a pixel's samples get a net or a lattice, in an order and with a shift of their own.
     """
 
     def __init__(self, pixels: Array, count: int, seed: int) -> None:
@@ -75,6 +110,9 @@ class Dice:
         second = scramble(first + salt)
         order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
         turn = sample + ((first ^ second) & np.uint32(0xFFFFFF))
+        if self._count > 1 and self._count.bit_count() == 1:
+            points = pick(pick(net(self._count), order), turn & self._count - 1)
+            return (points ^ np.stack([first, second])) * 2.0**-32
         u = pick(pick(lattice(self._count), order), turn - turn // self._count * self._count)
         u += np.stack([first, second]) * 2.0**-32
         u -= u >= 1

@@ -10,7 +10,7 @@ from . import catcher
 from .film import DATA_PASSES, Film
 from .integrator import Integrator
 from .paths import Paths
-from .sampling import Dice, lattice
+from .sampling import Dice, pixel_pattern
 from .stage import Region, Stage
 from .vectors import Array, clamp, largest, pick, put
 from .work import Steps, spans
@@ -82,7 +82,7 @@ def render_tile(stage: Stage, region: Region, batch: int = BATCH) -> Steps[Tile]
         yield from refiner.smooth(
             _inner_index((_edges(color, contrast) | is_doubtful) & ~is_noisy), contrast
         )
-    offsets = np.repeat(lattice(settings.samples), settings.light_samples, axis=1)
+    offsets = np.repeat(pixel_pattern(settings.samples), settings.light_samples, axis=1)
     if count > 1:
         yield from refiner.average(_inner_index(is_noisy), offsets)
     resolved = catcher.resolve(film.passes, settings.transparent_film)
@@ -100,26 +100,28 @@ class _Refiner:
     def __init__(self, stage: Stage, pixels: Array, film: Film, batch: int) -> None:
         self._stage, self._pixels, self._passes, self._batch = stage, pixels, film.passes, batch
 
-    def average(self, index: Array, offsets: Array, kept: float = 0.0) -> Steps[Array]:
+    def average(self, index: Array, offsets: Array, kept: float = 0.0, finds_bends: bool = False) -> Steps[Array]:
         """Mix the samples' mean with the share `kept` of what is there.
 
-        Returns how far in tone each pixel's samples stray from what was there.
+        It can return how far the tone bends at what was there, between two opposite samples.
         """
-        count, strays = offsets.shape[1], np.empty(len(index))
+        count, bends = offsets.shape[1], np.zeros(len(index))
         for span in spans(len(index), max(self._batch // count, 1)):
             finer = yield from trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
             before = {name: pick(self._passes[name], index[span]) for name in finer.passes}
             for name, values in finer.passes.items():
                 mean = values.reshape(len(values), -1, count).mean(axis=2)
                 put(self._passes[name], index[span], kept * before[name] + (1 - kept) * mean)
-            samples = color_of(self._stage, finer.passes).reshape(4, -1, count).transpose(2, 0, 1)
-            change = _tone(samples) - _tone(color_of(self._stage, before))
-            strays[span] = np.abs(change).max(axis=0).max(axis=0)
-        return strays
+            if finds_bends:
+                colors = color_of(self._stage, finer.passes).reshape(4, -1, count)
+                tones = _tone(colors.transpose(2, 0, 1))
+                bend = tones + tones[::-1] - 2 * _tone(color_of(self._stage, before))
+                bends[span] = np.abs(bend).max(axis=(0, 1))
+        return bends
 
     def smooth(self, index: Array, contrast: float) -> Steps[None]:
         """Half of the pixels beside an edge do not hold it. The outermost samples tell which."""
-        offsets = lattice(self._stage.scene.settings.samples)
+        offsets = pixel_pattern(self._stage.scene.settings.samples)
         if not 12 <= offsets.shape[1] <= 32:  # Fewer save nothing; more are asked for precision.
             yield from self.average(index, offsets)
             return
@@ -127,8 +129,8 @@ class _Refiner:
         scouts = np.zeros(len(x), bool)
         scouts[[(1.01 * x + y).argmax(), (x - 1.01 * y).argmax()]] = True
         scouts |= scouts[::-1]  # Their opposites balance them, so a gradient's mean stays exact.
-        strays = yield from self.average(index, offsets[:, scouts])
-        yield from self.average(index[strays > contrast], offsets[:, ~scouts], scouts.mean())
+        bends = yield from self.average(index, offsets[:, scouts], finds_bends=True)
+        yield from self.average(index[bends > contrast], offsets[:, ~scouts], scouts.mean())
 
 
 def _inner_index(chosen: Array) -> Array:

@@ -7,17 +7,12 @@ import numpy as np
 
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
-from .outlines import BITS, MARGIN, SIZE, Outlines
+from .outlines import BITS, MARGIN, Outlines
+from .splits import finest_split, take_census
 
-STRIP_BITS = 4  # A cell is at least 2**STRIP_BITS wide; see strips.py.
 _CROWDED = 64
-_RAYS_PER_FACE = 10
-_SPARE = 64
-_EXTRA = 2
-_FEWEST_AT_ROOT = 1
-_FEWEST = 4
+_RAYS_PER_FACE = 16
 _MOST_LEVELS = 6
-_MOST_ENTRIES = 6_000_000  # That thin triangles may add.
 _BATCH = 1 << 15
 
 
@@ -86,7 +81,11 @@ def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]
         count *= (count > most * (depth > 0)) & may_split
         crowded = level.only(np.flatnonzero(pick(count > 0, level.cell)))
         boxes = yield from crowded.boxes(outlines)
-        split_bits = yield from _choose_splits(outlines, crowded, boxes, count, rays)
+        split_bits = np.zeros_like(level.size_bits)
+        if len(crowded.cell):
+            thickness = pick(outlines.thickness, crowded.outline)
+            census = yield from take_census(count, level.size_bits, crowded.cell, boxes, thickness)
+            split_bits[count > 0] = finest_split(census, rays)
 
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
         offset = np.cumsum(children) - children
@@ -102,50 +101,6 @@ def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]
         level = yield from _descend(outlines, crowded.only(moving), boxes, split_bits, offset)
     tree = Cells(*(np.concatenate(part, axis=-1) for part in zip(*cells, strict=True)))
     return tree, np.concatenate(leaves), np.concatenate(listed)
-
-
-def _choose_splits(
-    outlines: Outlines, level: _Level, boxes: Array, count: Array, rays: int
-) -> Steps[Array]:
-    """For each cell, the finest split whose entries stay within a budget.
-
-    Cut k + 1 ways a side, a face of width w, height h and area a (as shares of the cell) is
-    listed about 1 + k (w + h) + k² a times. So cells end up a few faces wide.
-    """
-    split_bits, crowded = np.zeros_like(level.size_bits), np.flatnonzero(count)
-    sums = np.zeros((3, len(crowded)))
-    number = np.cumsum(count > 0) - 1
-    for part in spans(len(level.cell), 4 * _BATCH):
-        width, height = (boxes[2:, part] - boxes[:2, part]).astype(np.float32)
-        girth, box_area = width + height, width * height
-        covered = np.minimum(box_area, pick(outlines.thickness, level.outline[part]) * girth)
-        cell = pick(number, level.cell[part])
-        for total, values in zip(sums, (girth, covered, box_area), strict=True):
-            total += np.bincount(cell, values, len(total)) if len(total) > 1 else values.sum()
-        yield
-    count, size = count[crowded], 2.0 ** level.size_bits[crowded]
-    span, area, box_area = sums / [size, size**2, size**2]
-    is_root = size == SIZE
-
-    def side_for(extra: Array) -> Array:
-        return 1 + 2 * extra / (span + np.sqrt(span**2 + 4 * area * extra) + 1e-9)
-
-    # Work that the rays repay; more of it in a deep stack, whose depths fine cells tell apart.
-    spare = rays / np.where(area > _CROWDED / 2, 3, _SPARE) * is_root
-    fewest = np.where(is_root, _FEWEST_AT_ROOT, _FEWEST)
-    side = np.minimum(side_for(_EXTRA * count + spare), np.sqrt(count / fewest + spare))
-    # The boxes of long thin triangles overlap far more than they do. Each box costs each ray a
-    # test, so there it pays to cut until a cell has about one ray for each of its triangles.
-    share = count / max(len(level.cell), 1)
-    for_thin = np.minimum(
-        side_for(share * min(8 * rays, _MOST_ENTRIES)), np.sqrt(rays) * size / SIZE
-    )
-    is_thin = (box_area > 20 + 16 * area) & (len(level.cell) < _MOST_ENTRIES / 2)
-    side = np.maximum(side, np.minimum(for_thin, np.minimum(8 * span, 512)) * is_thin)
-    bits = np.minimum(np.log2(np.maximum(side, 1)), level.size_bits[crowded] - STRIP_BITS)
-    # A cell that its faces cover is no less crowded for being split.
-    split_bits[crowded] = bits * (is_root | (area < 0.5 * count))
-    return split_bits
 
 
 def _descend(

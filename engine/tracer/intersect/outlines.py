@@ -68,10 +68,15 @@ def project(faces: Faces, projection: Projection) -> Steps[Outlines | None]:
         reach[..., span], is_whole = _reach(places, np.isnan(least))
         near[span] = np.fmax(least, -np.inf)
         sides = (places[:, 1:] - places[:, :1]).astype(np.float32)
-        thickness[span] = np.fmin(_thickness(*sides), SIZE) + SIZE * (is_quad[span] | ~is_whole)
+        thickness[span] = np.where(is_whole, _thickness(*sides) + SIZE * is_quad[span], -1)
         sieves[span] = sieves_of(places[:, 0], sides, is_quad[span], is_whole).T
         yield
-    return Outlines(faces, matrix, is_quad, reach, near, thickness, sieves)
+    outlines = Outlines(faces, matrix, is_quad, reach, near, thickness, sieves)
+    unknown = np.flatnonzero(thickness < 0)
+    for span in spans(len(unknown), 1024):
+        thickness[unknown[span]] = SIZE * _share_covered(outlines.lines(unknown[span])[:3])
+        yield
+    return outlines
 
 
 def _in_view(faces: Faces, matrix: Array, window: Window) -> Steps[Faces]:
@@ -130,5 +135,10 @@ def _reach(places: Array, is_behind: Array) -> tuple[Array, Array]:
 
 
 def _thickness(x: Array, y: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.abs(x[0] * y[1] - x[1] * y[0]) / (np.abs(x[:2]) + np.abs(y[:2])).sum(axis=0)
+    return np.abs(x[0] * y[1] - x[1] * y[0]) / (1 + (np.abs(x[:2]) + np.abs(y[:2])).sum(axis=0))
+
+
+def _share_covered(edges: Array) -> Array:
+    """Of the picture, roughly, by triangles that have a corner out of reach."""
+    x, y = (np.mgrid[:9, :9].reshape(2, -1, 1, 1) + 0.5) * (SIZE / 9)
+    return (edges[:, 0] * x + edges[:, 1] * y + edges[:, 2] >= 0).all(axis=1).mean(axis=0)

@@ -14,11 +14,12 @@ import numpy as np
 
 from ..vectors import Array, count_up, pick
 from ..work import Steps, spans
-from .cells import STRIP_BITS, Cells, subdivide
+from .cells import Cells, subdivide
 from .faces import Faces
 from .outlines import MARGIN, Outlines, project
 from .projection import Projection
 from .rays import MISS
+from .splits import STRIP_BITS
 
 BLOCK = 64  # Entries a word; also the strips of all four directions.
 STRIPS = 1 << STRIP_BITS
