@@ -115,6 +115,7 @@ def test_a_lamp_of_zero_scale(plain, kind):
 
 @pytest.mark.parametrize("kind", ["POINT", "AREA"])
 def test_a_lamp_in_a_surface(plain, kind):
+    plain = s.render(samples=1)  # With more, another lamp changes which pixels take them.
     s.lamp(kind, (0, 0, 0), None, shadow_soft_size=0.2)
     assert (s.render() >= plain - 1e-6).all()
     assert (s.render(soft_shadows=True) >= plain - 1e-6).all()

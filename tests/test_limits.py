@@ -158,13 +158,13 @@ def test_memory_is_level_over_200_frames(small, tmp_path, intersector):
 
 def test_persistent_data_builds_only_what_changed(small, tmp_path, monkeypatch):
     built = []
-    original = caster.build_grid
+    original = caster._build_world_grid
 
     def counted(soup, kind, *rest):
         built.append(kind.name)
         return (yield from original(soup, kind, *rest))
 
-    monkeypatch.setattr(caster, "build_grid", counted)
+    monkeypatch.setattr(caster, "_build_world_grid", counted)
     small.camera.driver_add("location", 0).driver.expression = "frame / 10"
     s.assign(small.render, {"filepath": str(tmp_path / "#"), "use_persistent_data": True})
     small.frame_end = 3

@@ -50,7 +50,7 @@ def test_a_model_without_a_sampler_gives_the_same_light(scene, monkeypatch):
         s.bundled_world(),
     )
     scene.render.film_transparent = True
-    sampled = s.render(samples=32)
+    sampled = s.render(samples=256)
     monkeypatch.setitem(
         MODELS, "PHONG_NORMALIZED", replace(MODELS["PHONG_NORMALIZED"], sampler=COSINE)
     )
@@ -118,4 +118,4 @@ def test_light_samples_lower_the_noise_and_the_seed_changes_it(scene):
 def test_smooth_normals_that_face_away_make_no_fireflies(scene):
     s.sphere(s.material(model="GGX", f0=(1, 1, 1), k_d=0, roughness=0.5), segments=5, ring_count=3)
     s.camera(), s.world()
-    assert s.render().max() < 2
+    assert s.render(samples=256).max() < 2

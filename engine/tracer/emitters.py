@@ -1,6 +1,6 @@
 """Emissive triangles as a source of light."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,24 +9,28 @@ from .intersect import MISS, Hits, RayKind, Rays
 from .lamps import Light
 from .material import Material
 from .points import Points
+from .sampling import RunningTotal
 from .surface import PointValues
 from .vectors import TINY, Array, dot, length, pick
 
 _SCATTERED = np.uint8(RayKind.DIFFUSE | RayKind.GLOSSY)
 
 
-def _clusters(corners: Array, power: Array, splits: int) -> Iterator[tuple[Array, float, float]]:
+def _clusters(corners: Array, power: Array, splits: int) -> list[tuple[Array, float, float]]:
     """Balls around (3, 3 corners, N) triangles: centre, radius, and intensity at distance 1."""
     if not len(power):
-        return
+        return []
     low, high = corners.min(axis=(1, 2)), corners.max(axis=(1, 2))
     axis = (high - low).argmax()
     is_high = corners[axis].mean(axis=0) > (low + high)[axis] / 2
+    radius, parts = float(np.linalg.norm(high - low)) / 2, []
     if splits and 0 < is_high.sum() < len(power):
         for half in (is_high, ~is_high):
-            yield from _clusters(corners[..., half], power[half], splits - 1)
-    else:
-        yield (low + high)[:, None] / 2, float(np.linalg.norm(high - low)) / 2, power.sum() / np.pi
+            parts += _clusters(corners[..., half], power[half], splits - 1)
+    # Every ball costs every point a distance, so parts must be much smaller than the whole.
+    if parts and min(part[1] for part in parts) < radius / 2:
+        return parts
+    return [((low + high)[:, None] / 2, radius, power.sum() / np.pi)]
 
 
 class Emitters:
@@ -47,13 +51,14 @@ class Emitters:
         glow *= soup.visibility & _SCATTERED == _SCATTERED
         glow[soup.world_count :] = 0
         self._triangles = np.flatnonzero(glow)
-        self._totals = np.append(0, np.cumsum((glow * geometry.area)[self._triangles]))
-        self._per_area = glow / max(self._totals[-1], 1e-300)
+        power = glow[self._triangles] * geometry.area[self._triangles]
+        self._powers = RunningTotal(np.cumsum(power))
+        self._per_area = glow / max(self._powers.total, 1e-300)
         self.can_be_sampled = len(self._triangles) > 0
         self._holds_all = len(self._triangles) == everything
         self._is_complete = self._holds_all and not any(map(callable, emission))
         corners = pick(soup.vertices, pick(soup.corners, self._triangles))
-        self._clusters = list(_clusters(corners, np.diff(self._totals), splits=3))
+        self._clusters = _clusters(corners, power, splits=3)
 
     def most_light(self, position: Array) -> Array:
         """Roughly the most intensity I that can arrive; infinite if that is not known."""
@@ -72,12 +77,8 @@ class Emitters:
         return near
 
     def illuminate(self, position: Array, u: Array) -> Light:
-        target = u[0] * self._totals[-1]
-        chosen = (np.searchsorted(self._totals, target, "right") - 1).clip(
-            0, len(self._triangles) - 1
-        )
-        low, high = pick(self._totals, chosen), pick(self._totals, chosen + 1)
-        root = np.sqrt(((target - low) / np.maximum(high - low, 1e-300)).clip(0, 1))
+        chosen, within = self._powers.invert(u[0] * self._powers.total)
+        root = np.sqrt(within)
         triangle, soup = pick(self._triangles, chosen), self._geometry.soup
         a, b, c = (pick(soup.vertices, corner) for corner in pick(soup.corners, triangle))
         spot = a + root * (b - a + u[1] * (c - b))

@@ -1,15 +1,15 @@
 """The world as a source of light."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from .intersect import RayKind
 from .lamps import Light
+from .sampling import RunningTotal
 from .scene import World
-from .textures.image import taps
-from .vectors import Array, column, on_circle, pick
+from .textures.image import footprint
+from .vectors import Array, clamp, column, finite, on_circle, pick
 from .work import Steps, spans
 
 _WIDEST_TABLE = 2048
@@ -34,8 +34,8 @@ def radiance_of(world: World, direction: Array, kind: RayKind) -> Array:
         return np.zeros((3, 1))
     if not callable(world.color):
         return column(world.color)
-    color = np.nan_to_num(world.color(SkyPoints(direction, kind)), posinf=0, neginf=0)
-    return np.broadcast_to(color.clip(0), direction.shape)
+    color = finite(world.color(SkyPoints(direction, kind)))
+    return np.broadcast_to(np.maximum(color, 0), direction.shape)
 
 
 def _direction(x: Array, y: Array) -> Array:
@@ -62,49 +62,42 @@ class Environment:
         self._chance = bright * solid_angle
         self._chance /= self._chance.sum()
         within_rows = np.cumsum(self._chance, axis=1)
-        self._rows = np.append(0, np.cumsum(within_rows[:, -1]))
+        self._rows = RunningTotal(np.cumsum(within_rows[:, -1]))
         # Row r's running total goes from r to r + 1, so one search serves all rows.
-        self._cells = np.append(0, within_rows / within_rows[:, -1:] + np.arange(rows)[:, None])
+        self._cells = RunningTotal(within_rows / within_rows[:, -1:] + np.arange(rows)[:, None])
 
     def illuminate(self, u: Array) -> Light:
         """Picks a cell, then a spot under a tent around it: the shape of a filtered texel."""
         rows, columns = self._chance.shape
-        row, down = _invert(self._rows, u[0] * self._rows[-1])
-        cell, across = _invert(self._cells, row + u[1])
-        x, y = cell % columns + 0.5 + _tent(across), np.abs(row + 0.5 + _tent(down))
-        y = np.minimum(y, 2 * rows - y)
-        l, density = _direction(x / columns, y / rows), self._density(x, y)
+        row, down = self._rows.invert(u[0] * self._rows.total)
+        cell, across = self._cells.invert(row + u[1])
+        x, y = (
+            cell - cell // columns * columns + 0.5 + _tent(across),
+            np.abs(row + 0.5 + _tent(down)),
+        )
+        spot = np.stack([x / columns, np.minimum(y, 2 * rows - y) / rows])
+        l = _direction(*spot)
+        density = self._density(spot, l)
         kind = RayKind.DIFFUSE if self.world.visibility & RayKind.DIFFUSE else RayKind.GLOSSY
         color = radiance_of(self.world, l, kind)
         return Light(l, np.full(len(y), np.inf), color, 1 / density, density)
 
     def density(self, l: Array) -> Array:
         """With which `illuminate` picks these directions."""
-        rows, columns = self._chance.shape
-        x, y = np.arctan2(l[1], l[0]) / (2 * np.pi), np.arccos(l[2].clip(-1, 1)) / np.pi
-        return self._density(x * columns, y * rows)
+        x, y = np.arctan2(l[1], l[0]) / (2 * np.pi), np.arccos(clamp(l[2], -1, 1)) / np.pi
+        return self._density(np.stack([x, y]), l)
 
-    def _density(self, x: Array, y: Array) -> Array:
+    def _density(self, spot: Array, l: Array) -> Array:
         rows, columns = self._chance.shape
-        chance = sum(
-            pick(self._chance.ravel(), row * columns + cell) * (weight * row_weight)
-            for (row, row_weight), (cell, weight) in product(
-                taps(y, rows, "Linear", "EXTEND"), taps(x, columns, "Linear", "REPEAT")
-            )
-        )
-        return chance * (rows * columns / (2 * np.pi**2)) / (np.sin(np.pi / rows * y) + 1e-12)
+        cells, weights = footprint(spot, columns, rows, "Linear", ("REPEAT", "EXTEND"))
+        chance = np.einsum("kn,kn->n", pick(self._chance.ravel(), cells), weights)
+        sine = np.sqrt(np.einsum("in,in->n", l[:2], l[:2]))
+        return chance * (rows * columns / (2 * np.pi**2)) / (sine + 1e-12)
 
 
 def _tent(u: Array) -> Array:
     """From uniform numbers to −1..1, most likely 0."""
     return np.copysign(1 - np.sqrt(1 - np.abs(2 * u - 1)), u - 0.5)
-
-
-def _invert(totals: Array, values: Array) -> tuple[Array, Array]:
-    """The interval of a running total that holds each value, and how far into it that is."""
-    index = (np.searchsorted(totals, values, side="right") - 1).clip(0, len(totals) - 2)
-    low, high = pick(totals, index), pick(totals, index + 1)
-    return index, ((values - low) / np.maximum(high - low, 1e-300)).clip(0, 1)
 
 
 def survey(world: World) -> Steps[Environment]:

@@ -14,7 +14,8 @@ from .tiles import Tile, cut, render_tile
 from .vectors import Array
 from .work import Job
 
-_LARGEST_TILE = 360
+_LARGEST_TILE = 480
+_NOISY_TILE = 180
 _SMALLEST_TILE = 32
 
 
@@ -29,7 +30,7 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
     region = stage.region
     # Large tiles keep NumPy's calls long, and threads out of each other's way. Sampled light
     # fills the batches anyway, and takes so long that the picture should come in smaller pieces.
-    largest = _LARGEST_TILE // 2 if stage.is_noisy else _LARGEST_TILE
+    largest = _NOISY_TILE if stage.is_noisy else _LARGEST_TILE
     even_share = (region.width * region.height / (4 * threads)) ** 0.5
     size = int(np.clip(even_share, _SMALLEST_TILE, largest))
     jobs = (Job(render_tile(stage, tile)) for tile in cut(region, size))

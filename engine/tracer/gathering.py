@@ -49,7 +49,9 @@ class Gathering:
             paths = replace(paths, weight=paths.weight / pick(chance, index))
             surface = Surface(self._scene.materials, surface.points[index])
             diffuse, specular = pick(diffuse, index), pick(specular, index)
-        light = DirectLight(self._stage, surface, paths, self._dice, self._film, (diffuse, specular))
+        light = DirectLight(
+            self._stage, surface, paths, self._dice, self._film, (diffuse, specular)
+        )
         light.add_emitters_and_world()
         self._film.add(paths, diffuse=diffuse * light.diffuse, specular=specular * light.specular)
         yield from self._scatter(paths, surface, diffuse, specular)

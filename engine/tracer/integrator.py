@@ -116,7 +116,9 @@ class Integrator:
         diffuse, specular = body * p.k_d * p.c_d, (1 - k_m) * p.k_s * p.c_s
 
         specular = specular * surface.has_highlight
-        light = DirectLight(self._stage, surface, paths, self._dice, self._film, (diffuse, specular))
+        light = DirectLight(
+            self._stage, surface, paths, self._dice, self._film, (diffuse, specular)
+        )
         light.add_lamps()
         self._film.add(
             paths,

@@ -11,7 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .intersect import Target
-from .vectors import TINY, Array, Color, around, column, dot, length, normalize, transform_vectors
+from .vectors import (
+    TINY,
+    Array,
+    Color,
+    around,
+    clamp,
+    column,
+    dot,
+    length,
+    normalize,
+    transform_vectors,
+)
 from .vectors import transform_points as to_local
 
 
@@ -109,7 +120,7 @@ class Spot:
     def share(self, l: Array) -> Array:
         cosine = normalize(transform_vectors(self.to_lamp, l))[2]
         edge = np.cos(self.angle / 2)
-        x = np.clip((cosine - edge) / max((1 - edge) * self.blend, TINY), 0, 1)
+        x = clamp((cosine - edge) / max((1 - edge) * self.blend, TINY), 0, 1)
         return x * x * (3 - 2 * x)
 
 
@@ -159,10 +170,10 @@ class PointLamp(Lamp):
         """d² for an ideal lamp, and whatever makes r² over it the cone's sin² for a soft one."""
         if self.is_disk:
             return distance**2 + self.radius**2
-        return np.maximum(distance, self.radius) ** 2
+        return np.square(np.maximum(distance, self.radius) if self.radius else distance)
 
     def _sin_squared(self, distance: Array) -> Array:
-        return np.clip(self.radius**2 / self._rim_squared(distance), 1e-14, 1)
+        return clamp(self.radius**2 / self._rim_squared(distance), 1e-14, 1)
 
     def _in_spot(self, light: Light) -> Light:
         return light if self.spot is None else light._replace(E=light.E * self.spot.share(light.l))
@@ -179,7 +190,7 @@ class AreaLamp(Lamp):
     spread: float = np.pi  # The full angle that a grid in front of it lets through.
 
     def aim(self, position: Array, u: Array) -> Array:
-        local = to_local(np.linalg.inv(self.to_world)[:3], position)
+        local = to_local(self._to_lamp, position)
         if self._draws_on_disk:
             angle = 2 * np.pi * u[1]
             spot = self._half * np.sqrt(u[0]) * np.stack([np.cos(angle), np.sin(angle)])
@@ -190,8 +201,7 @@ class AreaLamp(Lamp):
         return normalize(transform_vectors(self.to_world[:3], toward))
 
     def along(self, position: Array, l: Array) -> Light:
-        to_lamp = np.linalg.inv(self.to_world)[:3]
-        local, toward = to_local(to_lamp, position), transform_vectors(to_lamp, l)
+        local, toward = to_local(self._to_lamp, position), transform_vectors(self._to_lamp, l)
         cosine = np.maximum(toward[2], TINY)
         distance = np.maximum(-local[2] / cosine, TINY)
         x, y = (local[:2] + distance * toward[:2]) / self._half
@@ -206,6 +216,14 @@ class AreaLamp(Lamp):
         return Light(l, distance, column(self.color), radiance / density, density)
 
     @property
+    def _to_lamp(self) -> Array:
+        return np.linalg.inv(self.to_world)[:3]
+
+    @property
+    def _has_grid(self) -> bool:
+        return self.spread < np.pi - 2e-6
+
+    @property
     def _half(self) -> Array:
         return column(self.size) / 2
 
@@ -215,14 +233,16 @@ class AreaLamp(Lamp):
 
     def _lit_part(self, local: Array) -> tuple[Array, Array]:
         """The rectangle of the lamp from which light can reach each point through the grid."""
-        reach = np.abs(local[2]) * np.tan(min(self.spread / 2, np.pi / 2))
         half = self._half
+        if not self._has_grid:
+            return -half, half
+        reach = np.abs(local[2]) * np.tan(self.spread / 2)
         return np.clip(local[:2] - reach, -half, half), np.clip(local[:2] + reach, -half, half)
 
     def _through_grid(self, cosine: Array) -> Array:
         """Cycles' spread: the grid narrows the beam and keeps its power."""
-        half = self.spread / 2
-        if half >= np.pi / 2 - 1e-6:
+        if not self._has_grid:
             return np.ones(1)
+        half = self.spread / 2
         tangent = np.sqrt(np.maximum(1 - cosine**2, 0)) / cosine
         return np.maximum(np.tan(half) - tangent, 0) / (np.tan(half) - half)

@@ -87,7 +87,9 @@ class Stage:
         rays, embree = region.width * region.height, scene.settings.embree
         # Grids over instances are built while rays wait, which a viewport cannot afford.
         detail_rays = 0 if scene.settings.is_live else rays * min(scene.settings.samples, 8)
-        self.caster = Caster(geometry.soup, rays, self.stop, earlier, embree, is_hurried, detail_rays)
+        self.caster = Caster(
+            geometry.soup, rays, self.stop, earlier, embree, is_hurried, detail_rays
+        )
         width, height = scene.settings.width, scene.settings.height
         # Two pixels wider all round: anti-aliasing looks at the neighbours.
         left, right = (region.x - 2) / width, (region.x + region.width + 2) / width

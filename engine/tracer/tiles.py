@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .stage import Region, Stage
 from .vectors import Array, clamp, largest, pick, put
 from .work import Steps, spans
 
-BATCH = 100_000  # Camera samples traced together.
+BATCH = 160_000  # Camera samples traced together.
 
 # A pixel is an edge where its tone bends by more than this over `samples`. With 16 samples that
 # is about three steps of an 8-bit picture, and more samples converge on the true mean.
@@ -33,9 +34,13 @@ class Tile:
 
 
 def cut(region: Region, size: int) -> Iterator[Region]:
-    """Tiles of about size x size pixels, from the top down."""
-    for rows in reversed(list(spans(region.height, size))):
-        for columns in spans(region.width, size):
+    """Tiles of at most size x size pixels, all about alike, from the top down."""
+
+    def even(length: int) -> list[slice]:
+        return list(spans(length, ceil(length / ceil(length / size)))) if length else []
+
+    for rows in reversed(even(region.height)):
+        for columns in even(region.width):
             width, height = columns.stop - columns.start, rows.stop - rows.start
             yield Region(region.x + columns.start, region.y + rows.start, width, height)
 
@@ -100,7 +105,9 @@ class _Refiner:
     def __init__(self, stage: Stage, pixels: Array, film: Film, batch: int) -> None:
         self._stage, self._pixels, self._passes, self._batch = stage, pixels, film.passes, batch
 
-    def average(self, index: Array, offsets: Array, kept: float = 0.0, finds_bends: bool = False) -> Steps[Array]:
+    def average(
+        self, index: Array, offsets: Array, kept: float = 0.0, finds_bends: bool = False
+    ) -> Steps[Array]:
         """Mix the samples' mean with the share `kept` of what is there.
 
         It can return how far the tone bends at what was there, between two opposite samples.
@@ -110,7 +117,7 @@ class _Refiner:
             finer = yield from trace_pixels(self._stage, pick(self._pixels, index[span]), offsets)
             before = {name: pick(self._passes[name], index[span]) for name in finer.passes}
             for name, values in finer.passes.items():
-                mean = values.reshape(len(values), -1, count).mean(axis=2)
+                mean = np.einsum("cps->cp", values.reshape(len(values), -1, count)) / count
                 put(self._passes[name], index[span], kept * before[name] + (1 - kept) * mean)
             if finds_bends:
                 colors = color_of(self._stage, finer.passes).reshape(4, -1, count)

@@ -51,6 +51,13 @@ def clamp(a: Array, low: float, high: float) -> Array:
     return np.minimum(np.maximum(a, low), high)
 
 
+def finite(a: Array, most: float = 1e300) -> Array:
+    """With 0 for NaN and infinity, and nothing beyond ±most."""
+    if a.size and -most <= a.min() and a.max() <= most:
+        return a
+    return clamp(np.nan_to_num(a, posinf=0, neginf=0), -most, most)
+
+
 def largest(a: Array) -> Array:
     """The greatest of the three components."""
     return np.maximum(np.maximum(a[0], a[1]), a[2])

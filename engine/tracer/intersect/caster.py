@@ -97,10 +97,14 @@ class Caster:
         if self._grids_pay(views, kind):
             for view in views:
                 steps = _build_world_grid(soup, kind, view, self._rays // min(len(views), 2))
-                grids.append(_Deferred(self._job(_key(view, kind), steps), GridIntersector, soup, stop))
+                grids.append(
+                    _Deferred(self._job(_key(view, kind), steps), GridIntersector, soup, stop)
+                )
         if self._mosaics_pay():
             for view in views:
-                job = self._job(("mosaic", _key(view, kind)), build_mosaic(soup, kind, view, self._detail_rays))
+                job = self._job(
+                    ("mosaic", _key(view, kind)), build_mosaic(soup, kind, view, self._detail_rays)
+                )
                 mosaics.append(_Deferred(job, MosaicIntersector, soup, stop))
         return grids, mosaics
 

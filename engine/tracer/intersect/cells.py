@@ -85,7 +85,7 @@ def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]
         if len(crowded.cell):
             thickness = pick(outlines.thickness, crowded.outline)
             census = yield from take_census(count, level.size_bits, crowded.cell, boxes, thickness)
-            split_bits[count > 0] = finest_split(census, rays)
+            split_bits[count > 0] = finest_split(census, rays, faces)
 
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
         offset = np.cumsum(children) - children

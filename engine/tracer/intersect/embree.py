@@ -22,6 +22,7 @@ from .soup import Soup
 _ROUNDING = 2.5e-7
 _MOST_RETRIES = 8
 _BATCH = 1 << 15
+_ROW = np.dtype((np.void, 4 * PACKET))  # One field of a packet, copied in one piece.
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,14 @@ class EmbreeIntersector:
     def closest(self, rays: Rays) -> Hits:
         hits, ray, near = Hits.none(rays), np.arange(len(rays)), self._near(rays)
         for _ in range(_MOST_RETRIES):
-            rough, number, instance = self._cast(self._library.rtcIntersect16, rays, near)
+            rough, number, instance = self._cast(
+                self._library.rtcIntersect16, rays, near, "ray.tfar", "hit.primID", "hit.instID"
+            )
             hit = np.flatnonzero(number != MISS)
             ray, rays, rough, number = (
                 pick(ray, hit),
                 rays[hit],
-                pick(rough, hit),
+                pick(rough, hit).view(np.float32),
                 pick(number, hit),
             )
             if self._tree.first is None:
@@ -112,7 +115,7 @@ class EmbreeIntersector:
         # The far end too must stay clear of the triangle that it may lie on.
         end = largest(np.abs(rays.origin)) + np.minimum(rays.far, 1e30)
         short = Rays(rays.origin, rays.direction, np.maximum(rays.far - 20 * _ROUNDING * end, 0))
-        blocked = self._cast(self._library.rtcOccluded16, short, near)[0] < 0
+        blocked = self._cast(self._library.rtcOccluded16, short, near, "ray.tfar")[0] < 0
         doubtful = np.flatnonzero(blocked & (near == 0))
         if len(doubtful):
             blocked[doubtful] = self.closest(short[doubtful]).triangle != MISS
@@ -132,49 +135,41 @@ class EmbreeIntersector:
         with np.errstate(all="ignore"):
             return -(dot(plane, origin) + plane[3]) / dot(plane, direction)
 
-    def _cast(self, query: Any, rays: Rays, near: Array) -> tuple[Array, Array, Array]:
-        """Embree's tfar, primID and instID for each ray."""
-        results = np.empty((3, -(-len(rays) // PACKET) * PACKET), np.int32)
+    def _cast(self, query: Any, rays: Rays, near: Array, *fields: str) -> Array:
+        """Those fields of Embree's answer, as (fields, N) int32."""
+        results = np.empty((len(fields), -(-len(rays) // PACKET)), _ROW)
         for span in spans(len(rays), _BATCH):
             self._stop.check()
-            valid, packets = _packets(rays, near, span)
-            addresses = range(
-                packets.ctypes.data, packets.ctypes.data + packets.nbytes, packets.strides[0]
-            )
-            arguments = (
-                repeat(valid.ctypes.data),
-                repeat(self._tree.scene.handle),
-                addresses,
-                repeat(None),
-            )
-            deque(map(query, *arguments), maxlen=0)  # A loop that runs in C.
-            for result, field in zip(
-                results, ("ray.tfar", "hit.primID", "hit.instID"), strict=True
-            ):
-                result[span.start :][: len(packets) * PACKET].reshape(-1, PACKET)[:] = packets[
-                    :, ROWS[field]
-                ]
-        far, number, instance = results[:, : len(rays)]
-        return far.view(np.float32), number, instance
+            valid, packets = _packets(rays, near, span, has_hits="hit.primID" in fields)
+            first, scene = packets.ctypes.data, self._tree.scene.handle
+            addresses = range(first, first + packets.nbytes, packets.strides[0])
+            calls = map(query, repeat(valid.ctypes.data), repeat(scene), addresses, repeat(None))
+            deque(calls, maxlen=0)  # A loop that runs in C.
+            for result, field in zip(results, fields, strict=True):
+                result[span.start // PACKET :][: len(packets)] = packets[:, ROWS[field]]
+        return results.view(np.int32)[:, : len(rays)]
 
 
-def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
-    """The mask that turns all 16 lanes on, and (P, rows, 16) int32; both aligned to 64 bytes."""
+def _packets(rays: Rays, near: Array, span: slice, has_hits: bool) -> tuple[Array, Array]:
+    """The mask that turns all 16 lanes on, and (packets, rows); both aligned to 64 bytes."""
     size = span.stop - span.start
-    count = -(-size // PACKET)
-    rows = np.zeros((ROWS["ray.tfar"] + 1, count * PACKET), np.float32)
+    count, height = -(-size // PACKET), PACKET_ROWS if has_hits else ROWS["ray.flags"] + 1
+    rows = np.empty((ROWS["ray.tfar"] + 1, count * PACKET), np.float32)
     with np.errstate(over="ignore"):
         rows[ROWS["ray.org_x"] :][:3, :size] = rays.origin[:, span]
         rows[ROWS["ray.dir_x"] :][:3, :size] = rays.direction[:, span]
         rows[ROWS["ray.tnear"], :size], rows[ROWS["ray.tfar"], :size] = near[span], rays.far[span]
+    rows[ROWS["ray.time"]] = 0
     rows[:, size:] = rows[:, size - 1 : size]  # Spare lanes repeat the last ray.
 
-    memory = np.empty((count * PACKET_ROWS + 2) * PACKET, np.int32)
-    memory = memory[-memory.ctypes.data % 64 // 4 :][: (count * PACKET_ROWS + 1) * PACKET]
-    valid, packets = memory[:PACKET], memory[PACKET:].reshape(count, PACKET_ROWS, PACKET)
-    packets[:, : len(rows)] = rows.view(np.int32).reshape(len(rows), count, PACKET).swapaxes(0, 1)
-    packets[:, ROWS["ray.flags"]] = 0
-    valid[:] = packets[:, ROWS["ray.mask"]] = packets[
-        :, ROWS["hit.primID"] : ROWS["hit.instID"] + 1
-    ] = -1
+    memory = np.empty((count * height + 2) * _ROW.itemsize, np.uint8)
+    memory = memory[-memory.ctypes.data % 64 :][: (count * height + 1) * _ROW.itemsize].view(_ROW)
+    valid, packets = memory[:1], memory[1:].reshape(count, height)
+    for number, row in enumerate(rows.view(_ROW)):
+        packets[:, number] = row
+    all_bits, no_bits = np.repeat(np.array([-1, 0], np.int32), PACKET).view(_ROW)
+    valid[:] = packets[:, ROWS["ray.mask"]] = all_bits
+    packets[:, ROWS["ray.flags"]] = no_bits
+    for field in ("hit.primID", "hit.geomID", "hit.instID") * has_hits:
+        packets[:, ROWS[field]] = all_bits
     return valid, packets

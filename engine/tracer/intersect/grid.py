@@ -19,7 +19,9 @@ from .soup import Soup
 from .strips import BLOCK, FEW, MANY, Grid
 
 _ONE_BY_ONE = 4  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
-_FEW_RAYS = 1500  # So few rays take all theirs at once: another round would cost more than it saves.
+_FEW_RAYS = (
+    6000  # So few rays take all theirs at once: another round would cost more than it saves.
+)
 _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]
@@ -71,7 +73,9 @@ class GridIntersector:
             place = spot.astype(np.int32)
         return place, seen[2]
 
-    def _candidates(self, place: Array, deepest: Array, source: Array | None) -> Iterator[tuple[Array, Array, Array | None]]:
+    def _candidates(
+        self, place: Array, deepest: Array, source: Array | None
+    ) -> Iterator[tuple[Array, Array, Array | None]]:
         """Yield batches of (ray, triangle, instance) worth a test, nearest first.
 
         A ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
@@ -96,13 +100,16 @@ class GridIntersector:
         limits = grid.depth_limits(place, cell, deepest)
         short, long = pick(cell, few), pick(cell, many)
         strips = grid.strips_at(pick(place, many), long)
-        bits = (1 << pick(grid.count, short)) - 1, grid.members_at(pick(grid.first_block, long), strips)
+        bits = (
+            (1 << pick(grid.count, short)) - 1,
+            grid.members_at(pick(grid.first_block, long), strips),
+        )
         first = pick(grid.first_entry, np.append(short, long))
         entries = chain(
             self._first_block(np.append(few, many), first, np.append(*bits), limits),
             self._further_blocks(many, long, strips, limits),
         )
-        for ray, entry in entries:
+        for ray, entry in _joined(entries):
             self._stop.check()
             face = pick(grid.face, entry).astype(int)
             first, second = map(np.flatnonzero, passes(grid.sieves, face, pick(place, ray)))
@@ -166,6 +173,18 @@ def blocked_in_parts(parts: Parts, origin: Array, source: Array | None, centre: 
         own = None if source is None else pick(source, ray)
         blocked[ray] = grid.blocked(pick(origin, ray), own, centre)
     return blocked
+
+
+def _joined(batches: Pairs) -> Pairs:
+    """Small batches wait for the next. NumPy's calls, unlike its loops, hold Python's lock."""
+    waiting: list[tuple[Array, Array]] = []
+    for batch in chain(batches, [None]):
+        if batch is not None and len(batch[0]):
+            waiting.append(batch)
+        if waiting and (batch is None or sum(len(ray) for ray, _ in waiting) >= _FEW_RAYS):
+            ray, entry = waiting[0] if len(waiting) == 1 else np.hstack(waiting)
+            yield ray, entry
+            waiting = []
 
 
 def _lowest(bits: Array) -> Array:

@@ -14,7 +14,7 @@ from ..work import Steps, spans
 from .outlines import BITS
 
 STRIP_BITS = 4  # A cell is at least 2**STRIP_BITS wide; see strips.py.
-_MORE_ENTRIES = 1.5  # That a split may add for each one that it has.
+_MORE_ENTRIES = 0.5, 1.5  # That a split may add for each one that it has: few rays, and many.
 _DEEP_STACK = 32  # Layers.
 _MOST_ENTRIES = 6_000_000  # That thin triangles may add.
 _ENTRY_PRICE = 1.5  # In faces that the rays of a pixel meet in vain.
@@ -44,26 +44,28 @@ def take_census(
         width, height = (boxes[2:, part] - boxes[:2, part]).astype(np.float32)
         span, box = width + height, width * height
         area, is_long = np.minimum(box, thickness[part] * span), span > pick(size / 32, number)
-        for total, each in zip(sums, (span, area, span * is_long, (box - area) * is_long), strict=True):
+        for total, each in zip(
+            sums, (span, area, span * is_long, (box - area) * is_long), strict=True
+        ):
             total += np.bincount(number, each, len(total)) if len(total) > 1 else each.sum()
         yield
     return Census(size_bits[crowded], count[crowded], *sums / [size, size**2, size, size**2])
 
 
-def finest_split(census: Census, rays: int) -> Array:
+def finest_split(census: Census, rays: int, faces: int) -> Array:
     """Each cell gets 2**bits children a side."""
-    side = np.maximum(_for_small_faces(census, rays), _for_thin_faces(census, rays))
+    side = np.maximum(_for_small_faces(census, rays, faces), _for_thin_faces(census, rays))
     bits = np.minimum(np.log2(np.maximum(side, 1)), census.size_bits - STRIP_BITS)
     # A cell that its faces cover is no less crowded for being split.
     return bits * ((census.size_bits == BITS) | (census.area < 0.5 * census.count))
 
 
-def _for_small_faces(census: Census, rays: int) -> Array:
+def _for_small_faces(census: Census, rays: int, faces: int) -> Array:
     """As fine as a budget of entries allows, which leaves cells a few faces wide."""
     span, area, is_root = census.span, census.area, census.size_bits == BITS
     # Work that the rays repay; more of it in a deep stack, whose depths fine cells tell apart.
     spare = rays / np.where(area > _DEEP_STACK, 3, 64) * is_root
-    budget = _MORE_ENTRIES * census.count + spare
+    budget = np.clip(rays / faces / 6, *_MORE_ENTRIES) * census.count + spare
     side = 1 + 2 * budget / (span + np.sqrt(span**2 + 4 * area * budget) + 1e-9)
     return np.minimum(side, np.sqrt(census.count / np.where(is_root, 1, 4) + spare))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vectors import Array, length, normalize, pick_rows
+from ..vectors import Array, clamp, finite, length, normalize
 from .color import srgb_to_linear
 from .graph import safe_divide
 
@@ -18,13 +18,9 @@ class Image:
     def sample(self, uv: Array, filtering: str, extension: str, premultiply: bool) -> Array:
         """(4, N) linear RGBA. Like Cycles, it filters first and decodes sRGB after."""
         height, width = self.texels.shape[:2]
-        uv = np.nan_to_num(uv[:2], posinf=0, neginf=0).clip(-1e9, 1e9)
-        columns = taps(uv[0] * width, width, filtering, extension)
-        table = self.texels.reshape(-1, 4)
-        total = np.zeros((4, uv.shape[1]))
-        for row, row_weight in taps(uv[1] * height, height, filtering, extension):
-            for column, weight in columns:
-                total += pick_rows(table, row * width + column) * (row_weight * weight)
+        texel, weights = footprint(finite(uv[:2], 1e9), width, height, filtering, (extension,) * 2)
+        texels = self.texels.reshape(-1, 4).take(texel, axis=0, mode="clip")
+        total = np.einsum("ckn,kn->cn", texels.transpose(2, 0, 1).astype(float, order="C"), weights)
         if self.texels.dtype == np.uint8:
             total /= 255
         if self.has_coverage and not premultiply:
@@ -34,28 +30,37 @@ class Image:
         return total
 
 
-def taps(x: Array, size: int, filtering: str, extension: str) -> list[tuple[Array, Array]]:
-    """The texels along one axis that count at x, with their weights."""
+def footprint(
+    uv: Array, width: int, height: int, filtering: str, extensions: tuple[str, str]
+) -> tuple[Array, Array]:
+    """(K, N) numbers of the texels that count at each of (2, N) spots, and their weights."""
+    columns, across = _taps(uv[0] * width, width, filtering, extensions[0])
+    rows, up = _taps(uv[1] * height, height, filtering, extensions[1])
+    texel, weights = (rows * width)[:, None] + columns, up[:, None] * across
+    return texel.reshape(len(rows) ** 2, -1), weights.reshape(len(rows) ** 2, -1)
+
+
+def _taps(x: Array, size: int, filtering: str, extension: str) -> tuple[Array, Array]:
+    """The same along one axis."""
     if filtering == "Closest":
-        first, weights = np.floor(x), [np.ones(1)]
+        first, weights = np.floor(x), np.ones((1, len(x)))
     else:
         first = np.floor(x - 0.5)
         t = x - 0.5 - first
-        weights = [1 - t, t]
+        s = 1 - t
+        weights = np.stack([s, t])
         if filtering != "Linear":  # The cubic B-spline.
-            s = 1 - t
             first -= 1
-            weights = [s**3 / 6, 2 / 3 - t * t * (1 - t / 2), 2 / 3 - s * s * (1 - s / 2), t**3 / 6]
-    found = []
-    for step, weight in enumerate(weights):
-        index = first.astype(int) + step
-        if extension == "REPEAT":
-            index -= index // size * size  # Several times faster than %.
-        elif extension == "MIRROR":
-            index = np.minimum(index % (2 * size), (-1 - index) % (2 * size))
-        inside = (index >= 0) & (index < size) if extension == "CLIP" else 1
-        found.append((np.minimum(np.maximum(index, 0), size - 1), weight * inside))
-    return found
+            inner = 2 / 3 - t * t * (1 - t / 2), 2 / 3 - s * s * (1 - s / 2)
+            weights = np.stack([s * s * s / 6, *inner, t * t * t / 6])
+    index = first.astype(int) + np.arange(len(weights))[:, None]
+    if extension == "REPEAT":
+        index -= index // size * size  # Several times faster than %.
+        return index, weights
+    if extension == "MIRROR":
+        return np.minimum(index % (2 * size), (-1 - index) % (2 * size)), weights
+    inside = clamp(index, 0, size - 1)
+    return inside, weights * (inside == index) if extension == "CLIP" else weights
 
 
 def equirectangular(direction: Array) -> Array:
