@@ -7,6 +7,7 @@ import numpy as np
 
 from .geometry import Geometry
 from .intersect import MISS, Hits, RayKind, Rays
+from .intersect.rays import source_on
 from .intersect.triangles import barycentric
 from .vectors import (
     Array,
@@ -179,7 +180,7 @@ class Points:
     @lazy
     def _source(self) -> Array:
         source = self.hits.triangle.copy()
-        source[self._shared] = MISS  # Another instance has the same triangle, and may block.
+        source[self._shared] = source_on(pick(self.hits.instance, self._shared))
         return source
 
     @lazy
@@ -218,6 +219,8 @@ class Points:
     def _on_shared(self, vectors: Array, change: Callable[[Array], Array]) -> Array:
         if not len(self._shared):
             return vectors
+        if len(self._shared) == len(self):
+            return change(vectors)
         changed = vectors.copy()
         put(changed, self._shared, change(pick(vectors, self._shared)))
         return changed

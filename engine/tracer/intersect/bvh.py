@@ -7,7 +7,8 @@ import numpy as np
 from ..vectors import Array, clamp, pick
 from ..work import Steps, Stop
 from .bvh_build import WIDTH, Forest, build_forest
-from .rays import Hits, RayKind, Rays
+from .leaves import leaves_of, triangles_in
+from .rays import ANY_KIND, Hits, RayKind, Rays
 from .soup import Soup
 
 _BATCH = 1 << 16  # Pairs at a time.
@@ -100,11 +101,11 @@ def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> 
 
 
 def build_world_tree(soup: Soup) -> Steps[Forest | None]:
-    triangles = np.flatnonzero(soup.visibility[: soup.world_count])
-    if not len(triangles):
+    faces = soup.world_faces(ANY_KIND)
+    if not len(faces):
         return None
-    lower, upper, triangles = yield from soup.boxes(triangles)
-    return (yield from build_forest(lower, upper, triangles, np.array([len(triangles)])))
+    lower, upper, items = yield from leaves_of(faces)
+    return (yield from build_forest(lower, upper, items, np.array([len(items)])))
 
 
 class TreeIntersector:
@@ -131,8 +132,9 @@ class TreeIntersector:
         self, rays: Rays, roots: Array | None, reach: Array
     ) -> Iterator[tuple[Array, Array]]:
         roots = np.zeros(len(rays), int) if roots is None else roots
-        for ray, triangle, _ in walk(self._forest, rays, roots, reach, self._stop):
-            triangle = triangle.astype(int)
+        for ray, item, _ in walk(self._forest, rays, roots, reach, self._stop):
+            triangle, leaf = triangles_in(item)
+            ray = pick(ray, leaf)
             wanted = pick(self._soup.visibility, triangle) & self._kind > 0
             if rays.source is not None:
                 wanted &= triangle != pick(rays.source, ray)

@@ -1,6 +1,7 @@
 """Chooses, builds and keeps the right structure for each kind of ray."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,7 +22,6 @@ from .strips import Grid, build_grid
 
 # A triangle costs a grid's build about as much as this many rays save by not walking a BVH.
 _RAYS_PER_TRIANGLE = 0.12
-_RAYS_PER_TRIANGLE_OF_EMBREE = 1.0
 # Views beyond this many gridded triangles share the BVH, which bounds the memory.
 _MOST_GRIDDED = 24_000_000
 _MOST_GRIDDED_INSTANCES = 40_000_000
@@ -118,9 +118,8 @@ class Caster:
 
     def _mosaics_pay(self) -> bool:
         triangles = self._soup.shared.triangle_count
-        price = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
         fits = 0 < self._views * triangles <= _MOST_GRIDDED_INSTANCES
-        return fits and self._detail_rays >= price * triangles
+        return fits and self._detail_rays >= _RAYS_PER_TRIANGLE * triangles and not self._embree
 
     def _tree(self, kind: RayKind) -> Intersector:
         if self._embree is not None:
@@ -183,7 +182,7 @@ class _Both:
 
     def closest(self, rays: Rays) -> Hits:
         first = self._world.closest(rays)
-        hits = self._instances.closest(Rays(rays.origin, rays.direction, first.t))
+        hits = self._instances.closest(replace(rays, far=first.t))
         np.copyto(hits.triangle, first.triangle, where=hits.triangle == MISS)
         return hits
 
@@ -203,7 +202,8 @@ class _Either:
     def blocked(self, origin: Array, source: Array | None) -> Array:
         blocked = self._world.blocked(origin, source)
         free = np.flatnonzero(~blocked)
-        blocked[free] = self._instances.blocked(pick(origin, free), None)
+        own = None if source is None else pick(source, free)
+        blocked[free] = self._instances.blocked(pick(origin, free), own)
         return blocked
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors import Array, dot, largest, pick
+from ..vectors import Array, dot, largest, pick, transform_points
 from ..work import Steps, Stop, spans
 from .embree_library import PACKET, PACKET_ROWS, ROWS, Device, EmbreeScene
-from .rays import MISS, Hits, RayKind, Rays
+from .rays import MISS, Hits, RayKind, Rays, source_on
 from .soup import Soup
 
 # Float32 misplaces a point by up to this share of its coordinates. A ray that leaves a triangle
@@ -30,7 +30,7 @@ class EmbreeTree:
     scene: EmbreeScene
     triangles: Array  # What Embree's numbers stand for, mesh after mesh.
     first: Array | None  # (I,) where each instance's mesh begins in that; None for the world.
-    lean: Array  # (T,) the size of the coordinates along each triangle's normal
+    lean: Array  # (T,) the size of the coordinates along each triangle's normal, or (I,) at most
 
 
 def build_embree_world(device: Device, soup: Soup, kind: RayKind) -> Steps[EmbreeTree | None]:
@@ -62,7 +62,9 @@ def build_embree_instances(device: Device, soup: Soup, kind: RayKind) -> Steps[E
         if (mesh := shared.mesh[instance]) in meshes:
             scene.add_instance(int(instance), meshes[mesh], shared.to_world[..., instance])
         yield
-    return EmbreeTree(scene.commit(), triangles, starts[shared.mesh], np.zeros(1))
+    sizes = [np.abs(soup.mesh_vertices(mesh)).max(axis=1) for mesh in range(len(starts) - 1)]
+    lean = largest(transform_points(np.abs(shared.to_world), np.array(sizes)[shared.mesh].T))
+    return EmbreeTree(scene.commit(), triangles, starts[shared.mesh], lean)
 
 
 def _mesh(device: Device, soup: Soup, triangles: Array) -> EmbreeScene:
@@ -122,9 +124,11 @@ class EmbreeIntersector:
         return blocked
 
     def _near(self, rays: Rays) -> Array:
-        if rays.source is None or self._tree.first is not None:
+        if rays.source is None:
             return np.zeros(len(rays))
-        size = largest(np.abs(rays.origin)) + pick(self._tree.lean, rays.source) + 1e-6
+        own = rays.source if self._tree.first is None else source_on(rays.source)
+        lean = pick(self._tree.lean, np.maximum(own, 0)) * (own >= 0)
+        size = largest(np.abs(rays.origin)) + lean + 1e-6
         return 20 * _ROUNDING * size * (rays.source != MISS)
 
     def _exact_distance(self, rays: Rays, triangle: Array, instance: Array) -> Array:
@@ -140,7 +144,7 @@ class EmbreeIntersector:
         results = np.empty((len(fields), -(-len(rays) // PACKET)), _ROW)
         for span in spans(len(rays), _BATCH):
             self._stop.check()
-            valid, packets = _packets(rays, near, span, has_hits="hit.primID" in fields)
+            valid, packets = _packets(rays, near, span)
             first, scene = packets.ctypes.data, self._tree.scene.handle
             addresses = range(first, first + packets.nbytes, packets.strides[0])
             calls = map(query, repeat(valid.ctypes.data), repeat(scene), addresses, repeat(None))
@@ -150,10 +154,10 @@ class EmbreeIntersector:
         return results.view(np.int32)[:, : len(rays)]
 
 
-def _packets(rays: Rays, near: Array, span: slice, has_hits: bool) -> tuple[Array, Array]:
+def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
     """The mask that turns all 16 lanes on, and (packets, rows); both aligned to 64 bytes."""
     size = span.stop - span.start
-    count, height = -(-size // PACKET), PACKET_ROWS if has_hits else ROWS["ray.flags"] + 1
+    count, height = -(-size // PACKET), PACKET_ROWS  # Even rtcOccluded16 reads the rows of the hit.
     rows = np.empty((ROWS["ray.tfar"] + 1, count * PACKET), np.float32)
     with np.errstate(over="ignore"):
         rows[ROWS["ray.org_x"] :][:3, :size] = rays.origin[:, span]
@@ -170,6 +174,6 @@ def _packets(rays: Rays, near: Array, span: slice, has_hits: bool) -> tuple[Arra
     all_bits, no_bits = np.repeat(np.array([-1, 0], np.int32), PACKET).view(_ROW)
     valid[:] = packets[:, ROWS["ray.mask"]] = all_bits
     packets[:, ROWS["ray.flags"]] = no_bits
-    for field in ("hit.primID", "hit.geomID", "hit.instID") * has_hits:
+    for field in ("hit.primID", "hit.geomID", "hit.instID"):
         packets[:, ROWS[field]] = all_bits
     return valid, packets

@@ -14,6 +14,8 @@ from ..vectors import (
 from ..work import Steps, Stop, spans
 from .bvh import SLACK, TreeIntersector, walk
 from .bvh_build import Forest, build_forest
+from .faces import Faces
+from .leaves import leaves_of
 from .rays import MISS, Hits, RayKind, Rays
 from .soup import Soup
 
@@ -24,15 +26,16 @@ _BATCH = 1 << 16
 @dataclass(frozen=True)
 class InstanceTrees:
     instances: Forest  # One tree, whose items are instances.
-    meshes: Forest  # One tree a mesh, whose items are triangles.
+    meshes: Forest  # One tree a mesh, whose items are those of leaves.py.
 
 
 def build_instance_trees(soup: Soup) -> Steps[InstanceTrees]:
     shared = soup.shared
-    triangles = soup.world_count + np.flatnonzero(soup.visibility[soup.world_count :])
-    lower, upper, triangles = yield from soup.boxes(triangles)
-    sizes = np.diff(np.searchsorted(triangles, shared.starts))
-    meshes = yield from build_forest(lower, upper, triangles, sizes)
+    is_shared = soup.visibility > 0
+    is_shared[: soup.world_count] = False
+    lower, upper, items = yield from leaves_of(Faces.pair_up(soup.vertices, soup.corners, is_shared))
+    sizes = np.diff(np.searchsorted(items, 2 * shared.starts))
+    meshes = yield from build_forest(lower, upper, items, sizes)
 
     # The box of a turned box is loose, so fit each instance to its mesh's grandchildren.
     bounds = np.empty((2, 3, len(shared)))

@@ -26,6 +26,14 @@ class RayKind(IntFlag):
     CATCHER = 64  # Sees shadow catchers, and nothing else.
 
 
+ANY_KIND = RayKind.ALL | RayKind.PARTIAL_SHADOW | RayKind.CATCHER
+
+
+def source_on(instance: Array) -> Array:
+    """Stands for a shared triangle, which may block in another instance. It is its own inverse."""
+    return MISS - 1 - instance
+
+
 @dataclass(frozen=True)
 class Rays:
     """The points `origin + t * direction` for 0 < t < far."""
@@ -33,7 +41,8 @@ class Rays:
     origin: Array  # (3, N)
     direction: Array  # (3, N)
     far: Array  # (N,)
-    # The triangle that each ray leaves. The origin already clears it; this only saves the test.
+    # The triangle that each ray leaves, or `source_on` its instance; MISS if it leaves at a graze.
+    # The origin already clears it; this only saves the test.
     source: Array | None = None
 
     def __len__(self) -> int:

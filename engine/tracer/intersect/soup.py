@@ -4,14 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..vectors import Array, count_up, cross, dot, length, pick, transform_points, transform_vectors
-from ..work import Steps, spans
+from ..vectors import Array, pick, transform_points, transform_vectors
 from .faces import Faces
 from .rays import RayKind
 from .triangles import intersect
 
-_LONGEST_CHAIN = 128
-_MOST_EXTRA_BOXES = 700_000
 
 
 @dataclass(frozen=True)
@@ -63,12 +60,15 @@ class Soup:
             self._faces[kind] = Faces.pair_up(self.vertices, corners, is_seen)
         return self._faces[kind]
 
+    def mesh_vertices(self, mesh: int) -> Array:
+        corners = self.corners[:, slice(*self.shared.starts[mesh : mesh + 2])]
+        return self.vertices[:, corners.min() : corners.max() + 1]
+
     def mesh_faces(self, mesh: int, kind: RayKind) -> Faces:
         """A shared mesh, with no vertices but its own."""
         start, stop = self.shared.starts[mesh : mesh + 2]
         corners, is_seen = self.corners[:, start:stop], self.visibility[start:stop] & np.uint8(kind)
-        vertices = self.vertices[:, corners.min() : corners.max() + 1]
-        faces = Faces.pair_up(vertices, corners - corners.min(), is_seen > 0)
+        faces = Faces.pair_up(self.mesh_vertices(mesh), corners - corners.min(), is_seen > 0)
         return replace(faces, triangle=faces.triangle + start)
 
     def intersect(
@@ -90,59 +90,3 @@ class Soup:
             np.array_equal(each & np.uint8(one) > 0, each & np.uint8(other) > 0)
             for each in (self.visibility, self.shared.visibility)
         )
-
-    def boxes(self, triangles: Array) -> Steps[tuple[Array, Array, Array]]:
-        """(3, N) lower and upper corners, and the triangle of each, in the order given.
-
-        A long thin triangle that lies diagonally would leave its box empty, so it gets a chain.
-        """
-        lower, upper = np.empty((2, 3, len(triangles)))
-        pieces = np.empty(len(triangles))
-        for span in spans(len(triangles), 1 << 15):
-            a, b, c = self._corners(triangles[span])
-            lower[:, span], upper[:, span] = (
-                np.minimum(np.minimum(a, b), c),
-                np.maximum(np.maximum(a, b), c),
-            )
-            x, y, z = upper[:, span] - lower[:, span]
-            pieces[span] = (x * y + y * z + z * x) / (8 * length(cross(b - a, c - a)) + 1e-300)
-            yield
-        pieces = pieces.clip(1, _LONGEST_CHAIN)
-        pieces = (
-            1 + (pieces - 1) * min(_MOST_EXTRA_BOXES / (pieces - 1).sum(initial=1), 1)
-        ).astype(int)
-        if pieces.max() == 1:
-            return lower, upper, triangles
-        owner, number = count_up(pieces)
-        lower, upper, triangles, pieces = (
-            pick(each, owner) for each in (lower, upper, triangles, pieces)
-        )
-        cut = np.flatnonzero(pieces > 1)
-        yield
-        for span in spans(len(cut), 1 << 15):
-            index = cut[span]
-            low, high = _piece(self._corners(triangles[index]), number[index], pieces[index])
-            lower[:, index], upper[:, index] = (
-                np.maximum(low, lower[:, index]),
-                np.minimum(high, upper[:, index]),
-            )
-            yield
-        return lower, upper, triangles
-
-    def _corners(self, triangles: Array) -> Array:
-        return pick(self.vertices, pick(self.corners, triangles)).swapaxes(0, 1)
-
-
-def _piece(corners: Array, number: Array, count: Array) -> tuple[Array, Array]:
-    """The box of one of `count` equal parts of the rectangle on a triangle's longest edge."""
-    edges = np.roll(corners, -1, axis=0) - corners
-    longest = np.square(edges).sum(axis=1).argmax(axis=0)
-    start, edge, onward = (
-        np.choose(longest, each) for each in (corners, edges, np.roll(edges, -1, 0))
-    )
-    height = onward - edge * (dot(onward, edge) / dot(edge, edge))
-    start, step = start + edge * (number / count), edge / count
-    return (
-        start + np.minimum(step, 0) + np.minimum(height, 0),
-        start + np.maximum(step, 0) + np.maximum(height, 0),
-    )
