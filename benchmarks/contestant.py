@@ -24,19 +24,23 @@ Pixels = NDArray[Any]
 # A whole converged frame would take Cycles ten minutes, so errors are taken on these rows.
 BAND = slice(450, 462)
 _ENOUGH_SECONDS = 12
-# A sample of a thread's stack belongs to the first of these that is in it.
+# A sample of a thread's stack belongs to the first of these with a function or a file in it.
 _PHASES = {
     "build": (
         "build_grid",
+        "build_mosaic",
+        "grid_of",
+        "fill",
         "build_world_tree",
         "build_instance_trees",
         "build_embree_world",
+        "build_embree_instances",
         "pack",
         "survey",
     ),
-    "export": ("export",),
-    "BVH": ("_tests", "_visits", "_cast"),
-    "grids": ("blocked", "_candidates", "distances", "_project"),
+    "export": ("exporter",),
+    "BVH": ("bvh", "instances", "embree"),
+    "grids": ("grid", "mosaic"),
     "shading": ("render_tile",),
 }
 
@@ -54,7 +58,7 @@ class Sampler(threading.Thread):
             for top in sys._current_frames().values():
                 names, frame = set[str](), top
                 while frame.f_back is not None:
-                    names.add(frame.f_code.co_name)
+                    names |= {frame.f_code.co_name, Path(frame.f_code.co_filename).stem}
                     frame = frame.f_back
                 self.counts.update(
                     [phase for phase, marks in _PHASES.items() if names & set(marks)][:1]

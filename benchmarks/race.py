@@ -94,7 +94,7 @@ def main() -> None:
         print(f"{scenes.FARM} is not there, so it is left out")
         wanted.remove("farm")
 
-    races, stresses, usual = [], [], None
+    races, stresses = [], []
     for name in wanted:
         build = scenes.BY_NAME[name]
         if build in scenes.RACES:
@@ -108,7 +108,7 @@ def main() -> None:
                 name, {each: measure(name, each, options.repeats, True) for each in engines}
             )
         else:
-            usual = usual or measure("monkeys", "NUMPY", options.repeats, False)
+            usual = measure("monkeys", "NUMPY", options.repeats, False)  # A machine's speed drifts.
             each = measure(name, "NUMPY", options.repeats, False)
             cost = f"{each['seconds'] / usual['seconds']:.2f}x"
             stresses.append(

@@ -58,7 +58,8 @@ class FinalRender:
         settings = export_settings(scene, engine.resolution_x, engine.resolution_y, notes, passes)
         exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, notes))
         self._warn(engine, scene.name, notes.messages())
-        self._stage = _finish(engine, prepare(exported, _region(engine, scene.render), self._stage))
+        region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
+        self._stage = _finish(engine, prepare(exported, region, self._stage, threads))
         return self._stage
 
     def _warn(self, engine: Any, scene_name: str, warnings: list[str]) -> None:

@@ -154,7 +154,9 @@ def test_grids_over_instances_agree_with_brute_force(monkeypatch, faces_a_patch)
     objects = [*placed(rng, quads(rng, 9), 3), *placed(rng, soup(cloud(rng, 30, 0.2, 0.3)), 50)]
     caster = caster_for(objects, None, detail_rays=10**6)
     assert min(check_all_queries(rng, objects, caster, RAYS)) > 10
-    patches = [job.result().patch for key, job in caster.builds.items() if key[0] == "mosaic"]
+    patches = [
+        each.patch for each in map(Job.result, caster.builds.values()) if hasattr(each, "patch")
+    ]
     assert len(patches) == 9  # Two cameras, a cube and a sun.
     assert any(isinstance(each, mosaic._Halves) for each in patches) == (faces_a_patch == 100)
 

@@ -13,7 +13,7 @@ import pytest
 import staging as s
 from glintray.engine import final
 from glintray.engine.export import exporter, intersectors
-from glintray.engine.tracer import geometry
+from glintray.engine.tracer import tables
 from glintray.engine.tracer.intersect import caster, embree_library
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="measures memory as Linux does")
@@ -40,7 +40,7 @@ def small(scene):
     [
         (exporter, "MOST_PIXELS", "64x48 is over the limit of 1,000 pixels"),
         (exporter, "MOST_SAMPLES", "Light Samples is over the limit of 1,000"),
-        (geometry, "MOST_TRIANGLES", "3,970 distinct triangles; the limit is 1,000"),
+        (tables, "MOST_TRIANGLES", "3,970 distinct triangles; the limit is 1,000"),
     ],
 )
 def test_past_a_limit_there_is_an_error_and_blender_lives_on(
@@ -154,22 +154,6 @@ def test_memory_is_level_over_200_frames(small, tmp_path, intersector):
     bpy.ops.render.render(animation=True)
     bpy.app.handlers.render_post.remove(measure)
     assert levels[1] - levels[0] < 20  # One frame's tables are over 1 MB.
-
-
-def test_persistent_data_builds_only_what_changed(small, tmp_path, monkeypatch):
-    built = []
-    original = caster._build_world_grid
-
-    def counted(soup, kind, *rest):
-        built.append(kind.name)
-        return (yield from original(soup, kind, *rest))
-
-    monkeypatch.setattr(caster, "_build_world_grid", counted)
-    small.camera.driver_add("location", 0).driver.expression = "frame / 10"
-    s.assign(small.render, {"filepath": str(tmp_path / "#"), "use_persistent_data": True})
-    small.frame_end = 3
-    bpy.ops.render.render(animation=True)
-    assert (built.count("CAMERA"), built.count("SHADOW")) == (3, 6)
 
 
 def test_embree_renders_the_same_picture(small):

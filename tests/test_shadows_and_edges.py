@@ -127,3 +127,10 @@ def test_flat_interpolation_equals_a_flat_mesh(scene):
     assert np.abs(s.render() - flat).max() > 0.05
     ball.data.shade_flat()
     assert_allclose(flat, s.render(), rtol=1e-5, atol=1e-6)
+
+
+def test_no_crack_opens_when_rays_start_very_near_the_eye(scene):
+    s.resize(300, 300)
+    s.primitive("grid", s.glow(), size=3, x_subdivisions=200, y_subdivisions=200)
+    s.camera((31.3, -52.7, 44.1), lens=3000, clip_start=1e-6)
+    assert s.render(samples=1)[..., 0].min() == 1

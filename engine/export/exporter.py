@@ -14,7 +14,7 @@ from .materials import export_material
 from .nodes import Reading
 from .notes import Notes
 from .objects import Meshes, export_contents, same_objects
-from .worlds import export_world
+from .worlds import Worlds
 
 FORMAT_VERSION = 1  # Of the values in a .blend. Raise it only together with a migration.
 MOST_PIXELS = 1 << 28  # 16,384 squared: 4 GB for the combined pass alone.
@@ -54,7 +54,8 @@ class Exporter:
         self._objects: tuple[Object, ...] = ()
         self._lamps: list[str] = []
         self._materials: list[int] = []
-        self._world: tuple[str, World, Notes] | None = None
+        self._worlds = Worlds()
+        self._world: World | None = None
 
     def export(
         self,
@@ -88,15 +89,17 @@ class Exporter:
         self._lamps = lamps
         self.has_changed |= list(known) != self._materials
         self._materials = list(known)
-        world = self._export_world(depsgraph, camera, notes)
+        world = self._worlds.get(depsgraph, self._images, camera, notes)
+        self.has_changed |= world is not self._world
+        self._world = world
         _note_effects(depsgraph.scene_eval, notes)
         return Scene(
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )
 
     def _forget_what_changed(self, depsgraph: bpy.types.Depsgraph, trusts_updates: bool) -> None:
-        """A final render reads everything again, and compares; a viewport is told what changed."""
-        updates = list(depsgraph.updates) if trusts_updates else []
+        """A final render reads meshes and images again, and compares; a viewport is told."""
+        updates = list(depsgraph.updates)
         changed = {type(update.id) for update in updates}
         reshaped = any(
             update.is_updated_geometry and getattr(update.id, "type", "") not in ("LIGHT", "CAMERA")
@@ -107,20 +110,8 @@ class Exporter:
         self.meshes.begin(may_have_changed=reshaped or not trusts_updates)
         if bpy.types.Image in changed or not trusts_updates:
             self._images = Images()
-        if changed & {bpy.types.World, bpy.types.Image} or not trusts_updates:
-            self._world = None
-
-    def _export_world(self, depsgraph: Any, camera: Camera, notes: Notes) -> World:
-        world = (
-            getattr(depsgraph.view_layer_eval, "world_override", None) or depsgraph.scene_eval.world
-        )
-        name = world.name_full if world else ""
-        if self._world is None or self._world[0] != name:
-            reading = Reading(f'world "{name}"', Notes(), self._images, camera, is_world=True)
-            exported = export_world(world and world.evaluated_get(depsgraph), reading)
-            self._world, self.has_changed = (name, exported, reading.notes), True
-        notes.extend(self._world[2])
-        return self._world[1]
+        if bpy.types.World in changed:
+            self._worlds.forget()
 
 
 def _note_effects(scene: Any, notes: Notes) -> None:

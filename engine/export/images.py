@@ -27,6 +27,11 @@ class Images:
         return result
 
 
+def same_image(a: Image, b: Image) -> bool:
+    is_read_alike = (a.is_srgb, a.has_coverage) == (b.is_srgb, b.has_coverage)
+    return is_read_alike and np.array_equal(a.texels, b.texels)
+
+
 def _read(image: Any, notes: Notes) -> Image:
     subject = f'image "{image.name}"'
     if not all(image.size):

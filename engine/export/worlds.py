@@ -1,16 +1,57 @@
 """Blender's world as the tracer's."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..tracer.camera import Camera
 from ..tracer.intersect import RayKind
 from ..tracer.scene import World
+from .images import Images, same_image
 from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
+from .notes import Notes
 
 
-def export_world(world: Any, reading: Reading) -> World:
+class Worlds:
+    """Gives the very same `World` while Blender's stays the same, so its survey can be kept."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[str, World, Reading] | None = None
+
+    def forget(self) -> None:
+        self._kept = None
+
+    def get(self, depsgraph: Any, images: Images, camera: Camera, notes: Notes) -> World:
+        """With `images` other than last time, it reads its pictures again and compares them."""
+        layer = depsgraph.view_layer_eval
+        world = getattr(layer, "world_override", None) or depsgraph.scene_eval.world
+        name = world.name_full if world else ""
+        if self._kept is None or self._kept[0] != name or self._kept[2].images is not images:
+            reading = Reading(f'world "{name}"', Notes(), images, camera, is_world=True)
+            exported = _export_world(world and world.evaluated_get(depsgraph), reading)
+            self._kept = name, self._same_as(name, exported, reading) or exported, reading
+        notes.extend(self._kept[2].notes)
+        return self._kept[1]
+
+    def _same_as(self, name: str, new: World, reading: Reading) -> World | None:
+        if self._kept is None or self._kept[0] != name or reading.follows_camera:
+            return None
+        _, old, before = self._kept
+        is_same = (
+            callable(old.color)
+            and callable(new.color)
+            and replace(old, color=new.color) == new
+            and len(before.pictures) == len(reading.pictures)
+            and all(map(same_image, before.pictures, reading.pictures))
+        )
+        if is_same:
+            reading.pictures = before.pictures  # Or both copies would stay in memory.
+        return old if is_same else None
+
+
+def _export_world(world: Any, reading: Reading) -> World:
     if world is None:
         return World()
     color = (
@@ -28,7 +69,7 @@ def export_world(world: Any, reading: Reading) -> World:
         own.lighting,
         _finite(own.ambient, reading) if own.ambient_source == "CUSTOM" else None,
         visibility,
-        reading.image_width,
+        max((each.texels.shape[1] for each in reading.pictures), default=0),
     )
 
 

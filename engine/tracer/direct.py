@@ -28,8 +28,9 @@ def _add_to(fresh: Array, total: Array) -> Array:
 class DirectLight:
     """Adds up the light at a batch of points.
 
-    `diffuse` and `specular` are (3, N), or (3, 1) while zero, and still lack k_d c_d and k_s c_s. Where a light has a
-    size, both it and the material aim rays, and the power heuristic shares the result out.
+    `diffuse` and `specular` are (3, N), or (3, 1) while zero, and still lack k_d c_d and k_s c_s.
+    Where a light has a size, both it and the material aim rays, and the power heuristic shares the
+    result out.
     """
 
     def __init__(

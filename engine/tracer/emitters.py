@@ -45,13 +45,13 @@ class Emitters:
         emission = [material["emission"] for material in materials]
         radiance = np.array([1.0 if callable(each) else np.mean(each) for each in emission])
         soup = geometry.soup
-        glow = pick(radiance, geometry.material) * (soup.visibility & _SCATTERED > 0)
+        glow = pick(radiance, geometry.tables.material) * (soup.visibility & _SCATTERED > 0)
         self.exist = bool(glow.any())
         everything = np.count_nonzero(glow)
         glow *= soup.visibility & _SCATTERED == _SCATTERED
         glow[soup.world_count :] = 0
         self._triangles = np.flatnonzero(glow)
-        power = glow[self._triangles] * geometry.area[self._triangles]
+        power = glow[self._triangles] * geometry.tables.area[self._triangles]
         self._powers = RunningTotal(np.cumsum(power))
         self._per_area = glow / max(self._powers.total, 1e-300)
         self.can_be_sampled = len(self._triangles) > 0

@@ -54,9 +54,10 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
 
 def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
     """Each pass as (height, width, channels), bottom row first; "combined" is RGBA."""
-    stage = Job(prepare(scene)).result()
+    threads = threads or os.cpu_count() or 1
+    stage = Job(prepare(scene, threads=threads)).result()
     images: dict[str, Array] = {}
-    with closing(render_tiles(stage, threads or os.cpu_count() or 1)) as tiles:
+    with closing(render_tiles(stage, threads)) as tiles:
         for tile in filter(None, tiles):
             at = tile.region
             for name, pixels in tile.passes.items():

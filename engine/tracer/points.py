@@ -61,12 +61,12 @@ class Points:
 
     @lazy
     def material(self) -> Array:
-        return pick(self.geometry.material, self.hits.triangle)
+        return pick(self.geometry.tables.material, self.hits.triangle)
 
     @lazy
     def owner(self) -> Array:
         """The object's number."""
-        owner = pick(self.geometry.owner, self.hits.triangle)
+        owner = pick(self.geometry.tables.owner, self.hits.triangle)
         owner[self._shared] = self.geometry.instance_owner[self.hits.instance[self._shared]]
         return owner
 
@@ -128,7 +128,7 @@ class Points:
         if name not in self.geometry.attributes:
             return None
         rows = pick_rows(
-            self.geometry.attributes[name], pick(self.geometry.source, self.hits.triangle)
+            self.geometry.attributes[name], pick(self.geometry.tables.source, self.hits.triangle)
         )
         return self.interpolate(rows.reshape(3, -1, len(self)))
 
@@ -185,7 +185,7 @@ class Points:
 
     @lazy
     def _is_smooth(self) -> Array:
-        return pick(self.geometry.is_smooth, self.hits.triangle)
+        return pick(self.geometry.tables.is_smooth, self.hits.triangle)
 
     @lazy
     def _shared(self) -> Array:
@@ -207,7 +207,7 @@ class Points:
 
     @lazy
     def _stored_normals(self) -> Array:
-        normals = pick(self.geometry.normals, self.hits.triangle).astype(float)
+        normals = pick(self.geometry.tables.normals, self.hits.triangle).astype(float)
         normals = normals.reshape(3, 3, len(self))
         return np.stack([self._turned(each) for each in normals]) if len(self._shared) else normals
 

@@ -92,7 +92,7 @@ class Decision(IntEnum):
 class Dice:
     """Random numbers for `count` samples in each of some pixels, which lie pixel after pixel.
 
-    For each decision, a pixel's samples get a net or a lattice, in an order and with a shift of their own.
+    For each decision, a pixel's samples get a net or a lattice, shuffled and shifted.
     """
 
     def __init__(self, pixels: Array, count: int, seed: int) -> None:

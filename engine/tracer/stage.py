@@ -121,14 +121,13 @@ class Stage:
 
 
 def prepare(
-    scene: Scene, region: Region | None = None, earlier: Stage | None = None
+    scene: Scene, region: Region | None = None, earlier: Stage | None = None, threads: int = 1
 ) -> Steps[Stage]:
     """Whatever the `earlier` stage built from the same inputs is kept."""
     region = region or Region(0, 0, scene.settings.width, scene.settings.height)
-    if earlier is not None and _shape_of(earlier.scene) == _shape_of(scene):
-        geometry, builds = earlier.geometry, earlier.caster.builds
-    else:
-        geometry, builds = (yield from pack(*_shape_of(scene))), None
+    geometry, builds = (earlier.geometry, earlier.caster.builds) if earlier else (None, None)
+    if earlier is None or geometry is None or _shape_of(earlier.scene) != _shape_of(scene):
+        geometry = yield from pack(*_shape_of(scene), geometry, threads)
     if earlier is not None and earlier.scene.world == scene.world:
         environment = earlier.environment
     else:

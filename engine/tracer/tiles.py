@@ -161,7 +161,7 @@ def to_image(values: Array, shape: tuple[int, ...]) -> Array:
     """(C, N) float64 -> (height, width, C) float32, which overflows to its largest number."""
     most: Any = np.finfo(np.float32).max
     with np.errstate(over="ignore"):
-        return np.stack(clamp(values.astype(np.float32), -most, most), 1).reshape(*shape, -1)
+        return np.stack([*clamp(values.astype(np.float32), -most, most)], 1).reshape(*shape, -1)
 
 
 def _edges(color: Array, contrast: float) -> Array:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -55,6 +56,22 @@ class Job(Generic[T]):
                 stop.check()
             self.step()
         return self._result
+
+
+def side_by_side(tasks: list[Callable[[], None]], threads: int) -> Steps[None]:
+    """Short tasks in any order. Closing the steps drops those that have not begun."""
+    if threads < 2 or len(tasks) < 2:
+        for task in tasks:
+            task()
+            yield
+        return
+    pool = ThreadPoolExecutor(threads, "glintray")
+    try:
+        for future in [pool.submit(task) for task in tasks]:
+            future.result()
+            yield
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def spans(count: int, size: int) -> Iterator[slice]:

@@ -10,6 +10,7 @@ import numpy as np
 from ...tracer.camera import Camera
 from ...tracer.textures.color import luminance
 from ...tracer.textures.graph import apply, vector
+from ...tracer.textures.image import Image
 from ...tracer.vectors import column
 from ...tracer.work import RenderError
 from ..images import Images
@@ -30,7 +31,8 @@ class Reading:
     is_world: bool = False
     pass_index: int = 0
     attributes: set[str] = field(default_factory=set)
-    image_width: int = 0
+    pictures: list[Image] = field(default_factory=list)
+    follows_camera: bool = False
     chain: int = 0
 
     def warn(self, cause: str) -> None:

@@ -40,6 +40,7 @@ def _coordinates(node: Node) -> Any:
     }
     if node.rna.object is not None:
         outputs["Object"] = _in_space_of(node, node.rna.object.matrix_world)
+    node.reading.follows_camera = True
     if (camera := node.reading.camera) is None:
         return outputs | {"Camera": inputs.position, "Window": inputs.position}
 

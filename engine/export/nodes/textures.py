@@ -58,7 +58,7 @@ def _image(node: Node) -> Any:
         reading.warn("A texture node has no image, and is drawn magenta")
     elif reading.images is not None:
         picture = reading.images.get(rna.image, reading.notes)
-    reading.image_width = max(reading.image_width, picture.texels.shape[1])
+    reading.pictures.append(picture)
 
     if rna.projection == "BOX":
         if rna.projection_blend:

@@ -3,7 +3,7 @@
 from .caster import Builds, Caster
 from .projection import Projection, Window
 from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
-from .soup import SharedMeshes, Soup
+from .soup import Layer, SharedMeshes, Soup
 
 __all__ = [
     "MISS",
@@ -11,6 +11,7 @@ __all__ = [
     "Caster",
     "Hits",
     "Intersector",
+    "Layer",
     "Projection",
     "RayKind",
     "Rays",

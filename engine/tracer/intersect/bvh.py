@@ -9,7 +9,7 @@ from ..work import Steps, Stop
 from .bvh_build import WIDTH, Forest, build_forest
 from .leaves import leaves_of, triangles_in
 from .rays import ANY_KIND, Hits, RayKind, Rays
-from .soup import Soup
+from .soup import Layer, Soup
 
 _BATCH = 1 << 16  # Pairs at a time.
 _BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
@@ -100,8 +100,8 @@ def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> 
     return inner, leaves
 
 
-def build_world_tree(soup: Soup) -> Steps[Forest | None]:
-    faces = soup.world_faces(ANY_KIND)
+def build_world_tree(soup: Soup, layer: Layer) -> Steps[Forest | None]:
+    faces = soup.world_faces(layer, ANY_KIND)
     if not len(faces):
         return None
     lower, upper, items = yield from leaves_of(faces)

@@ -13,7 +13,7 @@ from .splits import finest_split, take_census
 _CROWDED = 64
 _RAYS_PER_FACE = 16
 _MOST_LEVELS = 6
-_BATCH = 1 << 15
+_BATCH = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class _Level:
         """(4, E) left, bottom, right, top: cut to the entry's cell and measured from its corner."""
         boxes = np.empty((2, 2, len(self.cell)), np.int32)
         last = (1 << self.size_bits) - 1
-        for span in spans(len(self.cell), 4 * _BATCH):
+        for span in spans(len(self.cell), 2 * _BATCH):
             box = np.stack([pick(end[:2], self.outline[span]) for end in outlines.reach])
             box -= pick(self.corner, self.cell[span])
             np.maximum(box, 0, out=box)
@@ -116,35 +116,42 @@ def _descend(
     corner = pick(level.corner, parent) + (place << size_bits)
 
     cells, listed = [], []
-    shifts, strides = level.size_bits - split_bits, 1 << split_bits
-    for span in spans(len(level.cell), 2 * _BATCH):
-        cell, outline = level.cell[span], level.outline[span]
-        reach = left, bottom, right, top = boxes[:, span] >> pick(shifts, cell)
-        first, stride = pick(offset, cell), pick(strides, cell)
-
-        # Most faces touch one child, or one more to the right, above, or both.
-        is_small = np.maximum(right - left, top - bottom) < 2
-        is_wide, is_tall = is_small & (right > left), is_small & (top > bottom)
-        child = first + (bottom * stride + left)
-        for column, touches in ((0, is_small), (1, is_wide)):
-            for row, index in enumerate(map(np.flatnonzero, (touches, touches & is_tall))):
-                cells.append(pick(child + row * stride + column, index))
-                listed.append(pick(outline, index))
-
-        large = np.flatnonzero(~is_small)
-        for part in _runs(pick((right - left + 1) * (top - bottom + 1), large), 32 * _BATCH):
-            entry = large[part]
-            owner, row, low, high = _rows(
-                outlines, outline[entry], reach[:, entry], level.corner[:, cell[entry]],
-                shifts[cell[entry]],
-            )  # fmt: skip
-            entry = pick(entry, owner)
-            run, step = count_up(np.maximum(high - low + 1, 0))
-            cells.append(pick(pick(first, entry) + row * pick(stride, entry) + low, run) + step)
-            listed.append(pick(pick(outline, entry), run))
+    for span in spans(len(level.cell), _BATCH):
+        part = replace(level, cell=level.cell[span], outline=level.outline[span])
+        for child, entry in _children(outlines, part, boxes[:, span], split_bits, offset):
+            cells.append(child)
+            listed.append(pick(part.outline, entry))
             yield
-        yield
     return _Level(corner, size_bits, np.concatenate(cells), np.concatenate(listed))
+
+
+def _children(
+    outlines: Outlines, level: _Level, boxes: Array, split_bits: Array, offset: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of (child, entry) for every child that an entry touches."""
+    bits, first = pick(split_bits, level.cell), pick(offset, level.cell)
+    child_bits, stride = pick(level.size_bits, level.cell) - bits, 1 << bits
+    reach = left, bottom, right, top = boxes >> child_bits
+
+    # Most faces touch one child, or one more to the right, above, or both.
+    is_small = np.maximum(right - left, top - bottom) < 2
+    is_wide, is_tall = is_small & (right > left), is_small & (top > bottom)
+    lower = first + (bottom * stride + left)
+    for child, in_row in ((lower, is_small), (lower + stride, is_tall)):
+        for step, entry in enumerate(map(np.flatnonzero, (in_row, in_row & is_wide))):
+            yield pick(child, entry) + step, entry
+
+    large = np.flatnonzero(~is_small)
+    for part in _runs(pick((right - left + 1) * (top - bottom + 1), large), 16 * _BATCH):
+        entry = large[part]
+        corner = pick(level.corner, level.cell[entry])
+        owner, row, low, high = _rows(
+            outlines, level.outline[entry], pick(reach, entry), corner, child_bits[entry]
+        )
+        entry = pick(entry, owner)
+        run, steps = count_up(np.maximum(high - low + 1, 0))
+        starts = pick(first, entry) + row * pick(stride, entry) + low
+        yield pick(starts, run) + steps, pick(entry, run)
 
 
 def _runs(sizes: Array, most: int) -> Iterator[slice]:

@@ -33,7 +33,9 @@ def build_instance_trees(soup: Soup) -> Steps[InstanceTrees]:
     shared = soup.shared
     is_shared = soup.visibility > 0
     is_shared[: soup.world_count] = False
-    lower, upper, items = yield from leaves_of(Faces.pair_up(soup.vertices, soup.corners, is_shared))
+    lower, upper, items = yield from leaves_of(
+        Faces.pair_up(soup.vertices, soup.corners, is_shared)
+    )
     sizes = np.diff(np.searchsorted(items, 2 * shared.starts))
     meshes = yield from build_forest(lower, upper, items, sizes)
 

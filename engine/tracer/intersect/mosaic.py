@@ -1,8 +1,8 @@
 """Grids over instances.
 
-All their faces at once would fill the memory. So the view is halved, and halved again, into patches,
-and a patch copies its instances into a grid when the first ray arrives. Only outlines are copied:
-the exact test still reads the one shared mesh.
+All their faces at once would fill the memory. So the view is halved, and halved again, into
+patches, and a patch copies its instances into a grid when the first ray arrives. Only outlines are
+copied: the exact test still reads the one shared mesh.
 """
 
 from collections.abc import Iterator
@@ -128,9 +128,7 @@ class MosaicIntersector:
         for grid, ray in self._parts(seen):
             if ray is None:
                 return grid.closest(rays)
-            found = grid.closest(rays[ray])
-            hits.t[ray], hits.triangle[ray] = found.t, found.triangle
-            hits.instance[ray] = found.instance
+            hits.put(ray, grid.closest(rays[ray]))
         return hits
 
     def blocked(self, origin: Array, source: Array | None, centre: Target) -> Array:

@@ -78,6 +78,9 @@ class Hits:
     def __getitem__(self, index: Array) -> "Hits":
         return Hits(pick(self.t, index), pick(self.triangle, index), pick(self.instance, index))
 
+    def put(self, ray: Array, hits: "Hits") -> None:
+        self.t[ray], self.triangle[ray], self.instance[ray] = hits.t, hits.triangle, hits.instance
+
     def record(self, ray: Array, t: Array, triangle: Array, instance: Array | None = None) -> None:
         """Keep the nearest of these hits; a ray may come several times.
 

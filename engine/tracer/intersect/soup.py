@@ -1,5 +1,6 @@
 """The triangles of a scene, as the intersectors see them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +10,13 @@ from .faces import Faces
 from .rays import RayKind
 from .triangles import intersect
 
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Triangles in world space that get grids and a BVH of their own."""
+
+    stamps: frozenset[Hashable]  # While these stay the same, so do the triangles.
+    holds: Array | None = None  # For each triangle in world space; None if it holds all.
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,7 @@ class SharedMeshes:
     to_world: Array  # (3, 4, I)
     to_object: Array  # (3, 4, I)
     visibility: Array  # (I,) RayKind bits
+    stamps: frozenset[Hashable]  # As for a layer.
 
     def __len__(self) -> int:
         return len(self.mesh)
@@ -30,7 +39,7 @@ class SharedMeshes:
         return int(np.diff(self.starts)[self.mesh].sum())
 
     def localize(self, instance: Array, origin: Array, direction: Array) -> tuple[Array, Array]:
-        """Rays in their instances' spaces. The directions keep their scale, and so t its meaning."""
+        """Rays in their instances' spaces. Directions are not normalised, so t stays the same."""
         to_object = pick(self.to_object, instance)
         return transform_points(to_object, origin), transform_vectors(to_object, direction)
 
@@ -44,7 +53,8 @@ class Soup:
     planes: Array  # (12, T), see triangles.py
     visibility: Array  # (T,) RayKind bits; 0 for a degenerate triangle
     shared: SharedMeshes
-    _faces: dict[RayKind, Faces] = field(default_factory=dict)
+    layers: tuple[Layer, ...]
+    _faces: dict[tuple[Layer, RayKind], Faces] = field(default_factory=dict)
 
     @property
     def world_count(self) -> int:
@@ -53,12 +63,14 @@ class Soup:
     def world_triangles(self, kind: RayKind) -> Array:
         return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
 
-    def world_faces(self, kind: RayKind) -> Faces:
-        if kind not in self._faces:
+    def world_faces(self, layer: Layer, kind: RayKind) -> Faces:
+        if (layer, kind) not in self._faces:
             is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
+            if layer.holds is not None:
+                is_seen &= layer.holds
             corners = self.corners[:, : self.world_count]
-            self._faces[kind] = Faces.pair_up(self.vertices, corners, is_seen)
-        return self._faces[kind]
+            self._faces[layer, kind] = Faces.pair_up(self.vertices, corners, is_seen)
+        return self._faces[layer, kind]
 
     def mesh_vertices(self, mesh: int) -> Array:
         corners = self.corners[:, slice(*self.shared.starts[mesh : mesh + 2])]

@@ -1,8 +1,8 @@
 """How finely a crowded cell is cut.
 
-Cut k + 1 ways a side, a face of width w, height h and area a (as shares of the cell) is listed about
-1 + k (w + h) + k² a times. Each such entry costs the build; each face that a ray meets in vain costs
-the ray.
+Cut k + 1 ways a side, a face of width w, height h and area a (as shares of the cell) is listed
+about 1 + k (w + h) + k² a times. Each such entry costs the build; each face that a ray meets in
+vain costs the ray.
 """
 
 from dataclasses import dataclass

@@ -213,7 +213,7 @@ def _members(
 
 
 def _transpose_bits(words: Array) -> None:
-    """In (64 * B) words, swap bit i of row j with bit j of row i: by halves, quarters, and so on."""
+    """In 64 rows of words, swap bit i of row j with bit j of row i: halves, quarters and so on."""
     for half in (32, 16, 8, 4, 2, 1):
         upper, lower = words.reshape(32 // half, 2, -1).swapaxes(0, 1)
         swapped = upper >> np.uint64(half)

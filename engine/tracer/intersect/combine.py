@@ -1,0 +1,94 @@
+"""Makes one intersector, or one source of shadows, out of several structures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..vectors import Array, pick
+from ..work import Job, Stop
+from .grid import blocked_in_parts
+from .projection import cube_faces_of
+from .rays import MISS, Hits, Intersector, Rays, Shadows, Target
+from .soup import Soup
+
+
+class Deferred:
+    """An intersector whose structure is built on first use. None stands for nothing to hit."""
+
+    def __init__(self, job: Job[Any], wrap: Callable[..., Any], soup: Soup, stop: Stop) -> None:
+        self._job, self._wrap, self._soup, self._stop = job, wrap, soup, stop
+
+    def get(self) -> Any:
+        built = self._job.result(self._stop)
+        return built and self._wrap(self._soup, built, stop=self._stop)
+
+    def closest(self, rays: Rays) -> Hits:
+        built = len(rays) and self.get()
+        return built.closest(rays) if built else Hits.none(rays)
+
+    def occluded(self, rays: Rays) -> Array:
+        built = len(rays) and self.get()
+        return built.occluded(rays) if built else np.zeros(len(rays), bool)
+
+
+class Layered:
+    """Several sets of triangles as one."""
+
+    def __init__(self, layers: Sequence[Intersector]) -> None:
+        self._first, *self._others = layers
+
+    def closest(self, rays: Rays) -> Hits:
+        hits = self._first.closest(rays)
+        for layer in self._others:
+            # A hair further, so that ties end as they would in a single layer.
+            reach = np.minimum(hits.t * (1 + 1e-15), rays.far)
+            found = layer.closest(replace(rays, far=reach))
+            is_nearer = (found.t < hits.t) | (found.t == hits.t) & (found.triangle < hits.triangle)
+            ray = np.flatnonzero(is_nearer & (found.triangle != MISS))
+            hits.put(ray, found[ray])
+        return hits
+
+    def occluded(self, rays: Rays) -> Array:
+        blocked = self._first.occluded(rays)
+        for layer in self._others:
+            free = np.flatnonzero(~blocked)
+            blocked[free] = layer.occluded(rays[free])
+        return blocked
+
+
+class LayeredShadows:
+    def __init__(self, layers: Sequence[Shadows]) -> None:
+        self._first, *self._others = layers
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        blocked = self._first.blocked(origin, source)
+        for layer in self._others:
+            free = np.flatnonzero(~blocked)
+            own = None if source is None else pick(source, free)
+            blocked[free] = layer.blocked(pick(origin, free), own)
+        return blocked
+
+
+class CastShadows:
+    """Shadows by casting each ray."""
+
+    def __init__(self, intersector: Intersector, target: Target) -> None:
+        self._intersector, self._target = intersector, target
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        return self._intersector.occluded(self._target.rays_from(origin, source))
+
+
+class ProjectedShadows:
+    """Shadows from a sun's view, or from the six of a cube around a point."""
+
+    def __init__(self, views: list[Deferred], target: Target) -> None:
+        self._views, self._target = views, target
+
+    def blocked(self, origin: Array, source: Array | None) -> Array:
+        is_sun = self._target.is_direction
+        faces = [(0, None)] if is_sun else cube_faces_of(origin - self._target.vector)
+        parts = ((grid, ray) for face, ray in faces if (grid := self._views[face].get()))
+        return blocked_in_parts(parts, origin, source, self._target)

@@ -1,0 +1,49 @@
+"""Sample patterns, against integrals that are known."""
+
+import numpy as np
+import pytest
+from glintray.engine.tracer.sampling import Dice, RunningTotal, lattice, pixel_pattern
+from numpy.testing import assert_allclose, assert_array_equal
+
+
+def edge_error(points):
+    """RMS over random straight edges, against the area counted on a fine raster."""
+    rng = np.random.default_rng(0)
+    angle, offset = rng.uniform(0, 2 * np.pi, 2000), rng.uniform(-0.7, 0.7, (2000, 1))
+    normal = np.column_stack([np.cos(angle), np.sin(angle)])
+    raster = (np.mgrid[:64, :64].reshape(2, -1) + 0.5) / 64
+    found, area = ((normal @ (each - 0.5) < offset).mean(axis=1) for each in (points, raster))
+    return np.sqrt(np.mean((found - area) ** 2))
+
+
+@pytest.mark.parametrize("count", [12, 16, 64])
+def test_the_pixel_pattern_measures_edges_better_than_the_lattice(count):
+    assert edge_error(pixel_pattern(count)) < 0.85 * edge_error(lattice(count))
+
+
+def test_every_pixel_pattern_is_balanced_and_inside_the_pixel():
+    for count in range(1, 70):
+        points = pixel_pattern(count)
+        assert_allclose(points + points[:, ::-1], 1)
+        assert 0 < points.min() <= points.max() < 1
+
+
+@pytest.mark.parametrize("count", [2, 6, 16, 64])
+def test_each_pixel_has_a_sample_in_every_stratum_and_each_sample_is_uniform(count):
+    pixels = np.mgrid[:90, :90].reshape(2, -1)
+    sample = np.arange(8100 * count)
+    u = Dice(pixels, count, 0).roll_for(sample, np.zeros(len(sample), np.uint32), 5)
+    u = u.reshape(2, -1, count)
+    assert_array_equal(np.sort((u * count).astype(int)), np.broadcast_to(np.arange(count), u.shape))
+    cells = np.histogram2d(*u[..., 0], bins=3, range=[(0, 1)] * 2)[0]
+    assert_allclose(cells, 900, atol=4 * 30)  # Four standard deviations.
+
+
+def test_a_running_total_finds_what_a_search_finds():
+    rng = np.random.default_rng(0)
+    lengths = rng.random(50_000) ** 30 * (rng.random(50_000) < 0.9)
+    ends = np.cumsum(lengths)
+    values = np.append(rng.uniform(0, ends[-1], 20_000), [0, *ends[:100]])
+    index, within = RunningTotal(ends).invert(values)
+    assert_array_equal(index, np.searchsorted(ends, values, "right"))
+    assert_allclose(ends[index] - (1 - within) * lengths[index], values, atol=1e-9)
