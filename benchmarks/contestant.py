@@ -58,7 +58,7 @@ class Sampler(threading.Thread):
             for top in sys._current_frames().values():
                 names, frame = set[str](), top
                 while frame.f_back is not None:
-                    names |= {frame.f_code.co_name, Path(frame.f_code.co_filename).stem}
+                    names |= {frame.f_code.co_name, frame.f_globals["__name__"].split(".")[-1]}
                     frame = frame.f_back
                 self.counts.update(
                     [phase for phase, marks in _PHASES.items() if names & set(marks)][:1]

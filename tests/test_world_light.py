@@ -119,3 +119,15 @@ def test_smooth_normals_that_face_away_make_no_fireflies(scene):
     s.sphere(s.material(model="GGX", f0=(1, 1, 1), k_d=0, roughness=0.5), segments=5, ring_count=3)
     s.camera(), s.world()
     assert s.render(samples=256).max() < 2
+
+
+@pytest.mark.parametrize("model", ["NONE", "GGX"])
+def test_a_faint_emitter_beside_a_bright_lamp_keeps_its_mean(scene, model):
+    """It gets few rays there. A ball of radius r at distance d gives E = π L (r/d)² cos θ."""
+    s.resize(400, 400)
+    floor = s.material(model=model, c_d=(1, 1, 1), roughness=0.01, k_s=1e-3)
+    s.plane(floor), s.top_camera(1e-3, height=1), s.lamp("SUN", (2, 0, 3), energy=30)
+    without = s.render(samples=1)[..., 0].mean(dtype=float)
+    s.sphere(s.glow(strength=400), radius=0.1, location=(0, 3, 4), segments=96, ring_count=48)
+    added = s.render()[..., 0].mean(dtype=float) - without
+    assert added == pytest.approx(400 * (0.1 / 5) ** 2 * 0.8, rel=0.05)

@@ -53,13 +53,14 @@ class DirectLight:
             self._stage.stop.check()
             self._add_lamp(lamp, self._stage.shadows[number], Decision.LAMP + 2 * number)
 
-    def add_emitters_and_world(self) -> None:
+    def add_emitters_and_world(self, faint: Array | None) -> None:
+        """An emitter's sample that adds less than `faint` gets a shadow ray only now and then."""
         stage = self._stage
         if stage.emitters.can_be_sampled:
             light = stage.emitters.illuminate(
                 self._surface.points.position, self._roll(Decision.EMITTER)
             )
-            self._add_shared("emissive meshes", light)
+            self._add_shared("emissive meshes", light, faint=faint)
         if stage.samples_world:
             light = stage.environment.illuminate(self._roll(Decision.WORLD))
             self._add_shared("world", light, stage.scene.world.visibility)
@@ -87,11 +88,13 @@ class DirectLight:
             responses = [self._respond_to_lobe(group, light) for group in surface.groups]
             self._add(lamp.name, light, responses, 0, lamp.specular_factor, cast)
 
-    def _add_shared(self, name: str, light: Light, visibility: int = RayKind.ALL) -> None:
+    def _add_shared(
+        self, name: str, light: Light, visibility: int = RayKind.ALL, faint: Array | None = None
+    ) -> None:
         """The light's half of a source that the integrator's scattered rays find too."""
         responses = [self._respond(g, light, shares_diffuse=True) for g in self._surface.groups]
         diffuse, glossy = (bool(visibility & kind) for kind in (RayKind.DIFFUSE, RayKind.GLOSSY))
-        self._add(name, light, responses, diffuse, glossy, self._transmittance)
+        self._add(name, light, responses, diffuse, glossy, self._transmittance, faint)
 
     def _respond(self, group: Group, light: Light, shares_diffuse: bool) -> Response:
         d, irradiance = group.toward(light.l), group.part_of(light.E)
@@ -140,6 +143,7 @@ class DirectLight:
         diffuse_factor: float,
         specular_factor: float,
         shadows: Callable[[Light, Array], Array] | None,
+        faint: Array | None = None,
     ) -> None:
         surface = self._surface
         bodies, highlights = zip(*responses, strict=True)
@@ -149,17 +153,21 @@ class DirectLight:
             highlight = surface.join(highlights) * specular_factor
             sizes.append(np.abs(highlight if highlight.ndim == 1 else highlight.sum(axis=0)))
         size = sum(sizes[1:], sizes[0])
+        visible = np.ones(len(size))
         if light.density is not None:
             strength = largest(np.abs(light.color))
             size = size * strength
             share = strength * sum(map(np.multiply, sizes, self._factors))
             # Where this sample found nothing, the next one might; so it never counts as zero.
             self._film.note_sampled(self._paths, (share + 1e-30) * self.matters)
+            if faint is not None:  # Russian roulette.
+                chance = np.minimum((share + 1e-100) / (faint + 1e-100), 1)
+                visible = (self._roll(Decision.FAINT_EMITTER)[0] < chance) / chance
+                size *= visible
 
-        visible = np.ones(len(size))
         if shadows is not None:
             lit = np.flatnonzero((size > 0) & self.matters)
-            visible[lit] = shadows(light, lit)
+            visible[lit] = pick(visible, lit) * shadows(light, lit)
         self._film.witness_light(name, light, body, highlight, visible)
         self.diffuse = _add_to(light.color * (body * visible), self.diffuse)
         if highlight is not None:

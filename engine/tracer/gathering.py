@@ -14,10 +14,11 @@ from .reflectance import NONE, draw_cosine
 from .sampling import Decision, Dice
 from .stage import Stage
 from .surface import Surface
-from .vectors import Array, dot, pick
+from .vectors import Array, dot, largest, pick
 
 # An emitter that can add less than this share, over `samples`, to a point is sampled more rarely.
 _NEGLIGIBLE = 0.5
+_FAINT = 0.25  # Of that: a sample that turns out to add less may go without its shadow ray.
 
 
 class Gathering:
@@ -27,20 +28,18 @@ class Gathering:
         self._stage, self._film, self._dice, self._branching = stage, film, dice, branching
         self._scene, self._settings = stage.scene, stage.scene.settings
 
-    def chance(self, surface: Surface, lamps: DirectLight) -> Array:
-        """Far from a lit window, its light is worth a ray only now and then."""
-        stage = self._stage
-        if stage.world_gives_light or self._settings.indirect_bounces:
-            return np.ones(1)
-        points = surface.points
-        most = stage.emitters.most_light(points.position) * pick(stage.peaks, points.material)
-        enough = (lamps.diffuse + stage.ambient).max(axis=0) * _NEGLIGIBLE / self._settings.samples
-        return np.minimum(most / (enough + 1e-100), 1)
-
     def gather(
-        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, chance: Array
+        self, paths: Paths, surface: Surface, diffuse: Array, specular: Array, lamps: DirectLight
     ) -> Iterator[Paths]:
-        """Aim at the lights, and yield the materials' own rays, at each point with its `chance`."""
+        """Aim at the lights, and yield the materials' own rays."""
+        stage, chance, faint = self._stage, 1.0 * lamps.matters, None
+        if not (stage.world_gives_light or self._settings.indirect_bounces):
+            # Far from a lit window, its light is worth a ray only now and then.
+            points = surface.points
+            most = stage.emitters.most_light(points.position) * pick(stage.peaks, points.material)
+            enough = largest(lamps.diffuse + stage.ambient) * (_NEGLIGIBLE / self._settings.samples)
+            chance *= np.minimum(most / (enough + 1e-100), 1)
+            faint = _FAINT * enough * largest(diffuse) * chance
         if (chance < 1).any():
             index = np.flatnonzero(self._dice.roll(paths, Decision.GATHER)[0] < chance)
             if not len(index):
@@ -49,10 +48,9 @@ class Gathering:
             paths = replace(paths, weight=paths.weight / pick(chance, index))
             surface = Surface(self._scene.materials, surface.points[index])
             diffuse, specular = pick(diffuse, index), pick(specular, index)
-        light = DirectLight(
-            self._stage, surface, paths, self._dice, self._film, (diffuse, specular)
-        )
-        light.add_emitters_and_world()
+            faint = None if faint is None else pick(faint, index)
+        light = DirectLight(stage, surface, paths, self._dice, self._film, (diffuse, specular))
+        light.add_emitters_and_world(faint)
         self._film.add(paths, diffuse=diffuse * light.diffuse, specular=specular * light.specular)
         yield from self._scatter(paths, surface, diffuse, specular)
 

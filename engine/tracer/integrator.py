@@ -127,8 +127,7 @@ class Integrator:
             specular=specular * light.specular,
         )
         if self._stage.scatters and light.matters.any():
-            chance = self._gathering.chance(surface, light) * light.matters
-            yield from self._gathering.gather(paths, surface, diffuse, specular, chance)
+            yield from self._gathering.gather(paths, surface, diffuse, specular, light)
         if paths.depth < self._settings.max_depth and surface.uses(lambda m: m.reflects_the_scene):
             yield from self._bounce(paths, surface, k_m, specular)
 

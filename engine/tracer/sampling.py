@@ -80,6 +80,7 @@ class Decision(IntEnum):
     """What random numbers are for. Changing one of these changes the noise of saved scenes."""
 
     ROULETTE = 10  # Plus the number of the turn.
+    FAINT_EMITTER = 48
     GATHER = 49
     BODY_OR_LOBE = 50
     BODY = 51

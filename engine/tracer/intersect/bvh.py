@@ -14,6 +14,7 @@ from .soup import Layer, Soup
 _BATCH = 1 << 16  # Pairs at a time.
 _BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
 _LEAST_BUSHY = 1 << 14  # unless the pairs are so few that halves cost more than they save.
+_FEW = 3000  # For fewer, NumPy's calls cost more than its loops.
 _FARTHEST = 1e20
 SLACK = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
 
@@ -40,11 +41,15 @@ def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> 
             pending += parts
             continue
         inner, found = _children_entered(forest, slabs, *pairs[:2])
-        pending += [inner] * bool(len(inner[0]))
+        if pending and len(inner[0]) < _FEW:  # Stragglers go on with the next batch.
+            pending[-1] = _join([pending[-1], inner])
+        elif len(inner[0]):
+            pending.append(inner)
         leaves += [found] * bool(len(found[0]))
         # Leaves wait for company, unless hits among them could spare much of what is left.
-        if leaves and sum(len(ray) for ray, *_ in leaves) >= min(len(inner[0]), _BATCH):
-            ray, item, enter = map(np.concatenate, zip(*leaves, strict=True))
+        enough = max(min(len(inner[0]), _BATCH), _FEW) if pending else 1
+        if sum(len(ray) for ray, *_ in leaves) >= enough:
+            ray, item, enter = _join(leaves)
             yield ray, ~item, enter * pick(unit, ray)
             with np.errstate(all="ignore"):
                 leaves, limit = [], (reach / unit).astype(np.float32) * SLACK
@@ -64,6 +69,11 @@ def _some(pairs: Pairs, index: Array) -> Pairs:
     return pick(ray, index), pick(node, index), pick(enter, index)
 
 
+def _join(batches: list[Pairs]) -> Pairs:
+    ray, node, enter = map(np.concatenate, zip(*batches, strict=True))
+    return ray, node, enter
+
+
 def _parts(pairs: Pairs) -> list[Pairs]:
     """If the pairs are too many to take at once, which to take last and which first."""
     ray, node, enter = pairs
@@ -79,11 +89,16 @@ def _parts(pairs: Pairs) -> list[Pairs]:
     return [(ray[half], node[half], enter[half]) for half in halves]
 
 
+def _rows(table: Array, index: Array) -> Array:
+    """From (..., N, WIDTH) to (..., P * WIDTH). Each row moves as a single 16-byte number."""
+    return pick(table.view(complex)[..., 0], index).view(table.dtype)
+
+
 def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> tuple[Pairs, Pairs]:
     """The slab test of P rays against their nodes' children: the inner ones met, and the leaves."""
     node = node.astype(int, copy=False)
-    origin, inverse = slabs.take(ray, axis=1, mode="wrap").reshape(2, 3, -1)
-    t = forest.boxes.take(node, axis=1, mode="wrap").reshape(2, 3, -1)
+    origin, inverse = _rows(slabs, ray).reshape(2, 3, -1)
+    t = _rows(forest.boxes, node).reshape(2, 3, -1)
     with np.errstate(all="ignore"):
         t -= origin
         t *= inverse
@@ -91,7 +106,7 @@ def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> 
         leave = np.maximum(t[0], t[1], out=origin).min(axis=0, initial=1)
         leave *= SLACK
         is_met = enter <= leave
-    children = forest.children.take(node, axis=0, mode="wrap").ravel()
+    children = _rows(forest.children, node)
     is_leaf = children < 0
     inner, leaves = (
         (pick(ray, found // WIDTH), pick(children, found), pick(enter, found))

@@ -7,7 +7,7 @@ import numpy as np
 from ..vectors import Array, count_up, largest, pick
 from ..work import Steps
 
-WIDTH = 4  # Children a node; a power of two.
+WIDTH = 4  # Children a node; bvh.py reads all four at once.
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class Caster:
         self._soup, self._rays, self._stop, self._embree = soup, rays, stop, embree
         self._is_hurried, self._detail_rays = is_hurried, detail_rays
         self._world_stamps = tuple(layer.stamps for layer in soup.layers)
-        current = {self._world_stamps, *self._world_stamps, soup.shared.stamps}
+        current: set[Hashable] = {self._world_stamps, *self._world_stamps, soup.shared.stamps}
         self._earlier = {key: job for key, job in (earlier or {}).items() if key[0] in current}
         self._views = 0  # Asked for so far; a lamp's cube counts as one.
         self._same_view: dict[RayKind, RayKind] = {}

@@ -25,7 +25,7 @@ _FEW_RAYS = (
 _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]
-Pairs = Iterator[tuple[Array, Array]]
+Batches = Iterator[tuple[Array, ...]]
 # Grids, each with the rays that it holds; None for all of them.
 Parts = Iterator[tuple[Any, Array | None]]
 
@@ -109,21 +109,24 @@ class GridIntersector:
             self._first_block(np.append(few, many), first, np.append(*bits), limits),
             self._further_blocks(many, long, strips, limits),
         )
-        for ray, entry in _joined(entries):
+        for ray, triangle, face in _joined(self._sieve(_joined(entries), place, source)):
+            yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+
+    def _sieve(self, entries: Batches, place: Array, source: Array | None) -> Batches:
+        """From (ray, entry) to the (ray, triangle, face) that may be hits."""
+        grid = self._grid
+        for ray, entry in entries:
             self._stop.check()
             face = pick(grid.face, entry).astype(int)
-            first, second = map(np.flatnonzero, passes(grid.sieves, face, pick(place, ray)))
-            both = np.append(first, second)
-            ray, face = pick(ray, both), pick(face, both)
-            triangle = pick(grid.triangle, face).astype(int)
-            triangle[len(first) :] += 1
+            may_hit, first = passes(grid.sieves, face, pick(place, ray)), pick(grid.triangle, face)
+            triangle = first + np.arange(2, dtype=np.int32)[:, None]
             if source is not None and grid.instance is None:
-                others = np.flatnonzero(triangle != pick(source, ray))
-                ray, triangle = pick(ray, others), pick(triangle, others)
-            if len(ray):
-                yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+                may_hit &= triangle != pick(source, ray).astype(np.int32)
+            found = np.flatnonzero(may_hit)
+            pair = found - len(ray) * (found >= len(ray))
+            yield pick(ray, pair), pick(triangle.ravel(), found).astype(int), pick(face, pair)
 
-    def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
+    def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
         grid = self._grid
         for _ in range(_ONE_BY_ONE):
             if len(ray) < _FEW_RAYS:
@@ -135,7 +138,7 @@ class GridIntersector:
             bits &= bits - 1
         yield from self._every_bit(ray, first, bits, limits)
 
-    def _further_blocks(self, ray: Array, cell: Array, strips: Array, limits: Limits) -> Pairs:
+    def _further_blocks(self, ray: Array, cell: Array, strips: Array, limits: Limits) -> Batches:
         """For the cells that have them. Each round takes about twice as many."""
         grid, taken = self._grid, 1
         left = np.flatnonzero(pick(grid.count, cell) > BLOCK)
@@ -153,7 +156,7 @@ class GridIntersector:
             taken += width
             left = left.compress(blocks > taken)
 
-    def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Pairs:
+    def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
         nearest = pick(self._grid.near, first + _lowest(bits))
         words = np.flatnonzero((bits != 0) & (nearest <= limits(ray)))
         for span in spans(len(words), _BATCH // 2):
@@ -175,15 +178,14 @@ def blocked_in_parts(parts: Parts, origin: Array, source: Array | None, centre: 
     return blocked
 
 
-def _joined(batches: Pairs) -> Pairs:
+def _joined(batches: Batches) -> Batches:
     """Small batches wait for the next. NumPy's calls, unlike its loops, hold Python's lock."""
-    waiting: list[tuple[Array, Array]] = []
+    waiting: list[tuple[Array, ...]] = []
     for batch in chain(batches, [None]):
         if batch is not None and len(batch[0]):
             waiting.append(batch)
-        if waiting and (batch is None or sum(len(ray) for ray, _ in waiting) >= _FEW_RAYS):
-            ray, entry = waiting[0] if len(waiting) == 1 else np.hstack(waiting)
-            yield ray, entry
+        if waiting and (batch is None or sum(len(ray) for ray, *_ in waiting) >= _FEW_RAYS):
+            yield waiting[0] if len(waiting) == 1 else tuple(np.hstack(waiting))
             waiting = []
 
 
