@@ -102,6 +102,7 @@ def _report(what: str, seconds: list[float]) -> None:
 if __name__ == "__main__":
     print("| What | Median, ms | Longest, ms | Times |\n|---|---|---|---|")
     viewport_loop()
-    cancelling("monkeys", [0.05, 0.35, 0.6, 1, 1.5, 2])
+    cancelling("monkeys", [0.05, 0.35, 0.6, 0.9, 1.2, 1.5])
     cancelling("hdr_world", [0.5, 1.5, 3])
-    cancelling("many_monkeys", [1, 3, 4.5, 6, 8])
+    cancelling("many_monkeys", [1, 2.5, 3.5, 4.5, 5.5])
+    cancelling("instances", [0.5, 1.5, 3, 5])

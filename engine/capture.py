@@ -35,7 +35,7 @@ def capture(scene: Any, view_layer: Any) -> Scene:
     copy = scene.copy()  # It shares the objects.
     try:
         copy.render.engine = CapturingEngine.bl_idname
-        copy.render.resolution_x = copy.render.resolution_y = 4
+        copy.render.resolution_x = copy.render.resolution_y = 16  # The least for a video.
         copy.render.resolution_percentage = 100
         copy.render.use_compositing = copy.render.use_sequencer = copy.render.use_freestyle = False
         copy.render.use_render_cache = copy.render.use_persistent_data = False

@@ -133,6 +133,15 @@ def test_the_explained_terms_add_up_to_the_pixel(gallery, sampled):
     assert any(estimates) == sampled
 
 
+def test_a_scene_that_renders_to_a_video_can_be_explained(scene):
+    s.plane(s.glow()), s.camera()
+    output = scene.render.image_settings
+    if hasattr(output, "media_type"):
+        output.media_type = "VIDEO"
+    output.file_format = "FFMPEG"
+    assert explain(capture(scene, scene.view_layers[0]), 30, 20).total == [1, 1, 1]
+
+
 def test_the_explained_numbers_are_the_equations(scene):
     material = s.material(model="BLINN_PHONG", k_m=0.25, e=8)
     s.plane(material).name = 'The "floor"'
