@@ -11,7 +11,7 @@ from .leaves import leaves_of, triangles_in
 from .rays import ANY_KIND, Hits, RayKind, Rays
 from .soup import Layer, Soup
 
-_BATCH = 1 << 16  # Pairs at a time.
+_BATCH = 1 << 17  # Pairs at a time.
 _BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
 _LEAST_BUSHY = 1 << 14  # unless the pairs are so few that halves cost more than they save.
 _FEW = 3000  # For fewer, NumPy's calls cost more than its loops.

@@ -12,7 +12,7 @@ from .embree_library import Device
 from .grid import GridIntersector
 from .instances import InstanceIntersector, build_instance_trees
 from .mosaic import MosaicIntersector, build_mosaic
-from .projection import Projection
+from .projection import Projection, Surround
 from .rays import Intersector, RayKind, Shadows, Target
 from .soup import Layer, Soup
 from .strips import Grid, build_grid
@@ -64,44 +64,42 @@ class Caster:
 
     def from_camera(self, view: Projection | None) -> Intersector:
         """For the closest hits of rays that run away from the view's centre."""
-        kind = RayKind.CAMERA
+        soup, kind = self._soup, RayKind.CAMERA
         if view is None:
             return self.scattered(kind)
-        projected, trees = self._parts([view], kind)
-        return Layered([*(views[0] for views in projected), *trees])
+        self._views += 1
+        if self._grids_pay([[view]] * len(soup.layers), kind):
+            world = [self._grid(layer, kind, view, self._rays) for layer in soup.layers]
+        else:
+            world = self._trees(kind)
+        instances = [self._mosaic(kind, view)] if self._mosaics_pay() else self._instances(kind)
+        return Layered(world + instances)
 
     def toward(self, target: Target) -> Shadows:
         """For shadow rays that all have one direction, or all end at one point."""
-        vector = target.vector[:, 0]
-        if target.is_direction:
-            views = [Projection.from_far_away(vector)]
-        else:
-            views = [Projection.cube_face(vector, face) for face in range(6)]
-        projected, trees = self._parts(views, RayKind.SHADOW)
-        shadows: list[Shadows] = [ProjectedShadows(each, target) for each in projected]
-        return LayeredShadows(shadows + [CastShadows(each, target) for each in trees])
-
-    def _parts(
-        self, views: list[Projection], kind: RayKind
-    ) -> tuple[list[list[Deferred]], list[Deferred]]:
-        """What is projected, by layer and view, and BVHs for what it does not pay to project."""
-        soup, rays = self._soup, self._rays // min(len(views), 2)
+        soup, kind, parts = self._soup, RayKind.SHADOW, list[Shadows]()
         self._views += 1
-        projected, trees = [], []
-        if self._grids_pay(views, kind):
-            for layer in soup.layers:
-                projected.append([self._grid(layer, kind, view, rays) for view in views])
+        surrounds = [Surround.of(target, soup.middle_of(layer)) for layer in soup.layers]
+        if self._grids_pay([each.views for each in surrounds], kind):
+            rays = self._rays if target.is_direction else self._rays // 2
+            for layer, surround in zip(soup.layers, surrounds, strict=True):
+                grids = [self._grid(layer, kind, view, rays) for view in surround.views]
+                parts.append(ProjectedShadows(grids, surround, target))
         else:
-            trees += self._trees(kind)
+            parts += [CastShadows(tree, target) for tree in self._trees(kind)]
         if self._mosaics_pay():
-            projected.append([self._mosaic(kind, view) for view in views])
+            surround = Surround.of(target, soup.shared.to_world[:, 3].mean(axis=1, keepdims=True))
+            mosaics = [self._mosaic(kind, view) for view in surround.views]
+            parts.append(ProjectedShadows(mosaics, surround, target))
         else:
-            trees += self._instances(kind)
-        return projected, trees
+            parts += [CastShadows(tree, target) for tree in self._instances(kind)]
+        return LayeredShadows(parts)
 
-    def _grids_pay(self, views: list[Projection], kind: RayKind) -> bool:
+    def _grids_pay(self, views: list[list[Projection]], kind: RayKind) -> bool:
+        """`views` is by layer."""
         if self._is_hurried:
-            keys = (_key(layer.stamps, kind, view) for layer in self._soup.layers for view in views)
+            layers = zip(self._soup.layers, views, strict=True)
+            keys = (_key(layer.stamps, kind, view) for layer, own in layers for view in own)
             return all(job is not None and job.done for job in map(self._earlier.get, keys))
         triangles = self._soup.world_count
         fits = self._views * triangles <= _MOST_GRIDDED

@@ -9,7 +9,7 @@ import numpy as np
 from ..vectors import Array, pick
 from ..work import Job, Stop
 from .grid import blocked_in_parts
-from .projection import cube_faces_of
+from .projection import Surround
 from .rays import MISS, Hits, Intersector, Rays, Shadows, Target
 from .soup import Soup
 
@@ -82,13 +82,12 @@ class CastShadows:
 
 
 class ProjectedShadows:
-    """Shadows from a sun's view, or from the six of a cube around a point."""
+    """Shadows from a grid, or a mosaic, for each of a lamp's views."""
 
-    def __init__(self, views: list[Deferred], target: Target) -> None:
-        self._views, self._target = views, target
+    def __init__(self, grids: list[Deferred], surround: Surround, target: Target) -> None:
+        self._grids, self._surround, self._target = grids, surround, target
 
     def blocked(self, origin: Array, source: Array | None) -> Array:
-        is_sun = self._target.is_direction
-        faces = [(0, None)] if is_sun else cube_faces_of(origin - self._target.vector)
-        parts = ((grid, ray) for face, ray in faces if (grid := self._views[face].get()))
+        views = self._surround.views_of(origin)
+        parts = ((grid, ray) for view, ray in views if (grid := self._grids[view].get()))
         return blocked_in_parts(parts, origin, source, self._target)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vectors import Array, column, perpendiculars
+from ..vectors import Array, column, normalize, perpendiculars, transform_points
+from .rays import Target
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -40,18 +41,38 @@ class Projection:
         back = column(toward)
         return cls.parallel(np.pad(np.hstack([*perpendiculars(back), back]).T, (0, 1)), None)
 
+
+@dataclass(frozen=True)
+class Surround:
+    """What a lamp sees: a sun's one view, or the six faces of a cube around a point."""
+
+    views: list[Projection]
+    to_cube: Array | None = None  # (3, 4); face 2a looks up its axis a, and face 2a + 1 down it.
+
     @classmethod
-    def cube_face(cls, centre: Array, face: int) -> "Projection":
-        """One of six views that see all around: face 2a looks up axis a, face 2a + 1 down it."""
-        axes = np.roll(np.eye(3), 2 - face // 2, axis=0)
-        axes[2] *= 1 if face % 2 else -1
-        edge = 1 + 1e-6
-        to_eye = np.column_stack([axes, -axes @ centre])
-        return cls.perspective(to_eye, (-edge, edge, -edge, edge))
+    def of(cls, target: Target, subject: Array) -> "Surround":
+        """A cube turns one face to the (3, 1) `subject`, so that the others have little to do."""
+        centre = target.vector[:, 0]
+        if target.is_direction:
+            return cls([Projection.from_far_away(centre)])
+        ahead = normalize(subject - target.vector)
+        ahead = ahead if ahead.any() else column([0, 0, 1])
+        turn = np.hstack([*perpendiculars(ahead), ahead]).T
+        to_cube, edge, views = np.column_stack([turn, -turn @ centre]), 1 + 1e-6, []
+        for face in range(6):
+            to_eye = np.roll(to_cube, 2 - face // 2, axis=0)
+            to_eye[2] *= 1 if face % 2 else -1
+            views.append(Projection.perspective(to_eye, (-edge, edge, -edge, edge)))
+        return cls(views, to_cube)
+
+    def views_of(self, points: Array) -> Iterator[tuple[int, Array | None]]:
+        """Each view that sees some of the (3, N) points, and which; None for all."""
+        if self.to_cube is None:
+            return iter([(0, None)])
+        return _cube_faces_of(transform_points(self.to_cube, points))
 
 
-def cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
-    """Each face that sees some of the (3, N) offsets from the centre, and which; None for all."""
+def _cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
     x, y, z = np.abs(offset)
     on_z = (z >= x) & (z >= y)
     on_x = (x >= y) & ~on_z

@@ -63,6 +63,14 @@ class Soup:
     def world_triangles(self, kind: RayKind) -> Array:
         return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
 
+    def middle_of(self, layer: Layer) -> Array:
+        """(3, 1): about where most of its triangles are."""
+        own = range(self.world_count) if layer.holds is None else np.flatnonzero(layer.holds)
+        some = np.array(own[:: len(own) // 500 + 1], int)
+        return self.vertices[:, self.corners[0, some]].sum(axis=1, keepdims=True) / max(
+            len(some), 1
+        )
+
     def world_faces(self, layer: Layer, kind: RayKind) -> Faces:
         if (layer, kind) not in self._faces:
             is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
