@@ -2,7 +2,6 @@
 
 import json
 import resource
-import statistics
 import sys
 import threading
 import time
@@ -75,7 +74,7 @@ def timed(run: Callable[[], float], repeats: int) -> dict[str, Any]:
     times: list[float] = []
     while len(times) < repeats and sum(times) < _ENOUGH_SECONDS:
         times.append(run())
-    return {"seconds": statistics.median(times), "runs": len(times)}
+    return {"times": times}
 
 
 def megabytes(who: int) -> int:

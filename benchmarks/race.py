@@ -9,6 +9,7 @@ Run nothing else meanwhile. Each engine gets a process of its own, so its memory
 import argparse
 import json
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from typing import Any
 import scenes
 
 Result = dict[str, Any]
+OURS = "NUMPY", "EMBREE"
 
 
 def measure(scene: str, engine: str, repeats: int, with_error: bool) -> Result:
@@ -38,26 +40,49 @@ def measure(scene: str, engine: str, repeats: int, with_error: bool) -> Result:
     return result
 
 
+def seconds(result: Result) -> float:
+    return float(statistics.median(result["times"]))
+
+
+def race(name: str, peers: list[str], repeats: int) -> dict[str, Result]:
+    """A machine's speed drifts, so our short renders are timed before and after the peers'."""
+    results = {each: measure(name, each, repeats, True) for each in (*OURS, *peers)}
+    for each in OURS:
+        if len(results[each]["times"]) > 1:
+            results[each]["times"] += measure(name, each, repeats, False)["times"]
+    return results
+
+
+def stress_row(name: str, repeats: int) -> str:
+    """Timed between two runs of the monkeys."""
+    before, own, after = (
+        measure(each, "NUMPY", repeats, False) for each in ("monkeys", name, "monkeys")
+    )
+    cost = seconds(own) / statistics.median(before["times"] + after["times"])
+    cells = [name, f"{seconds(own):.2f}", len(own["times"]), f"{cost:.2f}x"]
+    return _row([*cells, own["megabytes"], _shares(own)])
+
+
 def ratio(ours: Result, peer: Result | None) -> str:
     """In brackets if it does not count, because our picture is the worse one."""
     if peer is None:
         return ""
-    times = f"{peer['seconds'] / ours['seconds']:.1f}x"
+    times = f"{seconds(peer) / seconds(ours):.1f}x"
     return times if ours["error"] <= peer["error"] else f"({times})"
 
 
 def race_rows(name: str, results: dict[str, Result]) -> list[str]:
     rows = []
     for engine, each in results.items():
-        is_ours = engine in ("NUMPY", "EMBREE")
+        is_ours = engine in OURS
         ratios = [
             ratio(each, results.get(peer)) if is_ours else "" for peer in ("Cycles", "POV-Ray")
         ]
         cells = [
             name,
             engine,
-            f"{each['seconds']:.1f}",
-            each["runs"],
+            f"{seconds(each):.1f}",
+            len(each["times"]),
             *ratios,
             f"{1000 * each['error']:.2f}",
         ]
@@ -98,31 +123,10 @@ def main() -> None:
     for name in wanted:
         build = scenes.BY_NAME[name]
         if build in scenes.RACES:
-            engines = [
-                "NUMPY",
-                "EMBREE",
-                "Cycles",
-                *["POV-Ray"] * (scenes.RACES[build] and has_povray),
-            ]
-            races += race_rows(
-                name, {each: measure(name, each, options.repeats, True) for each in engines}
-            )
+            peers = ["Cycles", *["POV-Ray"] * (scenes.RACES[build] and has_povray)]
+            races += race_rows(name, race(name, peers, options.repeats))
         else:
-            usual = measure("monkeys", "NUMPY", options.repeats, False)  # A machine's speed drifts.
-            each = measure(name, "NUMPY", options.repeats, False)
-            cost = f"{each['seconds'] / usual['seconds']:.2f}x"
-            stresses.append(
-                _row(
-                    [
-                        name,
-                        f"{each['seconds']:.2f}",
-                        each["runs"],
-                        cost,
-                        each["megabytes"],
-                        _shares(each),
-                    ]
-                )
-            )
+            stresses.append(stress_row(name, options.repeats))
     if races:
         print(
             _table(

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import OpenEXR
 from glintray.engine import messages
-from glintray.operators.building import bundled_world_image
+from glintray.operators import building
 from mathutils import Vector
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -42,9 +42,7 @@ def lamp(kind="POINT", location=(1, -1, 3), look_at=(0, 0, 0), **values):
 
 
 def assign(target, values):
-    for name, value in values.items():
-        setattr(target, name, value)
-    return target
+    return building.assign(target, **values)
 
 
 def primitive(kind, material=None, smooth=False, **options):
@@ -141,7 +139,7 @@ def world(color=(1, 1, 1), **values):
 
 
 def bundled_world(name="courtyard", **values):
-    image = bundled_world_image(name)
+    image = building.bundled_world_image(name)
     return world(lambda n: n("TexEnvironment", image=image), **values)
 
 

@@ -62,6 +62,7 @@ def test_a_moving_camera_builds_its_own_grid_alone(scene, animate, monkeypatch):
 @pytest.mark.parametrize("intersector", ["NUMPY", "EMBREE"])
 def test_a_moving_object_leaves_the_others_alone(scene, animate, monkeypatch, intersector):
     monkeypatch.setattr(geometry, "_LEAST_STILL", 1000)
+    monkeypatch.setattr(caster, "_RAYS_PER_TRIANGLE_OF_EMBREE", 0)  # Grids even in a small frame.
     scene.glintray.intersector = intersector
     drive(s.cube(s.matte((1, 0, 0)), size=1, location=(0, -1.5, 0.6)), "location", 0)
     run = animate()
@@ -104,16 +105,19 @@ def test_moving_instances_are_not_kept(scene, animate, monkeypatch):
     animate()()
 
 
-@pytest.mark.parametrize(("change", "surveys"), [("camera", 1), ("node", 4), ("pixels", 4)])
+@pytest.mark.parametrize(
+    ("change", "surveys"), [("camera", 1), ("view", 4), ("node", 4), ("pixels", 4)]
+)
 def test_the_world_is_surveyed_when_it_changes(scene, animate, monkeypatch, change, surveys):
     image = bpy.data.images.new("Sky", 8, 4, float_buffer=True)
-    s.world(lambda n: n("TexEnvironment", image=image))
+    place = "Camera" if change == "view" else "Generated"
+    s.world(lambda n: n("TexEnvironment", {0: n("TexCoord").outputs[place]}, image=image))
 
     def paint(scene, *_):
         seed = scene.frame_current if change == "pixels" else 0
         image.pixels.foreach_set(np.random.default_rng(seed).random(128, np.float32))
 
-    if change == "camera":
+    if change in ("camera", "view"):
         drive(scene.camera, "location", 0)
     elif change == "node":
         drive(scene.world.node_tree.nodes[-1].inputs["Strength"], "default_value")

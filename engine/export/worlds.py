@@ -36,7 +36,7 @@ class Worlds:
         return self._kept[1]
 
     def _same_as(self, name: str, new: World, reading: Reading) -> World | None:
-        if self._kept is None or self._kept[0] != name or reading.follows_camera:
+        if self._kept is None or self._kept[0] != name or reading.follows_objects:
             return None
         _, old, before = self._kept
         is_same = (
@@ -46,8 +46,6 @@ class Worlds:
             and len(before.pictures) == len(reading.pictures)
             and all(map(same_image, before.pictures, reading.pictures))
         )
-        if is_same:
-            reading.pictures = before.pictures  # Or both copies would stay in memory.
         return old if is_same else None
 
 

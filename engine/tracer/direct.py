@@ -22,6 +22,7 @@ Response = tuple[Array, Array | None]
 
 
 def _add_to(fresh: Array, total: Array) -> Array:
+    """Their sum, in the memory of `fresh`. A narrower total is still the constant 0."""
     return fresh if total.shape[1] < fresh.shape[1] else np.add(fresh, total, out=fresh)
 
 

@@ -71,10 +71,7 @@ class Environment:
         rows, columns = self._chance.shape
         row, down = self._rows.invert(u[0] * self._rows.total)
         cell, across = self._cells.invert(row + u[1])
-        x, y = (
-            cell - cell // columns * columns + 0.5 + _tent(across),
-            np.abs(row + 0.5 + _tent(down)),
-        )
+        x, y = cell - row * columns + 0.5 + _tent(across), np.abs(row + 0.5 + _tent(down))
         spot = np.stack([x / columns, np.minimum(y, 2 * rows - y) / rows])
         l = _direction(*spot)
         density = self._density(spot, l)

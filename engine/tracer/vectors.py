@@ -109,7 +109,7 @@ def transform_points(matrix: Array, points: Array) -> Array:
 
 
 def pick(batch: Array, index: Array) -> Array:
-    """`batch[..., index]`, several times faster. A constant, of length 1, takes any index."""
+    """`batch[..., index]`, several times faster. Only a constant, of length 1, takes any index."""
     if batch.shape[-1] == 1:
         return batch.take(index, axis=-1, mode="clip")
     if _TAKES_FAST or index.size < 1000:

@@ -32,7 +32,7 @@ class Reading:
     pass_index: int = 0
     attributes: set[str] = field(default_factory=set)
     pictures: list[Image] = field(default_factory=list)
-    follows_camera: bool = False
+    follows_objects: bool = False  # Whether it reads where the camera or another object is.
     chain: int = 0
 
     def warn(self, cause: str) -> None:

@@ -9,7 +9,7 @@ from ...tracer.textures.graph import Value, apply, is_zero, product
 from .layers import WHITE, Layer, scaled
 from .reader import Node, Translator
 
-MIRROR_ROUGHNESS = 0.08  # Metal as smooth as this, on Blender's slider, is a mirror.
+POLISHED = 0.08  # As smooth as this, on Blender's slider, metal is a mirror and glass is clear.
 
 _LEFT_OUT = {
     "Subsurface Weight": "Subsurface scattering is drawn as diffuse",
@@ -46,14 +46,14 @@ def _constant_texture(value: Any) -> Any:
 
 
 def _metal(node: Node, color: Value, f0: Value) -> list[Layer]:
-    is_smooth = apply(lambda r: 1.0 * (r <= MIRROR_ROUGHNESS), node["Roughness"])
+    is_smooth = apply(lambda r: 1.0 * (r <= POLISHED), node["Roughness"])
     gloss = Layer("gloss", color, roughness=_slope(node["Roughness"]), f0=f0)
     return scaled([replace(gloss, kind="mirror")], is_smooth) + scaled([gloss], _rest(is_smooth))
 
 
 def _glass(node: Node, color: Value) -> list[Layer]:
     roughness = node["Roughness"]
-    if callable(roughness) or roughness > MIRROR_ROUGHNESS:
+    if callable(roughness) or roughness > POLISHED:
         node.reading.warn("Rough glass is drawn clear")
     return [Layer("glass", color, ior=node["IOR"])]
 

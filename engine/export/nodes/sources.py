@@ -40,7 +40,8 @@ def _coordinates(node: Node) -> Any:
     }
     if node.rna.object is not None:
         outputs["Object"] = _in_space_of(node, node.rna.object.matrix_world)
-    node.reading.follows_camera = True
+    reads_camera = any(node.rna.outputs[name].is_linked for name in ("Camera", "Window"))
+    node.reading.follows_objects |= reads_camera or node.rna.object is not None
     if (camera := node.reading.camera) is None:
         return outputs | {"Camera": inputs.position, "Window": inputs.position}
 

@@ -17,11 +17,12 @@ from .rays import Intersector, RayKind, Shadows, Target
 from .soup import Layer, Soup
 from .strips import Grid, build_grid
 
-# A triangle costs a grid's build about as much as this many rays save by not walking a BVH.
+# A triangle costs a grid's build about as much as this many rays save by not walking our BVH,
 _RAYS_PER_TRIANGLE = 0.12
-# Views beyond this many gridded triangles share the BVH, which bounds the memory.
-_MOST_GRIDDED = 24_000_000
-_MOST_GRIDDED_INSTANCES = 40_000_000
+_RAYS_PER_TRIANGLE_OF_EMBREE = 1.5  # or Embree's.
+# Views beyond this many in grids share the BVH, which bounds the memory.
+_MOST_TRIANGLES = 16_000_000
+_MOST_INSTANCED_FACES = 20_000_000
 
 _KINDS = [kind for kind in RayKind if kind != RayKind.ALL]
 
@@ -102,14 +103,15 @@ class Caster:
             keys = (_key(layer.stamps, kind, view) for layer, own in layers for view in own)
             return all(job is not None and job.done for job in map(self._earlier.get, keys))
         triangles = self._soup.world_count
-        fits = self._views * triangles <= _MOST_GRIDDED
-        return fits and self._rays >= _RAYS_PER_TRIANGLE * triangles
+        price = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
+        return self._views * triangles <= _MOST_TRIANGLES and self._rays >= price * triangles
 
     def _mosaics_pay(self) -> bool:
-        """Embree's own BVH is as fast."""
-        triangles = self._soup.shared.triangle_count
-        fits = 0 < self._views * triangles <= _MOST_GRIDDED_INSTANCES
-        return fits and self._detail_rays >= _RAYS_PER_TRIANGLE * triangles and not self._embree
+        if self._embree is not None or not self._detail_rays or not len(self._soup.shared):
+            return False  # Embree's own BVH is as fast.
+        faces = self._soup.instanced_face_count
+        fits = self._views * faces <= _MOST_INSTANCED_FACES
+        return fits and self._detail_rays >= 2 * _RAYS_PER_TRIANGLE * faces
 
     def _grid(self, layer: Layer, kind: RayKind, view: Projection, rays: int) -> Deferred:
         steps = build_world_grid(self._soup, layer, kind, view, rays)

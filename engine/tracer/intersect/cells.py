@@ -10,8 +10,8 @@ from ..work import Steps, spans
 from .outlines import BITS, MARGIN, Outlines
 from .splits import finest_split, take_census
 
-_CROWDED = 64
-_RAYS_PER_FACE = 16
+_CROWDED = 64  # A cell with more entries than this is split,
+_RAYS_PER_FACE = 16  # given this many rays for each face.
 _MOST_LEVELS = 6
 _BATCH = 1 << 16
 

@@ -157,7 +157,7 @@ class EmbreeIntersector:
 def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
     """The mask that turns all 16 lanes on, and (packets, rows); both aligned to 64 bytes."""
     size = span.stop - span.start
-    count, height = -(-size // PACKET), PACKET_ROWS  # Even rtcOccluded16 reads the rows of the hit.
+    count = -(-size // PACKET)
     rows = np.empty((ROWS["ray.tfar"] + 1, count * PACKET), np.float32)
     with np.errstate(over="ignore"):
         rows[ROWS["ray.org_x"] :][:3, :size] = rays.origin[:, span]
@@ -166,9 +166,12 @@ def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
     rows[ROWS["ray.time"]] = 0
     rows[:, size:] = rows[:, size - 1 : size]  # Spare lanes repeat the last ray.
 
-    memory = np.empty((count * height + 2) * _ROW.itemsize, np.uint8)
-    memory = memory[-memory.ctypes.data % 64 :][: (count * height + 1) * _ROW.itemsize].view(_ROW)
-    valid, packets = memory[:1], memory[1:].reshape(count, height)
+    # Even rtcOccluded16 reads the rows of the hit, so every packet has them.
+    memory = np.empty((count * PACKET_ROWS + 2) * _ROW.itemsize, np.uint8)
+    memory = memory[-memory.ctypes.data % 64 :][: (count * PACKET_ROWS + 1) * _ROW.itemsize].view(
+        _ROW
+    )
+    valid, packets = memory[:1], memory[1:].reshape(count, PACKET_ROWS)
     for number, row in enumerate(rows.view(_ROW)):
         packets[:, number] = row
     all_bits, no_bits = np.repeat(np.array([-1, 0], np.int32), PACKET).view(_ROW)

@@ -19,9 +19,8 @@ from .soup import Soup
 from .strips import BLOCK, FEW, MANY, Grid
 
 _ONE_BY_ONE = 4  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
-_FEW_RAYS = (
-    6000  # So few rays take all theirs at once: another round would cost more than it saves.
-)
+# So few rays take all theirs at once: another round would cost more than it saves.
+_FEW_RAYS = 6000
 _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]
@@ -95,22 +94,22 @@ class GridIntersector:
             yield ray, pick(only, ray), None
 
         few, many = np.flatnonzero(only == FEW), np.flatnonzero(only == MANY)
-        if not len(few) + len(many):
-            return
-        limits = grid.depth_limits(place, cell, deepest)
-        short, long = pick(cell, few), pick(cell, many)
+        if len(few) or len(many):
+            entries = self._entries(few, many, place, cell, grid.depth_limits(place, cell, deepest))
+            for ray, triangle, face in _joined(self._sieve(_joined(entries), place, source)):
+                yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+
+    def _entries(
+        self, few: Array, many: Array, place: Array, cell: Array, limits: Limits
+    ) -> Batches:
+        """(ray, entry): all of a short list, and of a long one those that the strips leave."""
+        grid, short, long = self._grid, pick(cell, few), pick(cell, many)
         strips = grid.strips_at(pick(place, many), long)
-        bits = (
-            (1 << pick(grid.count, short)) - 1,
-            grid.members_at(pick(grid.first_block, long), strips),
-        )
+        members = grid.members_at(pick(grid.first_block, long), strips)
+        bits = np.append((1 << pick(grid.count, short)) - 1, members)
         first = pick(grid.first_entry, np.append(short, long))
-        entries = chain(
-            self._first_block(np.append(few, many), first, np.append(*bits), limits),
-            self._further_blocks(many, long, strips, limits),
-        )
-        for ray, triangle, face in _joined(self._sieve(_joined(entries), place, source)):
-            yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+        yield from self._first_block(np.append(few, many), first, bits, limits)
+        yield from self._further_blocks(many, long, strips, limits)
 
     def _sieve(self, entries: Batches, place: Array, source: Array | None) -> Batches:
         """From (ray, entry) to the (ray, triangle, face) that may be hits."""

@@ -14,7 +14,6 @@ from ..vectors import (
 from ..work import Steps, Stop, spans
 from .bvh import SLACK, TreeIntersector, walk
 from .bvh_build import Forest, build_forest
-from .faces import Faces
 from .leaves import leaves_of
 from .rays import MISS, Hits, RayKind, Rays
 from .soup import Soup
@@ -31,11 +30,7 @@ class InstanceTrees:
 
 def build_instance_trees(soup: Soup) -> Steps[InstanceTrees]:
     shared = soup.shared
-    is_shared = soup.visibility > 0
-    is_shared[: soup.world_count] = False
-    lower, upper, items = yield from leaves_of(
-        Faces.pair_up(soup.vertices, soup.corners, is_shared)
-    )
+    lower, upper, items = yield from leaves_of(soup.shared_faces)
     sizes = np.diff(np.searchsorted(items, 2 * shared.starts))
     meshes = yield from build_forest(lower, upper, items, sizes)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..vectors import Array, pick, transform_points, transform_vectors
+from ..work import lazy
 from .faces import Faces
 from .rays import RayKind
 from .triangles import intersect
@@ -32,11 +33,6 @@ class SharedMeshes:
 
     def __len__(self) -> int:
         return len(self.mesh)
-
-    @property
-    def triangle_count(self) -> int:
-        """Of all instances together."""
-        return int(np.diff(self.starts)[self.mesh].sum())
 
     def localize(self, instance: Array, origin: Array, direction: Array) -> tuple[Array, Array]:
         """Rays in their instances' spaces. Directions are not normalised, so t stays the same."""
@@ -66,10 +62,20 @@ class Soup:
     def middle_of(self, layer: Layer) -> Array:
         """(3, 1): about where most of its triangles are."""
         own = range(self.world_count) if layer.holds is None else np.flatnonzero(layer.holds)
-        some = np.array(own[:: len(own) // 500 + 1], int)
-        return self.vertices[:, self.corners[0, some]].sum(axis=1, keepdims=True) / max(
-            len(some), 1
-        )
+        some = self.vertices[:, self.corners[0, np.array(own[:: len(own) // 500 + 1], int)]]
+        return some.sum(axis=1, keepdims=True) / max(some.shape[1], 1)
+
+    @lazy
+    def shared_faces(self) -> Faces:
+        """Of all shared meshes, each once."""
+        is_shared = self.visibility > 0
+        is_shared[: self.world_count] = False
+        return Faces.pair_up(self.vertices, self.corners, is_shared)
+
+    @property
+    def instanced_face_count(self) -> int:
+        sizes = np.diff(np.searchsorted(self.shared_faces.triangle, self.shared.starts))
+        return int(sizes[self.shared.mesh].sum())
 
     def world_faces(self, layer: Layer, kind: RayKind) -> Faces:
         if (layer, kind) not in self._faces:

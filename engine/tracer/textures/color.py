@@ -70,7 +70,8 @@ def look_up(table: Array, x: Array, smooth: bool = True) -> Array:
     place = np.clip(np.nan_to_num(np.atleast_1d(x)), 0, 1) * (table.shape[-1] - 1)
     index = place.astype(int)
     below = pick(table, index)
-    return mix(place - index, below, pick(table, index + 1)) if smooth else below
+    above = pick(table, np.minimum(index + 1, table.shape[-1] - 1))
+    return mix(place - index, below, above) if smooth else below
 
 
 def _take_hsv(channels: tuple[int, ...], needs_color: int | None) -> Callable[..., Array]:
