@@ -7,6 +7,7 @@ import numpy as np
 
 from ..tracer.camera import Camera
 from ..tracer.stage import Region
+from ..tracer.vectors import inverse
 from .cameras import export_camera, frame_window
 from .lamps import without_scale
 from .notes import Notes
@@ -45,7 +46,7 @@ def _border(owner: Any, prefix: str) -> Any:
 def _from_matrices(view: Any) -> Camera:
     """From the very matrices that the overlays are drawn with, so the two line up."""
     m = np.array(view.window_matrix, float)
-    to_world = without_scale(np.linalg.inv(np.array(view.view_matrix, float)))
+    to_world = without_scale(inverse(view.view_matrix))
     sides = np.array([-1.0, 1.0])
     if view.is_perspective:
         x, y = (sides + m[0, 2]) / m[0, 0], (sides + m[1, 2]) / m[1, 1]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .intersect import Projection, Rays, Window
-from .vectors import Array, length, normalize, transform_points, transform_vectors
+from .vectors import Array, inverse, length, normalize, transform_points, transform_vectors
 
 _FAR_AWAY = 1e12
 
@@ -74,12 +74,11 @@ class Camera:
             return None
         x, y = self._on_window(np.array(part[:2]), np.array(part[2:]))
         view = Projection.parallel if self.kind == "ORTHOGRAPHIC" else Projection.perspective
-        to_eye = np.linalg.inv(np.asarray(self.to_world, float))  # In float32, rays would miss it.
-        return view(to_eye, (x.min(), x.max(), y.min(), y.max()))
+        return view(inverse(self.to_world), (x.min(), x.max(), y.min(), y.max()))
 
     def depth(self, position: Array) -> Array:
         """As in Cycles: along the view axis, or the plain distance in a panorama."""
-        local = transform_points(np.linalg.inv(self.to_world)[:3], position)
+        local = transform_points(inverse(self.to_world)[:3], position)
         return length(local) if self.kind == "PANORAMA" else -local[2]
 
     def _on_window(self, x: Array, y: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from .intersect import Layer, RayKind, SharedMeshes, Soup
 from .intersect.triangles import planes_of
 from .scene import Mesh, Object
 from .tables import Batch, Tables, as_partial
-from .vectors import Array, pick
+from .vectors import Array, inverse, pick
 from .work import Steps
 
 # Copies in world space are traced several times faster than instances, at about 300 bytes a
@@ -119,7 +119,7 @@ def _invert(matrices: Array) -> Array:
     volumes = np.linalg.norm(matrices[:, :3, :3], axis=1).prod(axis=1)
     regular = np.abs(np.linalg.det(matrices)) > 1e-9 * volumes
     inverses = np.zeros_like(matrices)
-    inverses[regular] = np.linalg.inv(matrices[regular])
+    inverses[regular] = inverse(matrices[regular])
     return inverses
 
 

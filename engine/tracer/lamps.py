@@ -19,11 +19,13 @@ from .vectors import (
     clamp,
     column,
     dot,
+    inverse,
     length,
     normalize,
     transform_vectors,
 )
 from .vectors import transform_points as to_local
+from .work import lazy
 
 
 class Light(NamedTuple):
@@ -215,9 +217,9 @@ class AreaLamp(Lamp):
         radiance = self.power / (np.pi * area) * self._through_grid(cosine) * inside
         return Light(l, distance, column(self.color), radiance / density, density)
 
-    @property
+    @lazy
     def _to_lamp(self) -> Array:
-        return np.linalg.inv(self.to_world)[:3]
+        return inverse(self.to_world)[:3]
 
     @property
     def _has_grid(self) -> bool:

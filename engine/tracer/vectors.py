@@ -108,6 +108,18 @@ def transform_points(matrix: Array, points: Array) -> Array:
     return total
 
 
+def inverse(matrices: ArrayLike) -> Array:
+    """Of (..., 4, 4) affine matrices, in float64.
+
+    Not `np.linalg.inv`, which wakes BLAS's threads; they then spin on the cores that we need.
+    """
+    x, y, z, shift = np.moveaxis(np.asarray(matrices, float)[..., :3, :], (-1, -2), (0, 1))
+    rows = np.stack([cross(y, z), cross(z, x), cross(x, y)]) / dot(x, cross(y, z))
+    result = np.zeros((4, 4, *x.shape[1:]))
+    result[:3, :3], result[:3, 3], result[3, 3] = rows, -transform_vectors(rows, shift), 1
+    return np.moveaxis(result, (0, 1), (-2, -1))
+
+
 def pick(batch: Array, index: Array) -> Array:
     """`batch[..., index]`, several times faster. Only a constant, of length 1, takes any index."""
     if batch.shape[-1] == 1:

@@ -49,7 +49,7 @@ class Rays:
         return len(self.far)
 
     def __getitem__(self, index: Array) -> "Rays":
-        if len(index) == len(self) and (index[1:] > index[:-1]).all():
+        if self._is_all(index):
             return self
         source = None if self.source is None else pick(self.source, index)
         return Rays(
@@ -57,7 +57,12 @@ class Rays:
         )
 
     def vectors(self, index: Array) -> tuple[Array, Array]:
+        if self._is_all(index):
+            return self.origin, self.direction
         return pick(self.origin, index), pick(self.direction, index)
+
+    def _is_all(self, index: Array) -> bool:
+        return len(index) == len(self) and bool((index[1:] > index[:-1]).all())
 
     def at(self, t: Array) -> Array:
         return self.origin + t * self.direction
