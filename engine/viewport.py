@@ -24,6 +24,8 @@ from .tracer.progressive import Progressive
 from .tracer.scene import Scene
 from .tracer.work import Job
 
+# Blender draws regions this much of a pixel off, which would blend each pixel with its neighbours.
+_PIXEL_SHIFT = 0.01
 _REDRAW_SECONDS = 0.3
 _open: "weakref.WeakSet[Viewport]" = weakref.WeakSet()
 
@@ -131,7 +133,8 @@ class Viewport:
             )
         gpu.state.blend_set("ALPHA_PREMULT")
         engine.bind_display_space_shader(scene)
-        draw_texture_2d(self._texture, (at.x, at.y), at.width, at.height)
+        x, y = at.x - _PIXEL_SHIFT, at.y - _PIXEL_SHIFT
+        draw_texture_2d(self._texture, (x, y), at.width, at.height)
         engine.unbind_display_space_shader()
         gpu.state.blend_set("NONE")
 
