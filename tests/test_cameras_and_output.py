@@ -51,7 +51,10 @@ def test_depth_of_field(scene, opening):
     assert np.abs(ours - theirs).sum() < 0.06 * theirs[..., :3].sum()
 
 
-@pytest.mark.parametrize("limits", [{}, {"longitude_min": -0.5, "latitude_max": 0.7}], ids=str)
+PART = {"longitude_min": -0.5, "latitude_max": 0.7}
+
+
+@pytest.mark.parametrize("limits", [{}, PART, PART | {"shift_x": -0.2, "shift_y": 0.1}], ids=str)
 def test_equirectangular_panorama(scene, limits):
     s.camera(type="PANO", panorama_type="EQUIRECTANGULAR", **limits)
     s.world(lambda n: n("VectorMath", {0: n("TexCoord")}, operation="ABSOLUTE"))

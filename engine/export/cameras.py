@@ -29,11 +29,11 @@ def export_camera(
     to_world = without_scale(matrix)
     clip, lens = (data.clip_start, data.clip_end), _lens(data, to_world)
 
-    if stereo is not None and data.type == "PANO" and data.stereo.use_spherical_stereo:
-        notes.add(subject, "Spherical stereo is drawn as two plain panoramas")
+    is_pair = stereo is not None and render.views_format == "STEREO_3D"
+    if is_pair and data.type != "ORTHO" and data.stereo.use_spherical_stereo:
+        notes.add(subject, "Spherical stereo is drawn as two plain views")
     if data.type == "PANO" and data.panorama_type == "EQUIRECTANGULAR":
-        window = data.longitude_min, data.longitude_max, data.latitude_min, data.latitude_max
-        return Camera(to_world, window, "PANORAMA", clip, lens)
+        return Camera(to_world, _panorama_window(data, shift_x), "PANORAMA", clip, lens)
     if data.type not in ("PERSP", "ORTHO"):
         notes.add(subject, "Fisheye and other special lenses are drawn as a perspective")
     kind = "ORTHOGRAPHIC" if data.type == "ORTHO" else "PERSPECTIVE"
@@ -50,6 +50,18 @@ def frame_window(data: Any, render: Any, shift_x: float | None = None) -> Window
     x, y = (data.shift_x if shift_x is None else shift_x) * size, data.shift_y * size
     half_width, half_height = size * width / fitted / 2, size * height / fitted / 2
     return x - half_width, x + half_width, y - half_height, y + half_height
+
+
+def _panorama_window(data: Any, shift_x: float) -> Window:
+    """A shift of 1 moves it by its own width or height."""
+    x = shift_x * (data.longitude_max - data.longitude_min)
+    y = data.shift_y * (data.latitude_max - data.latitude_min)
+    return (
+        data.longitude_min + x,
+        data.longitude_max + x,
+        data.latitude_min + y,
+        data.latitude_max + y,
+    )
 
 
 def frame_size(render: bpy.types.RenderSettings) -> tuple[int, int]:

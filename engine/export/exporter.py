@@ -8,6 +8,8 @@ from ..tracer.camera import Camera
 from ..tracer.material import Material
 from ..tracer.scene import Object, Scene, Settings, World
 from ..tracer.work import RenderError, Steps
+from .exposure import Exposure
+from .ignored import note_ignored
 from .images import Images
 from .intersectors import export_intersector
 from .materials import export_material
@@ -56,6 +58,7 @@ class Exporter:
         self._materials: list[int] = []
         self._worlds = Worlds()
         self._world: World | None = None
+        self._exposure = Exposure()
 
     def export(
         self,
@@ -92,10 +95,13 @@ class Exporter:
         world = self._worlds.get(depsgraph, self._images, camera, notes)
         self.has_changed |= world is not self._world
         self._world = world
-        _note_effects(depsgraph.scene_eval, notes)
-        return Scene(
+        scene = Scene(
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )
+        _note_file(depsgraph.scene_eval, notes)
+        note_ignored(depsgraph, contents.sources, scene, notes, viewport)
+        self.has_changed |= self._exposure.follow(depsgraph.scene_eval)
+        return self._exposure.applied_to(scene)
 
     def _forget_what_changed(self, depsgraph: bpy.types.Depsgraph, trusts_updates: bool) -> None:
         """A final render reads meshes and images again, and compares; a viewport is told."""
@@ -114,7 +120,7 @@ class Exporter:
             self._worlds.forget()
 
 
-def _note_effects(scene: Any, notes: Notes) -> None:
+def _note_file(scene: Any, notes: Notes) -> None:
     if scene.glintray.format_version > FORMAT_VERSION:
         notes.add(
             f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"
@@ -122,7 +128,3 @@ def _note_effects(scene: Any, notes: Notes) -> None:
     for library in bpy.data.libraries:
         if library.is_missing:
             notes.add(f'"{library.name}"', "What is linked from a missing file is left out")
-    if scene.render.use_freestyle:
-        notes.add(f'scene "{scene.name}"', "Freestyle lines are left out")
-    if scene.render.use_motion_blur:
-        notes.add(f'scene "{scene.name}"', "Motion blur is left out")

@@ -19,11 +19,8 @@ def export_lamp(
 ) -> Lamp | None:
     """None if it gives no light."""
     light, subject = lamp_object.data, f'lamp "{lamp_object.name}"'
-    if getattr(getattr(light, "cycles", None), "is_portal", False):
+    if light.type == "AREA" and getattr(getattr(light, "cycles", None), "is_portal", False):
         return None
-    linking = lamp_object.light_linking
-    if linking.receiver_collection or linking.blocker_collection:
-        notes.add(subject, "Light linking is ignored")
     common: dict[str, Any] = {
         "name": lamp_object.name,
         "color": tuple(color_of(light, Reading(subject, notes)).tolist()),

@@ -91,9 +91,7 @@ class _Reader:
         """(T, 3, C), or None if the mesh has no such thing."""
         mesh = self._mesh
         if name == GENERATED:
-            size = np.array(mesh.texspace_size)
-            centred = (self.vertices - np.array(mesh.texspace_location)) / np.where(size, size, 1)
-            return self._spread((centred / 2 + 0.5).astype(np.float32), "POINT")
+            return self._spread(_generated(mesh), "POINT")
         prefix, layer = name[: name.index(":") + 1], name.partition(":")[2]
         if prefix == COLOR:
             values = self._layer(layer or mesh.attributes.default_color_name)
@@ -116,6 +114,17 @@ class _Reader:
     def _spread(self, values: Array, domain: str) -> Array:
         index = np.repeat(self.faces[:, None], 3, 1) if domain == "FACE" else self.by_domain[domain]
         return values.take(index, axis=0)
+
+
+def _generated(mesh: Any) -> Array:
+    """(V, 3) where each vertex was before it was deformed, 0 to 1 across the texture space.
+
+    For a render or a rendered viewport, Blender carries those places through the modifiers.
+    """
+    rest = _read(mesh.vertices, "undeformed_co", 3, np.float32)
+    half_size = np.array(mesh.texspace_size)
+    centred = (rest - np.array(mesh.texspace_location)) / np.where(half_size, half_size, np.inf)
+    return (centred / 2 + 0.5).astype(np.float32)
 
 
 def _as_rgba(values: Array) -> Array:

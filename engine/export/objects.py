@@ -1,6 +1,5 @@
 """Walks the depsgraph's instances, and sorts them into objects, lamps and warnings."""
 
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -15,6 +14,7 @@ from ..tracer.work import Steps
 from .lamps import export_lamp
 from .meshes import export_mesh, same_mesh
 from .notes import Notes
+from .object_random import object_random
 
 _SWITCHES = {
     RayKind.CAMERA: "visible_camera",
@@ -29,6 +29,8 @@ _NOT_DRAWN = {
     "POINTCLOUD": "Point clouds are not drawn",
     "VOLUME": "Volumes are left out",
 }
+# The view layer's switch for each type of object.
+_FILTERS = {"MESH": "use_solid", "CURVES": "use_strand", "VOLUME": "use_volumes"}
 
 # Gives a material's number in the scene, and the attributes that it reads.
 MaterialNumbers = Callable[[bpy.types.Material | None], tuple[int, frozenset[str]]]
@@ -75,6 +77,7 @@ class Meshes:
 class Contents:
     objects: list[Object] = field(default_factory=list)
     lamps: list[Lamp] = field(default_factory=list)
+    sources: dict[Any, None] = field(default_factory=dict)  # Blender's objects behind them.
 
 
 def export_contents(
@@ -87,30 +90,39 @@ def export_contents(
     """Run it to its end or drop it at once: Blender must not change while it is paused."""
     contents = Contents()
     scene: Any = depsgraph.scene_eval
+    layer: Any = depsgraph.view_layer_eval
     for instance in depsgraph.object_instances:
         yield
         item: Any = instance.object
         host: Any = instance.parent if instance.is_instance else item
         if viewport is not None and not host.visible_in_viewport_get(viewport):
             continue
-        if instance.show_particles and len(item.particle_systems):
-            _note_hair(item, notes)
+        if instance.show_particles and len(item.particle_systems) and layer.use_strand:
+            _note_hair(item, viewport is not None, notes)
         if not instance.show_self:
             continue
-        if item.type not in ("MESH", "LIGHT"):
-            _note_kind(item, notes)
+        kind = "VOLUME" if _is_smoke(item) else item.type
+        if kind in _FILTERS and not getattr(layer, _FILTERS[kind]):
+            continue
+        if kind not in ("MESH", "LIGHT"):
+            if kind == "VOLUME" or (kind in _NOT_DRAWN and len(item.data.points)):
+                notes.add(f'object "{item.name}"', _NOT_DRAWN[kind])
             continue
         to_world = np.array(instance.matrix_world, float)
         if not np.abs(to_world).max() < 1e18:
             notes.add(f'object "{item.name}"', "An object whose place is not a number is left out")
-        elif item.type == "LIGHT":
+            continue
+        if kind == "LIGHT":
             soft = scene.glintray.soft_shadows
-            if lamp := export_lamp(item, to_world, _visibility(item, host), soft, notes):
-                contents.lamps.append(lamp)
+            lamp = export_lamp(item, to_world, _visibility(item, host), soft, notes)
+            if lamp is None:
+                continue
+            contents.lamps.append(lamp)
         else:
             contents.objects.append(
                 _export_object(instance, to_world, depsgraph.view_layer, meshes, numbers, notes)
             )
+        contents.sources[item.original] = contents.sources[host.original] = None
     return contents
 
 
@@ -127,7 +139,6 @@ def _export_object(
     visibility = _visibility(item, host)
     if not is_holdout and host.original.indirect_only_get(view_layer=layer):
         visibility &= ~RayKind.CAMERA.value
-    random = instance.random_id if instance.is_instance else zlib.crc32(item.name.encode())
     return Object(
         meshes.get(item, wanted, notes),
         tuple(number for number, _ in slots),
@@ -138,7 +149,7 @@ def _export_object(
         item.is_shadow_catcher or host.is_shadow_catcher,
         item.pass_index,
         item.color[:],
-        random % 2**32 / 2**32,
+        object_random(instance),
     )
 
 
@@ -150,15 +161,23 @@ def _visibility(item: Any, host: Any) -> int:
     )
 
 
-def _note_hair(item: Any, notes: Notes) -> None:
-    for system in item.particle_systems:
-        if system.settings.type == "HAIR" and system.settings.render_type == "PATH":
-            notes.add(f'object "{item.name}"', _NOT_DRAWN["CURVES"])
+def _note_hair(item: Any, is_viewport: bool, notes: Notes) -> None:
+    for modifier in item.modifiers:
+        is_on = modifier.show_viewport if is_viewport else modifier.show_render
+        if is_on and modifier.type == "PARTICLE_SYSTEM":
+            settings = modifier.particle_system.settings
+            if settings.type == "HAIR" and settings.render_type == "PATH":
+                notes.add(f'object "{item.name}"', _NOT_DRAWN["CURVES"])
 
 
-def _note_kind(item: Any, notes: Notes) -> None:
-    if item.type in _NOT_DRAWN and (item.type == "VOLUME" or len(item.data.points)):
-        notes.add(f'object "{item.name}"', _NOT_DRAWN[item.type])
+def _is_smoke(item: Any) -> bool:
+    """Cycles draws the volume inside a gas domain, and never its box."""
+    return any(
+        each.type == "FLUID"
+        and each.fluid_type == "DOMAIN"
+        and each.domain_settings.domain_type == "GAS"
+        for each in item.modifiers
+    )
 
 
 def same_objects(these: tuple[Object, ...], those: tuple[Object, ...]) -> bool:

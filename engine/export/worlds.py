@@ -27,6 +27,7 @@ class Worlds:
         """With `images` other than last time, it reads its pictures again and compares them."""
         layer = depsgraph.view_layer_eval
         world = getattr(layer, "world_override", None) or depsgraph.scene_eval.world
+        world = world if layer.use_sky else None
         name = world.name_full if world else ""
         if self._kept is None or self._kept[0] != name or self._kept[2].images is not images:
             reading = Reading(f'world "{name}"', Notes(), images, camera, is_world=True)

@@ -1,0 +1,49 @@
+"""Cycles' film exposure, which multiplies the light in every pixel.
+
+A pixel is linear in the lamps, the emitters and the world. Multiplying those instead gives the same
+picture, and keeps the passes and a pixel's explanation adding up to it.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..tracer.scene import Scene, World
+from ..tracer.textures.graph import apply
+
+
+class Exposure:
+    def __init__(self) -> None:
+        self._factor = 1.0
+        # A world and its exposed copy. While that stays the very same, its survey is kept.
+        self._worlds: tuple[World, World] | None = None
+
+    def follow(self, scene: Any) -> bool:
+        """Reads it from Blender's scene, and returns whether it has changed."""
+        factor = getattr(getattr(scene, "cycles", None), "film_exposure", 1.0)
+        if factor == self._factor:
+            return False
+        self._factor, self._worlds = factor, None
+        return True
+
+    def applied_to(self, scene: Scene) -> Scene:
+        if self._factor == 1:
+            return scene
+        world = scene.world
+        if self._worlds is None or self._worlds[0] is not world:
+            ambient = world.ambient and self._scaled(world.ambient)
+            self._worlds = world, replace(world, color=self._scaled(world.color), ambient=ambient)
+        return replace(
+            scene,
+            lamps=tuple(replace(lamp, color=self._scaled(lamp.color)) for lamp in scene.lamps),
+            materials=tuple(
+                each.changed(emission=self._scaled(each["emission"])) for each in scene.materials
+            ),
+            world=self._worlds[1],
+        )
+
+    def _scaled(self, color: Any) -> Any:
+        if callable(color):
+            return apply(np.multiply, color, self._factor)
+        return tuple(self._factor * channel for channel in color)
