@@ -85,7 +85,7 @@ class Emitters:
 
         distance = np.maximum(length(spot - position), TINY)
         l = (spot - position) / distance
-        hits = Hits(distance, triangle, np.full(len(triangle), MISS))
+        hits = Hits(distance, triangle, np.full(len(triangle), MISS, np.intp))
         points = Points(self._geometry, hits, spot, -l, RayKind.DIFFUSE)
         values = PointValues(self._materials, points)
         density = self.density(points, distance)

@@ -75,10 +75,13 @@ def pack(
     to_world, to_object = (
         np.ascontiguousarray(each[:, :3].transpose(1, 2, 0)) for each in (matrices, inverses)
     )
-    instances = np.concatenate([np.zeros(0, int), *(batch.objects for batch in shared)])
+    instances = np.concatenate([np.zeros(0, np.intp), *(batch.objects for batch in shared)])
     shared_meshes = SharedMeshes(
         starts=tables.starts[copied:],
-        mesh=np.repeat(np.arange(len(shared)), np.array([len(b.objects) for b in shared], int)),
+        mesh=np.repeat(
+            np.arange(len(shared), dtype=np.intp),
+            np.array([len(b.objects) for b in shared], np.intp),
+        ),
         to_world=pick(to_world, instances),
         to_object=pick(to_object, instances),
         visibility=visibility[instances] | as_partial(visibility[instances]),
@@ -150,7 +153,9 @@ def _batches(
         if is_shared and not planes_of(*mesh.vertices[mesh.triangles].transpose(1, 2, 0))[1].any():
             continue
         copies = _ONE_FOR_ALL if is_shared else (matrices[members], visibility[members])
-        batches.append(Batch(mesh, materials, np.array(members), meshes[mesh], is_shared, *copies))
+        batches.append(
+            Batch(mesh, materials, np.array(members, np.intp), meshes[mesh], is_shared, *copies)
+        )
     return sorted(batches, key=lambda batch: batch.is_shared), meshes
 
 

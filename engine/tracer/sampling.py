@@ -28,7 +28,7 @@ def lattice(count: int) -> Array:
 
     Point i lies opposite point count − 1 − i, so their mean is the centre.
     """
-    steps = np.arange(count)
+    steps = np.arange(count, dtype=np.int64)
     golden = round(count * 0.381966)
     strides = [s for s in range(max(golden - 8, 1), golden + 9) if np.gcd(s, count) == 1]
 
@@ -70,7 +70,7 @@ def net(count: int) -> Array:
 
     Odd strata have their low bits set, which mirrors the word there, so a gradient's mean is exact.
     """
-    bits, steps = count.bit_length() - 1, np.arange(count)
+    bits, steps = count.bit_length() - 1, np.arange(count, dtype=np.int64)
     mirrored = sum((steps >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
     strata, width = np.stack([steps, np.asarray(mirrored)]), 2**32 // count
     return (strata * width + strata % 2 * (width - 1)).astype(np.uint32)
@@ -133,7 +133,7 @@ class RunningTotal:
 
     def invert(self, values: Array) -> tuple[Array, Array]:
         """The interval that holds each value, and how far into it that is."""
-        index = pick(self._guide, (values * self._scale).astype(int)).astype(int)
+        index = pick(self._guide, (values * self._scale).astype(np.intp)).astype(np.intp)
         low, high = pick(self._ends, index), pick(self._ends[1:], index)
         wrong = np.flatnonzero((values < low) | (values >= high))
         index[wrong] = right = self._search(pick(values, wrong))

@@ -28,7 +28,7 @@ def transmittance(
 
 
 def _through_alpha(stage: Stage, rays: Rays) -> Array:
-    passes, ray = np.ones(len(rays)), np.arange(len(rays))
+    passes, ray = np.ones(len(rays)), np.arange(len(rays), dtype=np.intp)
     intersector = stage.caster.scattered(RayKind.PARTIAL_SHADOW)
     for _ in range(MOST_LAYERS + 1):
         hits = intersector.closest(rays)

@@ -54,14 +54,14 @@ class Tables:
     starts: Array  # Each batch's first triangle, and the end.
 
     def __init__(self, batches: list[Batch], is_opaque: Array) -> None:
-        self.starts = np.cumsum([0, *(batch.triangle_count for batch in batches)])
+        self.starts = np.cumsum([0, *(batch.triangle_count for batch in batches)], dtype=np.intp)
         count = int(self.starts[-1])
         if count > MOST_TRIANGLES:
             raise RenderError(
                 f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
             )
         self.vertices = np.empty((3, sum(len(b.mesh.vertices) * len(b.matrices) for b in batches)))
-        self.corners = np.empty((3, count), int)
+        self.corners = np.empty((3, count), np.intp)
         self.planes, self.area = np.empty((12, count)), np.empty(count)
         self.normals = np.zeros((9, count), np.float32)
         self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
@@ -102,7 +102,9 @@ class Tables:
         to_normals = _cofactors(batch.matrices[:, :3, :3]) * handedness[:, None, None]
 
         def fill(span: slice) -> None:
-            copy, triangle = np.divmod(np.arange(span.start, span.stop), len(mesh.triangles))
+            copy, triangle = np.divmod(
+                np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
+            )
             rows = slice(start + span.start, start + span.stop)
             corners = mesh.triangles.take(triangle, axis=0).T
             self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))

@@ -52,7 +52,7 @@ def trace_pixels(
     settings, camera = stage.scene.settings, stage.scene.camera
     spots = (pixels[:, :, None] + offsets[:, None]).reshape(2, -1)
     spots /= [[settings.width], [settings.height]]
-    sample = np.arange(spots.shape[1])
+    sample = np.arange(spots.shape[1], dtype=np.intp)
     history = np.zeros(len(sample), np.uint32)
     dice = Dice(pixels, offsets.shape[1], settings.seed)
     rays, travelled = camera.rays(spots, dice.roll_for(sample, history, 0) if camera.lens else None)

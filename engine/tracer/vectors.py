@@ -147,5 +147,7 @@ def put(batch: Array, index: Array, values: Array) -> None:
 
 def count_up(counts: Array) -> tuple[Array, Array]:
     """Unroll `for i, n in enumerate(counts): for j in range(n)` into the arrays i and j."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - pick(np.cumsum(counts) - counts, owner)
+    owner = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
+    return owner, np.arange(len(owner), dtype=np.intp) - pick(
+        np.cumsum(counts, dtype=np.intp) - counts, owner
+    )

@@ -30,7 +30,7 @@ def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> 
     """
     unit = np.minimum(reach, _FARTHEST)  # In here, t runs from 0 to 1.
     slabs, limit = _slabs(rays, unit), None
-    pending = [(np.arange(len(rays)), roots, np.zeros(len(rays), np.float32))]
+    pending = [(np.arange(len(rays), dtype=np.intp), roots, np.zeros(len(rays), np.float32))]
     leaves: list[Pairs] = []
     while pending:
         stop.check()
@@ -96,7 +96,7 @@ def _rows(table: Array, index: Array) -> Array:
 
 def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> tuple[Pairs, Pairs]:
     """The slab test of P rays against their nodes' children: the inner ones met, and the leaves."""
-    node = node.astype(int, copy=False)
+    node = node.astype(np.intp, copy=False)
     origin, inverse = _rows(slabs, ray).reshape(2, 3, -1)
     t = _rows(forest.boxes, node).reshape(2, 3, -1)
     with np.errstate(all="ignore"):
@@ -120,7 +120,7 @@ def build_world_tree(soup: Soup, layer: Layer) -> Steps[Forest | None]:
     if not len(faces):
         return None
     lower, upper, items = yield from leaves_of(faces)
-    return (yield from build_forest(lower, upper, items, np.array([len(items)])))
+    return (yield from build_forest(lower, upper, items, np.array([len(items)], np.intp)))
 
 
 class TreeIntersector:
@@ -146,7 +146,7 @@ class TreeIntersector:
     def _candidates(
         self, rays: Rays, roots: Array | None, reach: Array
     ) -> Iterator[tuple[Array, Array]]:
-        roots = np.zeros(len(rays), int) if roots is None else roots
+        roots = np.zeros(len(rays), np.intp) if roots is None else roots
         for ray, item, _ in walk(self._forest, rays, roots, reach, self._stop):
             triangle, leaf = triangles_in(item)
             ray = pick(ray, leaf)

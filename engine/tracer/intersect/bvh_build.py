@@ -22,12 +22,12 @@ def build_forest(lower: Array, upper: Array, items: Array, group_sizes: Array) -
     """Trees over the (3, N) boxes of `items`, which lie group after group; no group is empty."""
     # Size is a fourth axis to split on, so a floor leaves the small things' subtree at once.
     keys = np.vstack([(lower + upper) / 2, largest(upper - lower)]).astype(np.float32)
-    box = np.arange(len(items))
+    box = np.arange(len(items), dtype=np.intp)
     sizes = group_sizes
     levels = []
     while len(sizes):
-        level = np.zeros(len(sizes) * WIDTH, int), np.full(len(sizes) * WIDTH, -1)
-        slot, room = np.arange(len(sizes)), WIDTH
+        level = np.zeros(len(sizes) * WIDTH, np.intp), np.full(len(sizes) * WIDTH, -1, np.intp)
+        slot, room = np.arange(len(sizes), dtype=np.intp), WIDTH
         while room > 1:
             order, halves = _halve(keys, sizes, room)
             keys, box = pick(keys, order), pick(box, order)
@@ -35,7 +35,7 @@ def build_forest(lower: Array, upper: Array, items: Array, group_sizes: Array) -
             slot, sizes, room = slot[used // 2] * 2 + used % 2, halves[used], room // 2
             yield
         level[0][slot] = sizes
-        level[1][slot] = box[np.cumsum(sizes) - 1]
+        level[1][slot] = box[np.cumsum(sizes, dtype=np.intp) - 1]
         levels.append(level)
         goes_on = np.flatnonzero(np.repeat(sizes > 1, sizes))
         keys, box, sizes = pick(keys, goes_on), pick(box, goes_on), sizes[sizes > 1]
@@ -44,13 +44,13 @@ def build_forest(lower: Array, upper: Array, items: Array, group_sizes: Array) -
 
 def _halve(keys: Array, sizes: Array, room: int) -> tuple[Array, Array]:
     """Split each run of keys across the middle of its widest axis: the new order and run sizes."""
-    starts = np.cumsum(sizes) - sizes
+    starts = np.cumsum(sizes, dtype=np.intp) - sizes
     low, high = np.minimum.reduceat(keys, starts, 1), np.maximum.reduceat(keys, starts, 1)
-    axis, runs = (high - low).argmax(axis=0), np.arange(len(sizes))
+    axis, runs = (high - low).argmax(axis=0), np.arange(len(sizes), dtype=np.intp)
     low, high = low[axis, runs], high[axis, runs]
     middle = low / 2 + high / 2
     run, rank = count_up(sizes)
-    here = np.arange(len(run))
+    here = np.arange(len(run), dtype=np.intp)
     second = pick(keys.ravel(), pick(axis * len(run), run) + here) > pick(middle, run)
 
     # By count instead where the keys are all alike, or where each can have a child to itself.
@@ -58,7 +58,7 @@ def _halve(keys: Array, sizes: Array, room: int) -> tuple[Array, Array]:
     if by_count.any():
         second = np.where(pick(by_count, run), rank >= pick((sizes + 1) // 2, run), second)
 
-    seconds_so_far = np.cumsum(second, dtype=int)
+    seconds_so_far = np.cumsum(second, dtype=np.intp)
     seconds_before = seconds_so_far[starts] - second[starts]
     second_sizes = seconds_so_far[starts + sizes - 1] - seconds_before
     first_sizes = sizes - second_sizes
@@ -87,7 +87,7 @@ def _link(levels: list[tuple[Array, Array]], leaf_boxes: Array, items: Array) ->
         start = end - len(sizes) // WIDTH
         leaves, inner = np.flatnonzero(sizes == 1), np.flatnonzero(sizes > 1)
         children[start * WIDTH + leaves] = ~items[box[leaves]]
-        children[start * WIDTH + inner] = end + np.arange(len(inner))
+        children[start * WIDTH + inner] = end + np.arange(len(inner), dtype=np.intp)
         slots = np.full((6, len(sizes)), np.nan, np.float32)
         slots[:, leaves], slots[:, inner] = pick(leaf_boxes, box[leaves]), below
         by_child = np.ascontiguousarray(slots.reshape(6, -1, WIDTH).transpose(0, 2, 1))

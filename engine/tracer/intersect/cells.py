@@ -29,7 +29,7 @@ class Cells:
         """The leaf that holds each of (2, N) places."""
         root_bits = int(self.split_bits[0])
         x, y = place >> (BITS - root_bits)
-        cell = ((y << root_bits) + x + (root_bits > 0)).astype(int)
+        cell = ((y << root_bits) + x + (root_bits > 0)).astype(np.intp)
         inner = np.flatnonzero(pick(self.split_bits, cell) > 0)
         while len(inner):
             parent = pick(cell, inner)
@@ -71,7 +71,7 @@ def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]
     """The cells, and each entry's leaf and outline. The more `rays` come, the finer they are."""
     faces = len(outlines.faces)
     root = np.zeros((2, 1), np.int32), np.full(1, BITS, np.int32)
-    level = _Level(*root, np.zeros(faces, int), np.arange(faces))
+    level = _Level(*root, np.zeros(faces, np.intp), np.arange(faces, dtype=np.intp))
     # Where faces outnumber rays, a long list costs less to read than to split.
     most = _CROWDED * np.clip(_RAYS_PER_FACE * faces / (rays + 1), 1, 8)
     cells, leaves, listed, first = [], [], [], 0
@@ -88,7 +88,7 @@ def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]
             split_bits[count > 0] = finest_split(census, rays, faces)
 
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
-        offset = np.cumsum(children) - children
+        offset = np.cumsum(children, dtype=np.intp) - children
         cells.append((level.corner, level.size_bits, split_bits, first + len(offset) + offset))
         staying = level.only(np.flatnonzero(pick(split_bits == 0, level.cell)))
         leaves.append(first + staying.cell)
@@ -156,7 +156,7 @@ def _children(
 
 def _runs(sizes: Array, most: int) -> Iterator[slice]:
     """Slices whose sizes add up to about `most`."""
-    starts = np.flatnonzero(np.diff(np.cumsum(sizes) // most, prepend=-1))
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes, dtype=np.int64) // most, prepend=-1))
     return map(slice, starts, [*starts[1:], len(sizes)])
 
 
@@ -176,7 +176,7 @@ def _rows(
         rows = np.flatnonzero(pick(is_large, owner))
         large = pick(owner, rows)
         (x, y), size = pick(corner, large), pick(2.0**child_bits, large)
-        edges = pick(edges, pick(np.cumsum(is_large) - 1, large))
+        edges = pick(edges, pick(np.cumsum(is_large, dtype=np.intp) - 1, large))
         low, high = _extent_in_band(edges, y + row[rows] * size, size)
         left[rows] = np.clip((low - x) / size, left[rows], right[rows] + 1)
         right[rows] = np.floor(np.clip((high - x) / size, -1, right[rows]))

@@ -81,7 +81,7 @@ class EmbreeIntersector:
         self._library = tree.scene.device.library
 
     def closest(self, rays: Rays) -> Hits:
-        hits, ray, near = Hits.none(rays), np.arange(len(rays)), self._near(rays)
+        hits, ray, near = Hits.none(rays), np.arange(len(rays), dtype=np.intp), self._near(rays)
         for _ in range(_MOST_RETRIES):
             rough, number, instance = self._cast(
                 self._library.rtcIntersect16, rays, near, "ray.tfar", "hit.primID", "hit.instID"
@@ -94,9 +94,12 @@ class EmbreeIntersector:
                 pick(number, hit),
             )
             if self._tree.first is None:
-                triangle, instance = pick(self._tree.triangles, number), np.full(len(hit), MISS)
+                triangle, instance = (
+                    pick(self._tree.triangles, number),
+                    np.full(len(hit), MISS, np.intp),
+                )
             else:
-                instance = pick(instance, hit).astype(int)
+                instance = pick(instance, hit).astype(np.intp)
                 triangle = pick(self._tree.triangles, pick(self._tree.first, instance) + number)
             t = self._exact_distance(rays, triangle, instance)
             found = np.flatnonzero((t > 0) & (t < rays.far))

@@ -29,7 +29,7 @@ class Faces:
     def join(cls, parts: list["Faces"]) -> "Faces":
         if len(parts) == 1:
             return parts[0]
-        starts = np.cumsum([0, *(part.vertices.shape[1] for part in parts)])
+        starts = np.cumsum([0, *(part.vertices.shape[1] for part in parts)], dtype=np.intp)
         return cls(
             np.hstack([part.vertices for part in parts]),
             np.hstack([part.corners + start for part, start in zip(parts, starts, strict=False)]),
@@ -52,7 +52,7 @@ class Faces:
         """With some quads as two faces each."""
         if not len(quads):
             return self
-        faces = self[np.append(np.arange(len(self)), quads)]
+        faces = self[np.append(np.arange(len(self), dtype=np.intp), quads)]
         faces.corners[:, len(self) :] = self.corners[:, quads][[0, 2, 3, 3]]
         faces.corners[3, quads] = self.corners[2, quads]
         faces.triangle[len(self) :] += 1
@@ -62,7 +62,7 @@ class Faces:
         """A copy for each of the (3, 4, K) matrices."""
         vertices = np.einsum("ijk,jv->ikv", to_world[:, :3], self.vertices, order="C")
         vertices += to_world[:, 3, :, None]
-        starts = np.arange(len(instance)) * self.vertices.shape[1]
+        starts = np.arange(len(instance), dtype=np.intp) * self.vertices.shape[1]
         return replace(
             self,
             vertices=vertices.reshape(3, -1),

@@ -116,14 +116,14 @@ class GridIntersector:
         grid = self._grid
         for ray, entry in entries:
             self._stop.check()
-            face = pick(grid.face, entry).astype(int)
+            face = pick(grid.face, entry).astype(np.intp)
             may_hit, first = passes(grid.sieves, face, pick(place, ray)), pick(grid.triangle, face)
             triangle = first + np.arange(2, dtype=np.int32)[:, None]
             if source is not None and grid.instance is None:
                 may_hit &= triangle != pick(source, ray).astype(np.int32)
             found = np.flatnonzero(may_hit)
             pair = found - len(ray) * (found >= len(ray))
-            yield pick(ray, pair), pick(triangle.ravel(), found).astype(int), pick(face, pair)
+            yield pick(ray, pair), pick(triangle.ravel(), found).astype(np.intp), pick(face, pair)
 
     def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
         grid = self._grid

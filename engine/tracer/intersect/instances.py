@@ -47,8 +47,10 @@ def build_instance_trees(soup: Soup) -> Steps[InstanceTrees]:
         radius = transform_vectors(np.abs(matrix), (high - low) / 2)
         bounds[..., span] = np.nanmin(centre - radius, axis=2), np.nanmax(centre + radius, axis=2)
         yield
-    every = np.arange(len(shared))
-    instances = yield from build_forest(bounds[0], bounds[1], every, np.array([len(shared)]))
+    every = np.arange(len(shared), dtype=np.intp)
+    instances = yield from build_forest(
+        bounds[0], bounds[1], every, np.array([len(shared)], np.intp)
+    )
     return InstanceTrees(instances, meshes)
 
 
@@ -77,7 +79,9 @@ class InstanceIntersector:
         for ray, instance, enter in self._pairs(rays, reach):
             # By ray, then by entry: the bits of a positive float32 are in the same order as it.
             depth = enter.astype(np.float32).view(np.int32) >> 9 & 0x3FFFFF
-            keys = (ray << 22 | depth) << 22 | np.arange(len(ray))
+            keys = (ray.astype(np.int64, copy=False) << 22 | depth) << 22 | np.arange(
+                len(ray), dtype=np.intp
+            )
             order = np.sort(keys) & 0x3FFFFF
             ray, instance, enter = pick(ray, order), pick(instance, order), pick(enter, order)
             _, rank = count_up(np.bincount(ray))
@@ -92,7 +96,7 @@ class InstanceIntersector:
     def _pairs(self, rays: Rays, reach: Array) -> Iterator[list[Array]]:
         """What the walk over the instances finds, gathered into a few large batches."""
         found: list[list[Array]] = []
-        roots = np.zeros(len(rays), int)
+        roots = np.zeros(len(rays), np.intp)
         for batch in walk(self._trees.instances, rays, roots, reach, self._stop):
             if len(wanted := np.flatnonzero(pick(self._wanted, batch[1]))):
                 found.append([pick(each, wanted) for each in batch])

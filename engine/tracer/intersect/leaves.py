@@ -23,7 +23,7 @@ def leaves_of(faces: Faces) -> Steps[tuple[Array, Array, Array]]:
         faces = faces[faces.triangle.argsort(kind="stable")]
         lower, upper, emptiness = yield from _boxes(faces)
     items, extra = 2 * faces.triangle + faces.is_quad, emptiness.clip(1, _LONGEST_CHAIN) - 1
-    pieces = 1 + (extra * min(_MOST_EXTRA_BOXES / extra.sum(initial=1), 1)).astype(int)
+    pieces = 1 + (extra * min(_MOST_EXTRA_BOXES / extra.sum(initial=1), 1)).astype(np.intp)
     if pieces.max() == 1:
         return lower, upper, items
 
@@ -43,8 +43,8 @@ def leaves_of(faces: Faces) -> Steps[tuple[Array, Array, Array]]:
 
 def triangles_in(items: Array) -> tuple[Array, Array]:
     """The leaves' triangles, and which of the leaves holds each."""
-    leaf = np.append(np.arange(len(items)), np.flatnonzero(items & 1 > 0))
-    triangle = pick(items >> 1, leaf).astype(int)
+    leaf = np.append(np.arange(len(items), dtype=np.intp), np.flatnonzero(items & 1 > 0))
+    triangle = pick(items >> 1, leaf).astype(np.intp)
     triangle[len(items) :] += 1
     return triangle, leaf
 

@@ -46,7 +46,7 @@ def build_mosaic(soup: Soup, kind: RayKind, view: Projection, rays: int) -> Step
     for number in range(len(shared.starts) - 1):
         meshes.append(soup.mesh_faces(number, kind))
         yield
-    sizes = np.array([len(mesh) for mesh in meshes])[shared.mesh]
+    sizes = np.array([len(mesh) for mesh in meshes], np.int64)[shared.mesh]
     sizes *= shared.visibility & np.uint8(kind) > 0
     boxes = yield from _boxes_as_seen(soup, meshes, view)
 

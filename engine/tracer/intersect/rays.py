@@ -78,7 +78,9 @@ class Hits:
 
     @classmethod
     def none(cls, rays: Rays) -> "Hits":
-        return cls(rays.far.copy(), np.full(len(rays), MISS), np.full(len(rays), MISS))
+        return cls(
+            rays.far.copy(), np.full(len(rays), MISS, np.intp), np.full(len(rays), MISS, np.intp)
+        )
 
     def __getitem__(self, index: Array) -> "Hits":
         return Hits(pick(self.t, index), pick(self.triangle, index), pick(self.instance, index))

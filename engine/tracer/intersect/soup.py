@@ -62,7 +62,7 @@ class Soup:
     def middle_of(self, layer: Layer) -> Array:
         """(3, 1): about where most of its triangles are."""
         own = range(self.world_count) if layer.holds is None else np.flatnonzero(layer.holds)
-        some = self.vertices[:, self.corners[0, np.array(own[:: len(own) // 500 + 1], int)]]
+        some = self.vertices[:, self.corners[0, np.array(own[:: len(own) // 500 + 1], np.intp)]]
         return some.sum(axis=1, keepdims=True) / max(some.shape[1], 1)
 
     @lazy

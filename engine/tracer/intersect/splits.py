@@ -37,7 +37,7 @@ def take_census(
     count: Array, size_bits: Array, cell: Array, boxes: Array, thickness: Array
 ) -> Steps[Census]:
     """The first two are by cell, with a count of 0 unless it is crowded; the others by entry."""
-    crowded, numbers = np.flatnonzero(count), np.cumsum(count > 0) - 1
+    crowded, numbers = np.flatnonzero(count), np.cumsum(count > 0, dtype=np.intp) - 1
     size, sums = 2.0 ** size_bits[crowded], np.zeros((4, len(crowded)))
     for part in spans(len(cell), 1 << 17):
         number = pick(numbers, cell[part])
@@ -74,7 +74,7 @@ def _for_thin_faces(census: Census, rays: int) -> Array:
     """Strips see only a face's octagon, which a long thin one leaves empty. Finer cells help."""
     if census.count.sum() > _MOST_ENTRIES / 2:
         return np.ones(1)
-    k = 2.0 ** np.arange(11)[:, None]
+    k = 2.0 ** np.arange(11.0)[:, None]
     entries = k * census.span + k * k * (census.area + _CELL_PRICE)
     # A ray ends in the first layer that it hits.
     in_vain = np.minimum(census.gaps, census.long_span / k) / np.maximum(census.area, 1)

@@ -93,7 +93,7 @@ def build_grid(faces: Faces, view: Projection, rays: int) -> Steps[Grid | None]:
     cell, near, outline = yield from _sorted(cell, near, outline)
 
     count = np.bincount(cell, minlength=len(cells.size_bits))
-    starts = np.cumsum(count) - count
+    starts = np.cumsum(count, dtype=np.intp) - count
     front = pick(outline, np.minimum(starts, len(outline) - 1))
     triangle, instance = outlines.faces.triangle, outlines.faces.instance
     is_lone = (count == 1) & ~pick(outlines.is_quad, front) & (instance is None)
@@ -117,7 +117,7 @@ def build_grid(faces: Faces, view: Projection, rays: int) -> Steps[Grid | None]:
         only_triangle,
         count,
         starts,
-        np.cumsum(block_count) - block_count,
+        np.cumsum(block_count, dtype=np.intp) - block_count,
         members.ravel(),
         triangle.astype(np.int32),
         None if instance is None else instance.astype(np.int32),
@@ -136,7 +136,11 @@ def _sorted(cell: Array, near: Array, outline: Array) -> Steps[tuple[Array, Arra
     outline_bits = int(outline.max()).bit_length()
     depth_bits = min(63 - outline_bits - int(cell.max()).bit_length(), 32)
     bits = _flip((near - 2e-7 * np.abs(near)).clip(-1e38, 1e38).astype(np.float32).view(np.int32))
-    key = (cell << depth_bits) + (bits >> (32 - depth_bits)) + (1 << depth_bits - 1)
+    key = (
+        (cell.astype(np.int64, copy=False) << depth_bits)
+        + (bits >> (32 - depth_bits))
+        + (1 << depth_bits - 1)
+    )
     key <<= outline_bits
     key |= outline
     yield
@@ -167,7 +171,10 @@ def _least_depths(
     large = np.flatnonzero(extent >> pick(cells.size_bits, cell) > 1)
     is_large = np.zeros(len(outlines.faces), bool)
     is_large[outline[large]] = True
-    distinct, which = np.flatnonzero(is_large), pick(np.cumsum(is_large) - 1, outline[large])
+    distinct, which = (
+        np.flatnonzero(is_large),
+        pick(np.cumsum(is_large, dtype=np.intp) - 1, outline[large]),
+    )
     parts = [outlines.lines(distinct[span])[3] for span in spans(len(distinct), 1 << 15)]
     planes = np.hstack([np.zeros((3, 0)), *parts])
     yield
