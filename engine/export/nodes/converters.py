@@ -9,6 +9,7 @@ import numpy as np
 from ...tracer.textures import arithmetic, color
 from ...tracer.textures.graph import apply, mix, vector
 from ...tracer.vectors import Array, column
+from ..color_spaces import working_space
 from .reader import Node, Translator
 
 _TABLE = np.linspace(0, 1, 257)  # Ramps and curves are baked at Cycles' resolution.
@@ -137,6 +138,6 @@ CONVERTERS: dict[str, Translator] = {
     "BrightContrast": _of_inputs(color.bright_contrast, 3),
     "Invert": _of_inputs(lambda factor, c: mix(factor, c, 1 - c), 2),
     "Gamma": _of_inputs(lambda c, gamma: np.where(c > 0, c**gamma, c), 2),
-    "Blackbody": _of_inputs(color.blackbody, 1),
-    "RGBToBW": _of_inputs(color.luminance, 1),
+    "Blackbody": lambda node: apply(working_space().blackbody, node[0]),
+    "RGBToBW": lambda node: apply(working_space().luminance, node[0]),
 }

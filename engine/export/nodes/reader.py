@@ -8,11 +8,11 @@ import bpy
 import numpy as np
 
 from ...tracer.camera import Camera
-from ...tracer.textures.color import luminance
 from ...tracer.textures.graph import apply, vector
 from ...tracer.textures.image import Image
 from ...tracer.vectors import column
 from ...tracer.work import RenderError
+from ..color_spaces import working_space
 from ..images import Images
 from ..notes import Notes
 from .layers import Layer
@@ -193,5 +193,7 @@ def _convert(value: Any, source: str, target: str) -> Any:
     if target in ("RGBA", "VECTOR"):
         return value if is_triple else apply(lambda x: vector(x, x, x), value)
     if is_triple:
-        return apply(luminance if source == "RGBA" else lambda a: a.mean(axis=0), value)
+        return apply(
+            working_space().luminance if source == "RGBA" else lambda a: a.mean(axis=0), value
+        )
     return value

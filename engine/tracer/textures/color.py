@@ -1,17 +1,11 @@
-"""Colour spaces, blend modes, ramps and adjustments."""
+"""The sRGB curve, HSV and HSL, blend modes, ramps and adjustments."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ..vectors import Array, column, dot, largest, pick, smallest
+from ..vectors import Array, column, largest, pick, smallest
 from .graph import mix, safe_divide, vector
-
-_LUMINANCE = column([0.2126729, 0.7151522, 0.0721750])
-
-
-def luminance(color: Array) -> Array:
-    return dot(color, _LUMINANCE)
 
 
 def srgb_to_linear(value: Array) -> Array:
@@ -119,35 +113,3 @@ BLEND: dict[str, Callable[..., Array]] = {
     "VALUE": lambda t, a, b: hsv_to_rgb(mix(t * column([0, 0, 1]), rgb_to_hsv(a), rgb_to_hsv(b))),
     "COLOR": _take_hsv((0, 1), needs_color=1),
 }
-
-
-# The CIE 1931 observer as sums of lopsided Gaussians (Wyman, Sloan and Shirley, 2013):
-# height, centre in nm, and the widths below and above it.
-_OBSERVER = (
-    ((1.056, 599.8, 37.9, 31.0), (0.362, 442.0, 16.0, 26.7), (-0.065, 501.1, 20.4, 26.2)),
-    ((0.821, 568.8, 46.9, 40.5), (0.286, 530.9, 16.3, 31.1)),
-    ((1.217, 437.0, 11.8, 36.0), (0.681, 459.0, 26.0, 13.8)),
-)
-_XYZ_TO_RGB = np.array(
-    [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]
-)
-
-
-def blackbody(kelvin: Array) -> Array:
-    """Planck's law as a colour of luminance 1, over Cycles' range of temperatures."""
-    wave, temperature = np.arange(380.0, 781, 5)[:, None], np.linspace(800, 12000, 257)
-    spectrum = wave**-5 / np.expm1(1.4388e7 / (wave * temperature))
-    xyz = np.array(
-        [
-            sum(
-                (
-                    height
-                    * np.exp(-(((wave - centre) / np.where(wave < centre, below, above)) ** 2) / 2)
-                    * spectrum
-                ).sum(axis=0)
-                for height, centre, below, above in bumps
-            )
-            for bumps in _OBSERVER
-        ]
-    )
-    return look_up(np.maximum(_XYZ_TO_RGB @ (xyz / xyz[1]), 0), (kelvin - 800) / 11200)
