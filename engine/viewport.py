@@ -23,6 +23,7 @@ from .export.views import export_view
 from .tracer.progressive import Progressive
 from .tracer.scene import Scene
 from .tracer.work import Job
+from .undeformed import UndeformedMeshes
 
 # Blender draws regions this much of a pixel off, which would blend each pixel with its neighbours.
 _PIXEL_SHIFT = 0.01
@@ -40,6 +41,7 @@ class Viewport:
 
     def __init__(self) -> None:
         self.exporter, self.picture = Exporter(), Progressive()
+        self._undeformed = UndeformedMeshes()
         self._scene: Scene | None = None
         self._view: Any = None
         self._warnings: list[str] = []
@@ -56,6 +58,7 @@ class Viewport:
             settings = export_settings(depsgraph.scene_eval, *size, notes)
             steps = self.exporter.export(depsgraph, camera, settings, notes, context.space_data)
             scene = Job(steps).result()
+            self._undeformed.request(depsgraph, self.exporter.sources, scene, notes)
         except Exception as error:
             self._fail(engine, error)
             return

@@ -150,6 +150,56 @@ bpy.context.preferences.view.render_display_type = "NONE"
     assert error.max() <= 255 / 16
 
 
+def test_generated_coordinates_stay_on_a_deformed_mesh(window):
+    window.run("""
+tree = material.node_tree
+place, glow = tree.nodes.new("ShaderNodeTexCoord"), tree.nodes.new("ShaderNodeEmission")
+tree.links.new(place.outputs["Generated"], glow.inputs["Color"])
+tree.links.new(glow.outputs[0], tree.get_output_node("ALL").inputs["Surface"])
+cube.location.z = 1
+""")
+    moved = window.viewport()
+    assert red(moved).any()
+    # Solid shading has no use for the undeformed mesh, so Blender must make it on the way back.
+    window.run("""
+space.shading.type, cube.location.z = "SOLID", 0
+push = cube.modifiers.new("", "DISPLACE")
+push.direction, push.mid_level, push.show_in_editmode = "Z", 0, True
+scene.update_tag()
+""")
+    window.settle()
+    for change in (
+        "space.shading.type = 'RENDERED'",
+        "with inside('VIEW_3D'): bpy.ops.object.mode_set(mode='EDIT')",
+    ):
+        window.run(change)
+        assert np.abs(window.viewport() - moved)[30:-30, 30:-30].mean() < 0.05, change
+
+
+def test_a_simulated_mesh_warns_until_it_has_its_undeformed_shape(window):
+    window.run("""
+space.shading.type = "SOLID"
+tree = material.node_tree
+checker = tree.nodes.new("ShaderNodeTexChecker")
+tree.links.new(checker.outputs["Color"], tree.get_output_node("ALL").inputs["Surface"])
+cube.modifiers.new("", "DISPLACE"), cube.modifiers.new("", "COLLISION")
+""")
+    window.settle()
+    window.run("scene.update_tag(); cube.update_tag(refresh={'DATA'})")
+    window.settle()
+    warnings = "module('engine.messages').warnings_of(scene.name)"
+    window.run("space.shading.type = 'RENDERED'")
+    window.settle()
+    assert "Generated" in str(window.ask(warnings))
+    window.run("scene.frame_set(2)")
+    window.settle()
+    assert not window.ask(warnings)
+    reach = (
+        "float(viewports()[0].picture.stage.scene.objects[0].mesh.attributes['generated'].max())"
+    )
+    assert window.ask(reach) == pytest.approx(1)
+
+
 def test_local_view_and_border(window):
     window.run(
         "other = cube.copy(); other.location.y = 3; scene.collection.objects.link(other); "

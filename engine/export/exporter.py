@@ -52,6 +52,7 @@ class Exporter:
     def __init__(self) -> None:
         self.meshes = Meshes()
         self.has_changed = True  # Whether the last export may look different from the one before.
+        self.sources: list[Any] = []  # Blender's objects behind it. Valid until Blender changes.
         self._images = Images()
         self._objects: tuple[Object, ...] = ()
         self._lamps: list[str] = []
@@ -99,7 +100,8 @@ class Exporter:
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )
         _note_file(depsgraph.scene_eval, notes)
-        note_ignored(depsgraph, contents.sources, scene, notes, viewport)
+        self.sources = list(contents.sources)
+        note_ignored(depsgraph, self.sources, scene, notes, viewport)
         self.has_changed |= self._exposure.follow(depsgraph.scene_eval)
         return self._exposure.applied_to(scene)
 

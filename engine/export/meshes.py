@@ -119,7 +119,7 @@ class _Reader:
 def _generated(mesh: Any) -> Array:
     """(V, 3) where each vertex was before it was deformed, 0 to 1 across the texture space.
 
-    For a render or a rendered viewport, Blender carries those places through the modifiers.
+    Blender carries those places through the modifiers; for a viewport, see undeformed.py.
     """
     rest = _read(mesh.vertices, "undeformed_co", 3, np.float32)
     half_size = np.array(mesh.texspace_size)
