@@ -1,4 +1,4 @@
-"""Holds every property that Blender's RNA lists for a struct to one of three verdicts.
+"""Holds every property that Blender's RNA lists for a struct to a verdict on what becomes of it.
 
     walk(camera.data, {
         "lens, shift_x": Honoured(),
@@ -60,6 +60,13 @@ class Warned:
 @dataclasses.dataclass
 class Irrelevant:
     """It does not decide Cycles' picture."""
+
+    reason: str
+
+
+@dataclasses.dataclass
+class Applied:
+    """Blender applies it itself, before any engine sees the scene or after it has the picture."""
 
     reason: str
 

@@ -12,6 +12,7 @@ from .nodes.layers import emission_of
 from .notes import Notes
 
 _NARROWEST_SPREAD = np.radians(0.5)
+_SEEING = int(RayKind.CAMERA | RayKind.GLOSSY | RayKind.TRANSMISSION)
 
 
 def export_lamp(
@@ -19,14 +20,18 @@ def export_lamp(
 ) -> Lamp | None:
     """None if it gives no light."""
     light, subject = lamp_object.data, f'lamp "{lamp_object.name}"'
-    if light.type == "AREA" and getattr(getattr(light, "cycles", None), "is_portal", False):
+    cycles = getattr(light, "cycles", None)  # The Cycles add-on may be off.
+    if light.type == "AREA" and getattr(cycles, "is_portal", False):
         return None
+    # Without Multiple Importance, no ray of Cycles' ever hits the lamp itself.
+    seen_by = visibility & _SEEING * getattr(cycles, "use_multiple_importance_sampling", True)
     common: dict[str, Any] = {
         "name": lamp_object.name,
         "color": tuple(color_of(light, Reading(subject, notes)).tolist()),
         "diffuse_factor": light.diffuse_factor * bool(visibility & RayKind.DIFFUSE),
         "specular_factor": light.specular_factor * bool(visibility & RayKind.GLOSSY),
         "casts_shadow": light.use_shadow,
+        "seen_by": seen_by,
     }
     power = power_of(light, to_world)
     if not np.isfinite(
@@ -36,6 +41,9 @@ def export_lamp(
         return None
     if not power or not any(common["color"]):
         return None
+    has_size = light.angle if light.type == "SUN" else light.shadow_soft_size
+    if seen_by & RayKind.CAMERA and light.type != "AREA" and has_size and not soft_shadows:
+        notes.add(subject, "Without Soft Shadows a lamp has no size, so the camera does not see it")
 
     if light.type == "POINT":
         return _point_lamp(light, to_world, power, soft_shadows, common)

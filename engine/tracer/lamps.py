@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .intersect import Target
+from .intersect import RayKind, Target
 from .vectors import (
     TINY,
     Array,
@@ -45,6 +45,7 @@ class Lamp(ABC):
     diffuse_factor: float = 1.0
     specular_factor: float = 1.0
     casts_shadow: bool = True
+    seen_by: int = RayKind.GLOSSY | RayKind.TRANSMISSION  # Which rays show it, if it has a size.
 
     @property
     def target(self) -> Target | None:
