@@ -1,6 +1,6 @@
 """Writes Glintray materials to an MTL file."""
 
-import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,23 @@ import numpy as np
 from bpy_extras.io_utils import ExportHelper
 
 from ..engine.export.notes import Notes
+from ..engine.formats import mtl, mtl_shading
 from ..engine.lab.fit import match
 from ..engine.properties.material import as_plain_material, current_values
 from ..engine.tracer.material import PARAMETERS
-from . import mtl
 from .materials import selected_materials
+from .mtl_export_maps import find_maps
+
+_MAP_KEYWORDS = {
+    "c_d": "map_Kd",
+    "c_s": "map_Ks",
+    "e": "map_Ns",
+    "emission": "map_Ke",
+    "alpha": "map_d",
+    "normal": "bump",
+}
+# The values that MTL has a place for.
+_WRITTEN = {*_MAP_KEYWORDS, "k_d", "k_s", "k_m", "k_t", "c_m", "c_t", "ior"}
 
 
 class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):  # type: ignore[misc]
@@ -36,7 +48,8 @@ class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):  # type: ignore[
             name = mtl.safe_name(material.name)
             while name in written:
                 name += "_"
-            written[name] = _statements(material, path.parent, notes)
+            warn = partial(notes.add, f'"{material.name}"')
+            written[name] = _statements(material, path.parent, warn)
         try:
             path.write_text(mtl.write(written), encoding="utf-8")
         except OSError as error:
@@ -47,35 +60,35 @@ class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):  # type: ignore[
         return {"FINISHED"}
 
 
-def _statements(material: Any, folder: Path, notes: Notes) -> dict[str, Any]:
-    plain, subject = as_plain_material(material), f'"{material.name}"'
+def _statements(material: Any, folder: Path, warn: mtl_shading.Warn) -> mtl.Statements:
+    plain, in_effect = as_plain_material(material), current_values(material)
     if plain.model not in ("NONE", "BLINN_PHONG"):
-        notes.add(subject, "Written as the nearest Blinn-Phong")
+        warn("Written as the nearest Blinn-Phong")
         plain = plain.changed(**match(plain.changed(k_m=0), "BLINN_PHONG").values)
-    values, in_effect = {name: plain[name] for name in PARAMETERS}, current_values(material)
-    textured = {name for name in PARAMETERS if callable(in_effect[name])}
-    extra = {}
-    if "c_d" in textured and (found := _color_map(material)):
-        image, values["c_d"] = found
-        path = Path(bpy.path.abspath(image.filepath, library=image.library))
-        extra["map_Kd"] = os.path.relpath(path, folder) if path.drive == folder.drive else str(path)
-        textured.remove("c_d")
-    if textured:
-        notes.add(subject, "Textures other than a plain color image are not written")
-    stated = mtl.from_glintray(values)
-    if plain.has_highlight and not np.allclose(stated["Ks"], np.ravel(plain.k_s * plain.c_s)):
-        notes.add(subject, "MTL has one Ks for highlight and mirror, and the mirror's is written")
-    return stated | extra
+    if plain.diffuse_model != "LAMBERT":
+        warn("The diffuse model is written as Lambert")
+    if plain.interpolation != "PHONG":
+        warn("Gouraud and flat interpolation are not written")
+    values = {name: plain[name] for name in PARAMETERS}
+    textured = {name for name, value in in_effect.items() if callable(value)}
 
-
-def _color_map(material: Any) -> tuple[Any, tuple[float, ...]] | None:
-    """The image file that a colour input is linked to, and what it is multiplied by."""
-    for link in material.node_tree.links:
-        if link.to_node.type.startswith("BSDF") and link.to_socket.name in ("Base Color", "Color"):
-            node, tint = link.from_node, (1.0, 1.0, 1.0)
-            is_product = node.type == "VECT_MATH" and node.operation == "MULTIPLY"
-            if is_product and node.inputs[0].is_linked and not node.inputs[1].is_linked:
-                node, tint = node.inputs[0].links[0].from_node, node.inputs[1].default_value[:]
-            if node.type == "TEX_IMAGE" and node.image and node.image.filepath:
-                return node.image, tint
-    return None
+    maps, found = {}, find_maps(material, folder)
+    if in_effect["model"] != "BLINN_PHONG":  # Its c_s and e are those of the fit.
+        found = {name: each for name, each in found.items() if name not in ("c_s", "e")}
+    for name, keyword in _MAP_KEYWORDS.items():
+        if name in textured and name in found:
+            maps[keyword], factor = found[name].texture, found[name].factor
+            if name != "normal":
+                shape = np.shape(values[name])
+                values[name] = tuple(np.resize(factor, 3)) if shape else float(np.mean(factor))
+            textured.remove(name)
+    if "map_Ks" in maps and "c_m" in textured:
+        values["c_m"] = values["c_s"]
+        textured.remove("c_m")
+    if "map_Kd" in maps and values["k_a"] and not values["own_ambient"]:
+        maps["map_Ka"] = maps["map_Kd"]
+    if "map_Ke" in maps and "map_Ks" in maps and values["k_m"]:  # See mtl_material.py.
+        values["emission"] = tuple(each * (1 - values["k_m"]) for each in values["emission"])
+    for name in sorted(textured & _WRITTEN):
+        warn(f"The texture of {name} is not an image that MTL can name, and is not written")
+    return mtl_shading.from_glintray(values, warn) | maps

@@ -1,24 +1,30 @@
 """Imports an OBJ with the Blinn-Phong values of its MTL, which Blender's importer discards."""
 
-import re
 import tempfile
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import bpy
 from bpy_extras.io_utils import ImportHelper
 
 from ..engine.export.notes import Notes
-from . import mtl
-from .building import add_node, new_material
+from ..engine.formats import obj
+from ..engine.formats.mtl_library import Library
+from ..engine.formats.mtl_shading import DIFFUSE, SHADOW_MATTE, WHITE
+from ..engine.formats.text import FormatError, decode
+from . import obj_meshes
+from .mtl_material import build_material
 
-_MATERIAL_LINE = re.compile(
-    r"^[ \t]*(mtllib|usemtl)\b[ \t]*(.*?)[ \t]*$", re.IGNORECASE | re.MULTILINE
-)
+# For faces that have vertex colours and no material: the colours as they are, matte.
+_FOR_VERTEX_COLORS = {"ka": WHITE, "kd": WHITE, "illum": DIFFUSE}
 
 
 class GLINTRAY_OT_import_obj(bpy.types.Operator, ImportHelper):  # type: ignore[misc]
-    """Import an OBJ file with the Ka, Kd, Ks, Ns, Ke, d, Ni, illum and map_Kd of its MTL file"""
+    """Import an OBJ file with the Blinn-Phong values and the texture maps of its MTL file"""
 
     bl_idname = "glintray.import_obj"
     bl_label = "Import OBJ for Glintray"
@@ -39,120 +45,71 @@ class GLINTRAY_OT_import_obj(bpy.types.Operator, ImportHelper):  # type: ignore[
 
 def import_obj(path: Path) -> list[str]:
     """Returns the warnings. If a file cannot be read, nothing is imported."""
-    text, notes = re.sub(r"\r\n?", "\n", mtl.decode(path.read_bytes())), Notes()
-    if not re.search(r"^\s*v\s", text, re.MULTILINE):
-        raise ValueError(f"{path.name} has no vertices, so it is not an OBJ file")
-    lines = [next(mtl.statements(found.group()))[1:] for found in _MATERIAL_LINE.finditer(text)]
-    libraries = [rest for keyword, rest in lines if keyword.lower() == "mtllib"]
-    used = list(dict.fromkeys(rest for keyword, rest in lines if keyword.lower() == "usemtl"))
-    known = _read_libraries(path, libraries or [f"{path.stem}.mtl"] * bool(used), notes)
+    try:
+        model = obj.parse(decode(path.read_bytes()))
+    except FormatError as error:
+        raise FormatError(f"{path.name}: {error}") from None
+    library, notes = Library(path, model), Notes()
+    for name in library.missing:
+        notes.add(name, "Missing MTL file")
 
     # Blender reads the geometry from a copy whose materials have names that nothing can garble.
-    stand_ins = {name: f"glintray_import_{number}" for number, name in enumerate(used)}
-
-    def rename(found: re.Match[str]) -> str:
-        _, keyword, rest = next(mtl.statements(found.group()))
-        return f"usemtl {stand_ins[rest]}" if keyword.lower() == "usemtl" else ""
-
+    stand_ins = {name: uuid4().hex for name in model.materials}
+    before = set(bpy.data.objects)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, f"{path.stem}.obj")
-        copy.write_text(_MATERIAL_LINE.sub(rename, text), encoding="utf-8")
+        copy.write_text(model.with_materials_renamed(stand_ins), encoding="utf-8", newline="\n")
         bpy.ops.wm.obj_import(filepath=str(copy))
-    for name, stand_in in stand_ins.items():
-        if (imported := bpy.data.materials.get(stand_in)) is not None:
-            alike = [each for key, each in known.items() if key.casefold() == name.casefold()]
-            if not alike:
-                notes.add(f'"{name}"', "A material that is in no MTL file is plain grey")
-            stated, folder_of = known.get(name) or (alike or [({}, path.parent)])[0]
-            imported.user_remap(_build_material(name, stated, folder_of, notes))
-            bpy.data.materials.remove(imported)
-    return notes.messages()
+    objects = [each for each in bpy.data.objects if each not in before and each.type == "MESH"]
+
+    _warn_of_lost_geometry(model, objects, path.name, notes)
+    obj_meshes.rescale_byte_colors(objects, partial(notes.add, path.name))
+    _replace_materials(objects, {new: old for old, new in stand_ins.items()}, library, notes)
+    for stand_in in stand_ins.values():
+        if (material := bpy.data.materials.get(stand_in)) is not None:
+            bpy.data.materials.remove(material)
+    return library.warnings + notes.messages()
 
 
-def _read_libraries(
-    obj: Path, names: list[str], notes: Notes
-) -> dict[str, tuple[dict[str, Any], Path]]:
-    """By material, its statements and the folder of its file."""
-    known = {}
-    for line in names:
-        # One name with spaces in it, or several names.
-        for name in [line] if _find(obj.parent, line) else re.split(r"(?i)(?<=\.mtl)\s+", line):
-            if (path := _find(obj.parent, name)) is None:
-                notes.add(name, "Missing MTL file")
+def _warn_of_lost_geometry(model: obj.ObjFile, objects: list[Any], name: str, notes: Notes) -> None:
+    if not model.faces:
+        kinds = " and ".join(model.other_elements) or "points"
+        notes.add(name, f"The file has no faces, only {kinds}, so nothing of it is drawn")
+    elif model.other_elements:
+        notes.add(name, f"Only faces are drawn, not {' and '.join(model.other_elements)}")
+    imported = sum(len(each.data.polygons) for each in objects)
+    if imported < model.faces and (lost := model.distinct_faces() - imported) > 0:
+        notes.add(name, f"Faces with an invalid index are left out, {lost} of {model.faces}")
+    if model.has_vertex_colors and not any(each.data.color_attributes for each in objects):
+        notes.add(name, "Vertex colors are not used, since some vertices have none")
+
+
+def _replace_materials(
+    objects: list[Any], names: Mapping[str, str], library: Library, notes: Notes
+) -> None:
+    """`names` gives the name in the file for each stand-in."""
+    # A material that meshes with and without vertex colours share is made once for each.
+    users: dict[tuple[str, bool], list[tuple[Any, int]]] = defaultdict(list)
+    for item in objects:
+        has_colors = obj_meshes.has_colors(item.data)
+        for slot in obj_meshes.used_slots(item.data):
+            users[names[item.data.materials[slot].name], has_colors].append((item.data, slot))
+
+    shadow_mattes = set()
+    for (name, has_colors), slots in users.items():
+        if (found := library.find(name)) is None:
+            if name not in obj.NO_MATERIAL:
+                notes.add(f'"{name}"', "A material that is in no MTL file is plain")
+            elif not has_colors:
                 continue
-            try:
-                materials = mtl.parse(mtl.decode(path.read_bytes()))
-            except mtl.MtlError as error:
-                raise mtl.MtlError(f"{path.name}, {error}") from None
-            for material in materials:
-                known[material.name] = material.stated, path.parent
-                for keyword in material.ignored:
-                    notes.add(keyword, f"Statements in {path.name} that are not used")
-    return known
-
-
-def _find(folder: Path, written: str) -> Path | None:
-    """As written, in any letter case, or else by its bare name: it may be from another machine."""
-    written = written.strip('"').replace("\\", "/")
-    for parts in (Path(written).parts, [Path(written).name]):
-        path = folder
-        for part in parts:
-            beside = path.iterdir() if path.is_dir() and not (path / part).exists() else ()
-            path = next(
-                (each for each in beside if each.name.casefold() == part.casefold()), path / part
-            )
-        if path.is_file():
-            return path
-    return None
-
-
-def _build_material(name: str, stated: dict[str, Any], folder: Path, notes: Notes) -> Any:
-    """Its nodes hold the colour and the texture, so other engines see them too."""
-    values, material = mtl.to_glintray(stated), new_material(name)
-    tree = material.node_tree
-    material.diffuse_color = *values["c_d"], 1
-    color: Any = values["c_d"]
-    inputs: dict[Any, Any]
-    if (texture := stated.get("map_kd")) is not None:
-        color = _texture_nodes(tree, texture, folder, notes)
-        if values.pop("c_d") != (1, 1, 1):
-            inputs = {0: color, 1: stated["kd"]}
-            color = add_node(tree, "VectorMath", inputs, operation="MULTIPLY")
-    inputs = {
-        "Base Color": color,
-        "Roughness": (2 / (values["e"] + 2)) ** 0.25,
-        "Alpha": values["alpha"],
-    }
-    inputs |= {
-        "Emission Color": values["emission"],
-        "Emission Strength": 1,
-        "Metallic": values["k_m"],
-    }
-    if values["k_t"]:
-        inputs |= {"Transmission Weight": values["k_t"], "IOR": values["ior"], "Roughness": 0}
-    if stated.get("illum") == 0:  # Its colour, whatever the light.
-        inputs["Emission Color"] = color
-        values |= {"k_a": 0, "k_d": 0}
-        del values["emission"]
-    add_node(tree, "OutputMaterial", {"Surface": add_node(tree, "BsdfPrincipled", inputs)})
-    for key, value in values.items():
-        setattr(material.glintray, key, value)
-    return material
-
-
-def _texture_nodes(tree: Any, texture: mtl.TextureMap, folder: Path, notes: Notes) -> Any:
-    if (path := _find(folder, texture.path)) is not None:
-        image = bpy.data.images.load(str(path.resolve()), check_existing=True)
-    else:
-        notes.add(texture.path, "Missing texture")
-        image = bpy.data.images.new(Path(texture.path).name, 1, 1)
-        image.source, image.filepath = "FILE", str(folder / texture.path)
-    options, inputs = texture.options, {}
-    if options.keys() & {"o", "s"}:
-        move, scale = (*options.get("o", ()), 0, 0, 0)[:3], (*options.get("s", ()), 1, 1, 1)[:3]
-        uv = add_node(tree, "UVMap")
-        inputs["Vector"] = add_node(tree, "Mapping", {0: uv, "Location": move, "Scale": scale})
-    for option in options.keys() - {"o", "s", "clamp"}:
-        notes.add(f"-{option}", "Texture options that are not used")
-    extension = "EXTEND" if options.get("clamp") == "on" else "REPEAT"
-    return add_node(tree, "TexImage", inputs, image=image, extension=extension)
+            found = _FOR_VERTEX_COLORS if has_colors else {}, Path()
+        stated, folder = found
+        surface = obj_meshes.Surface(slots, has_colors)
+        material = build_material(name or "Material", stated, folder, surface, notes)
+        for mesh, slot in slots:
+            mesh.materials[slot] = material
+        if stated.get("illum") == SHADOW_MATTE:
+            shadow_mattes.add(material)
+    for item in objects:
+        obj_meshes.drop_slots(item.data, names.keys())
+        obj_meshes.make_shadow_catcher(item, shadow_mattes)

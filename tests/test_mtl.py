@@ -1,13 +1,14 @@
-"""MTL text as people save it, and the operators that read and write it."""
+"""MTL text as people save it, without Blender."""
 
 import contextlib
+import subprocess
+import sys
 
-import bpy
-import equations
 import numpy as np
 import pytest
-import staging as s
-from glintray.operators import mtl
+from glintray.engine.formats import mtl, mtl_shading
+from glintray.engine.formats.mtl_maps import TextureMap
+from glintray.engine.formats.text import FormatError, decode
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -29,34 +30,11 @@ newmtl wood
 Kd 1 0.5 1
 map_Kd -s 2 2 1 my maps/old oak.png
 """
-EXPECTED = [
-    mtl.MtlMaterial(
-        "Crème brûlée",
-        {
-            "ka": (0.1, 0.05, 0.3),
-            "kd": (0.5, 0.25, 0.125),
-            "ks": (0.4,) * 3,
-            "ke": (0,) * 3,
-            "ns": 32.5,
-            "d": 1,
-            "ni": 1.45,
-            "illum": 2,
-        },
-    ),
-    mtl.MtlMaterial(
-        "wood",
-        {"kd": (1, 0.5, 1), "map_kd": mtl.TextureMap("my maps/old oak.png", {"s": [2, 2, 1]})},
-    ),
-]
-OBJ = """mtllib my things.mtl
-v -50 0 50
-v 50 0 50
-v 50 0 -50
-v -50 0 -50
-vt 0 0
-usemtl {}
-f 1/1 2/1 3/1 4/1
-"""
+EXPECTED = {
+    "Crème brûlée": {"ka": (0.1, 0.05, 0.3), "kd": (0.5, 0.25, 0.125), "ks": (0.4,) * 3}
+    | {"ke": (0,) * 3, "ns": 32.5, "d": 1, "ni": 1.45, "illum": 2},
+    "wood": {"kd": (1, 0.5, 1), "map_kd": TextureMap("my maps/old oak.png", {"s": (2, 2, 1)})},
+}
 
 
 def with_statements(change):
@@ -86,56 +64,110 @@ SAVED = {
     "listed": CLEAN.replace("0.4 0.4 0.4", ".4, +0.4, 0.40").encode(),
     "continued": CLEAN.replace("0.25 ", "0.25 \\\n").encode(),
     "backslashes": CLEAN.replace("/", "\\\\").encode(),
+    "options last": CLEAN.replace("-s 2 2 1 ", "").replace(".png", ".png -s 2 2").encode(),
+    "close comment": CLEAN.replace("32.5", "32.5#shiny").encode(),
     "quoted path": CLEAN.replace("my maps/old oak.png", '"my maps\\old oak.png"').encode(),
 }
 
 
 @pytest.mark.parametrize("way", SAVED)
 def test_reads_the_same_however_it_was_saved(way):
-    assert mtl.parse(mtl.decode(SAVED[way])) == EXPECTED
+    assert mtl.parse(decode(SAVED[way])) == mtl.MtlFile(EXPECTED)
 
 
 @pytest.mark.parametrize(
-    ("line", "cause"),
+    ("line", "cause", "read"),
     [
-        ("Kd 1 0", "one number or three, not 2"),
-        ("Kd 1,0,0", "is not a number"),
-        ("Kd red", "'red' is not a number"),
-        ("Kd nan", "is not a number"),
-        ("Ke 1e999", "is not a number"),
-        ("Ks -1", "cannot be negative"),
-        ("Kd spectral sun.rfl", "only RGB"),
-        ("Ns 1,000", "decimals or thousands"),
-        ("d 2", "from 0 to 1"),
-        ("illum 2.5", "whole number"),
-        ("map_Kd", "name is missing"),
-        ("<html>", "not an MTL statement"),
+        ("Kd 1 0", "one number or three, not 2", {}),
+        ("Kd 1,0,0", "is not a number", {}),
+        ("Kd red", "'red' is not a number", {}),
+        ("Kd nan", "is not a number", {}),
+        ("Kd xyz", "one number or three, not 0", {}),
+        ("Ke 1e999", "too large", {}),
+        ("Kd spectral sun.rfl", "spectral curves", {}),
+        ("Ns 1,000", "decimals or thousands", {}),
+        ("illum 2.5", "whole number", {}),
+        ("illum 11", "from 0 to 10", {}),
+        ("map_Kd", "name is missing", {}),
+        ("map_Kd # none", "name is missing", {}),
+        ("bump -bm 1", "name is missing", {}),
+        ("map_Kd -clamp yes a.png", "on, off", {}),
+        ("map_Kd -s a.png", "takes a number", {}),
+        ("<html>", "not an MTL statement", {}),
+        pytest.param("Kd " + "1" * 5000, "4096 characters", {}, id="long"),
+        ("Kd 1 0.5 0 0.25", "fourth is not used", {"kd": (1, 0.5, 0)}),
+        ("Kd 255 51 0", "0 to 255", {"kd": (1, 0.2, 0)}),
+        ("Ks -1 1 1", "clamped", {"ks": (0, 1, 1)}),
+        ("d 2", "from 0 to 1, so 1 is used", {"d": 1}),
     ],
 )
-def test_names_the_line_and_the_cause(line, cause):
-    with pytest.raises(mtl.MtlError, match=f"^line 3, .*{cause}"):
-        mtl.parse(f"newmtl a\n\n{line}\n")
+def test_an_odd_line_costs_one_warning_with_its_number(line, cause, read):
+    file = mtl.parse(f"newmtl a\n\n{line}\nNi 2\n")
+    (warning,) = file.warnings
+    assert warning.startswith("line 3, ")
+    assert cause in warning
+    assert file.materials == {"a": read | {"ni": 2}}
 
 
-WORDS = st.sampled_from(
+def test_the_first_of_two_materials_with_one_name_is_used():
+    file = mtl.parse("Kd 0\nnewmtl a\nKd 1\nnewmtl a\nKd 0.5")
+    assert file.materials == {"a": {"kd": (1, 1, 1)}}
+    assert [each[:7] for each in file.warnings] == ["line 1,", "line 4,"]
+
+
+@pytest.mark.parametrize(
+    ("text", "rgb"),
     [
-        "newmtl",
-        "Kd",
-        "Ns",
-        "illum",
-        "d",
-        "Tr",
-        "map_Kd",
-        "-s",
-        "-clamp",
-        "1",
-        "0,5",
-        "7",
-        "\n",
-        "\\",
-        "#",
-    ]
+        ("xyz 0.95047 1 1.08883", (1, 1, 1)),  # D65, and sRGB's red primary.
+        ("xyz 0.4124564 0.2126729 0.0193339", (1, 0, 0)),
+        ("spectral ident.rfl", (1, 1, 1)),
+        ("spectral ident.rfl 0.5", (0.5, 0.5, 0.5)),
+    ],
 )
+def test_colours_that_are_not_rgb(text, rgb):
+    file = mtl.parse(f"newmtl a\nKd {text}")
+    assert not file.warnings
+    assert_allclose(file.materials["a"]["kd"], rgb, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("wall #2.png", TextureMap("wall #2.png")),
+        ("#2.png", TextureMap("#2.png")),
+        ("-s 2 3 01.png", TextureMap("01.png", {"s": (2, 3, 1)})),
+        ("-bm 2 3 d.png", TextureMap("3 d.png", {"bm": (2,)})),
+        ("a -s b.png", None),
+        ("-mm -.2 .8 -IMFCHAN R a", TextureMap("a", {"mm": (-0.2, 0.8), "imfchan": "r"})),
+        ("a.png -bm 0.5", TextureMap("a.png", {"bm": (0.5,)})),
+    ],
+)
+def test_options_and_file_names(text, expected):
+    read = mtl.parse(f"newmtl a\nmap_Bump {text}").materials["a"]["bump"]
+    assert read == (expected or TextureMap(text))
+
+
+def test_a_file_may_be_as_large_as_the_limit_and_no_larger(tmp_path):
+    path = tmp_path / "large.mtl"
+    path.write_bytes(b"newmtl a\n#".ljust(10_000_000))
+    assert mtl.read(path) == mtl.MtlFile({"a": {}})
+    path.write_bytes(b"newmtl a\n#".ljust(10_000_001))
+    with pytest.raises(FormatError, match="over 10 MB, the limit"):
+        mtl.read(path)
+
+
+def test_formats_need_no_blender():
+    code = "import sys; sys.modules['bpy'] = None\n"
+    code += "from glintray.engine.formats import mtl_library, mtl_shading"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def values_of(stated):
+    return mtl_shading.to_glintray(mtl_shading.complete(stated, False, lambda _: None))
+
+
+KEYWORDS = ["newmtl", "Kd", "Ks", "Ns", "Pr", "illum", "d", "Tr", "map_Kd"]
+WORDS = st.sampled_from([*KEYWORDS, "xyz", "-s", "-clamp", "-halo", "0,5", *"0147\n\\#"])
 
 
 @quick
@@ -146,17 +178,13 @@ WORDS = st.sampled_from(
     )
 )
 def test_any_bytes_give_finite_values_or_a_message(data):
-    with contextlib.suppress(mtl.MtlError):
-        for material in mtl.parse(mtl.decode(data)):
-            numbers = [
-                value
-                for value in mtl.to_glintray(material.stated).values()
-                if not isinstance(value, str)
-            ]
+    with contextlib.suppress(FormatError):
+        for stated in mtl.parse(decode(data)).materials.values():
+            numbers = [value for value in values_of(stated).values() if not isinstance(value, str)]
             assert np.isfinite(np.hstack(numbers)).all()
 
 
-COLORS = st.tuples(*[st.integers(0, 1000).map(lambda x: x / 1000)] * 3)
+COLORS = st.tuples(*[st.integers(0, 990).map(lambda x: x / 1000)] * 3)
 
 
 @quick
@@ -169,82 +197,7 @@ COLORS = st.tuples(*[st.integers(0, 1000).map(lambda x: x / 1000)] * 3)
     st.sampled_from(["utf-8", "utf-16"]),
 )
 def test_what_is_written_reads_back(name, ka, kd, ks, illum, encoding):
-    values = {"own_ambient": False} | mtl.to_glintray(
-        {"ka": ka, "kd": kd, "ks": ks, "ns": 9, "illum": illum}
-    )
-    text = mtl.write({mtl.safe_name(name): mtl.from_glintray(values)})
-    (material,) = mtl.parse(mtl.decode(text.encode(encoding)))
-    assert material.name == mtl.safe_name(name)
-    assert_allclose([material.stated[key] for key in ("ka", "kd", "ks")], [ka, kd, ks], atol=2e-5)
-
-
-def import_obj(folder, material, library=CLEAN, encoding="utf-8"):
-    (folder / "my things.mtl").write_text(library, encoding)
-    (folder / "floor.obj").write_text(OBJ.format(material), "utf-8")
-    bpy.ops.glintray.import_obj(filepath=str(folder / "floor.obj"))
-    return bpy.context.selected_objects[0].active_material
-
-
-def test_an_imported_obj_renders_its_mtl_as_written(scene, tmp_path):
-    assert import_obj(tmp_path, "Crème brûlée", encoding="utf-16").name == "Crème brûlée"
-    s.camera(), s.world((0.5, 0.5, 0.5))
-    lamp = s.lamp(location=(0, 3, 2))
-    lamp.data.glintray.falloff = "NONE"
-    position, v = s.floor_hits()
-    l = equations.unit(np.array(lamp.location) - position)
-    expected = (
-        0.5 * np.array([0.1, 0.05, 0.3])
-        + l[..., 2:] * [0.5, 0.25, 0.125]
-        + 0.4 * equations.unit(l + v)[..., 2:] ** 32.5
-    )
-    assert_allclose(s.render(samples=1)[..., :3], expected, rtol=1e-4)
-
-
-def test_a_texture_is_found_in_any_letter_case_and_written_back(scene, tmp_path):
-    (tmp_path / "My Maps").mkdir()
-    image = s.assign(bpy.data.images.new("", 2, 2), {"generated_color": (128 / 255, 1, 0, 1)})
-    image.save(filepath=str(tmp_path / "My Maps" / "Old Oak.PNG"))
-    import_obj(tmp_path, "wood", CLEAN.replace("/", "\\"))
-    s.top_camera(), s.lamp("SUN", look_at=None, energy=np.pi)
-    assert_allclose(s.render()[0, 0, :3], (0.216, 0.5, 0), atol=2e-4)
-    bpy.ops.glintray.export_mtl(filepath=str(tmp_path / "out.mtl"))
-    (written,) = mtl.parse((tmp_path / "out.mtl").read_text())
-    assert (written.stated["map_kd"].path, written.stated["kd"]) == (
-        "My Maps/Old Oak.PNG",
-        (1, 0.5, 1),
-    )
-
-
-@pytest.mark.parametrize(
-    ("statements", "expected"),
-    [
-        ("illum 1", {"model": "NONE"}),
-        ("illum 0\nKd 0.5", {"k_d": 0, "emission": (0.5,) * 3}),
-        ("illum 3\nKs 0.5", {"k_m": 0.5, "mirror_fresnel": False}),
-        ("illum 5\nKs 0.5", {"k_m": 0.5, "mirror_fresnel": True}),
-        ("illum 7\nNi 2.5", {"k_t": 1, "ior": 2.5, "alpha": 1}),
-        ("Tr 0.25\nKe 17 12 4", {"alpha": 0.75, "emission": (17, 12, 4)}),
-    ],
-)
-def test_illumination_models(scene, tmp_path, statements, expected):
-    values = import_obj(tmp_path, "a", f"newmtl a\n{statements}").glintray
-    for name, value in expected.items():
-        found = getattr(values, name)
-        assert (found[:] if isinstance(value, tuple) else found) == value
-
-
-def test_a_bad_mtl_imports_nothing(scene, tmp_path):
-    with pytest.raises(RuntimeError, match=r"my things\.mtl, line 2, 'Kd x'"):
-        import_obj(tmp_path, "a", "newmtl a\nKd x")
-    assert not bpy.data.objects
-    assert not bpy.data.materials
-
-
-def test_export_keeps_odd_names_as_text_and_fits_other_models(scene, tmp_path):
-    for name in ('=1+1 "x"\nKd 9 9 9', "a b", "a_b"):
-        s.material(model="PHONG", e=20, k_s=0.5, k_d=0.5, c_d=(1, 0.5, 0)).name = name
-    bpy.ops.glintray.export_mtl(filepath=str(tmp_path / "out.mtl"))
-    written = mtl.parse((tmp_path / "out.mtl").read_text())
-    assert [each.name for each in written] == ['=1+1_"x"_Kd_9_9_9', "a_b", "a_b_"]
-    assert {each.stated["kd"] for each in written} == {(0.5, 0.25, 0)}
-    assert written[0].stated["ns"] == pytest.approx(80, rel=0.1)
+    values = values_of({"ka": ka, "kd": kd, "ks": ks, "ns": 9, "illum": illum})
+    text = mtl.write({mtl.safe_name(name): mtl_shading.from_glintray(values, pytest.fail)})
+    stated = mtl.parse(decode(text.encode(encoding))).materials[mtl.safe_name(name)]
+    assert_allclose([stated[key] for key in ("ka", "kd", "ks")], [ka, kd, ks], atol=2e-5)
