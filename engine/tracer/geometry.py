@@ -29,6 +29,7 @@ class Geometry:
     soup: Soup
     tables: Tables
     attributes: dict[str, Array]  # (S, 3 * C)
+    has_attribute: dict[str, Array]  # (S,)
     instance_owner: Array  # (I,) the object that each of the soup's instances is
     to_world: Array  # (3, 4, O)
     to_object: Array  # (3, 4, O), zero where there is no inverse
@@ -92,7 +93,7 @@ def pack(
             tables.vertices, tables.corners, tables.planes, tables.visibility, shared_meshes, layers
         ),
         tables,
-        _pack_attributes(meshes),
+        *_pack_attributes(meshes),
         instances,
         to_world,
         to_object,
@@ -159,13 +160,16 @@ def _batches(
     return sorted(batches, key=lambda batch: batch.is_shared), meshes
 
 
-def _pack_attributes(meshes: dict[Mesh, int]) -> dict[str, Array]:
-    """One table a name, zero for the meshes that lack it."""
+def _pack_attributes(meshes: dict[Mesh, int]) -> tuple[dict[str, Array], dict[str, Array]]:
+    """One table a name, zero for the meshes that lack it, and which triangles have it."""
     count = sum(len(mesh.triangles) for mesh in meshes)
     tables: dict[str, Array] = {}
+    has: dict[str, Array] = {}
     for mesh, first in meshes.items():
         for name, values in mesh.attributes.items():
             if name not in tables:
                 tables[name] = np.zeros((count, values[0].size), np.float32)
+                has[name] = np.zeros(count, bool)
+            has[name][first : first + len(values)] = True
             tables[name][first : first + len(values)] = values.reshape(len(values), -1)
-    return tables
+    return tables, has

@@ -132,6 +132,13 @@ class Points:
         )
         return self.interpolate(rows.reshape(3, -1, len(self)))
 
+    def has_attribute(self, name: str) -> Array:
+        """(N,) whether each point's own mesh has it."""
+        if name not in self.geometry.attributes:
+            return np.zeros(len(self), bool)
+        source = pick(self.geometry.tables.source, self.hits.triangle)
+        return pick(self.geometry.has_attribute[name], source)
+
     def rays(self, index: Array, direction: Array, far: Array, through: bool = False) -> Rays:
         """Rays that leave some of the points, on the viewer's side or `through` the surface."""
         if through:

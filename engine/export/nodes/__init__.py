@@ -4,14 +4,21 @@ from typing import Any
 
 import bpy
 
+from ...tracer.intersect import RayKind
+from ...tracer.textures import inputs
 from .converters import CONVERTERS
-from .layers import WHITE, Layer
-from .reader import Node, Reading, Tree
+from .inlining import output_of
+from .layers import WHITE, Layer, scaled
+from .normals import NORMALS
+from .rays import RAYS
+from .reader import Node, Reading, Translation, Tree
 from .shaders import SHADERS
 from .sources import SOURCES
+from .spaces import SPACES
+from .stand_ins import stand_in
 from .textures import TEXTURES
 
-TRANSLATORS = CONVERTERS | SHADERS | SOURCES | TEXTURES
+TRANSLATORS = CONVERTERS | NORMALS | RAYS | SHADERS | SOURCES | SPACES | TEXTURES
 
 
 def uses_nodes(owner: Any) -> bool:
@@ -24,16 +31,27 @@ def uses_nodes(owner: Any) -> bool:
 
 def surface_of(owner: Any, reading: Reading) -> tuple[list[Layer], Node | None]:
     """The shader of a material, world or lamp, and the output node that Cycles would use."""
-    output = owner.node_tree.get_output_node("CYCLES") or owner.node_tree.get_output_node("EEVEE")
+    output = output_of(owner, reading)
     if output is None:
         reading.warn("Nodes with no output for Cycles or EEVEE are drawn black")
         return [], None
-    node = Node(output, Tree(owner.node_tree, reading, TRANSLATORS))
+    if isinstance(owner, bpy.types.Light):
+        reading.lamp_type = owner.type
+    node = Node(output, Tree(output.id_data, reading, Translation(TRANSLATORS, stand_in)))
     layers = node["Surface"]
+    if not getattr(owner, "use_transparent_shadow", True):
+        layers = _with_solid_shadow(layers)
     if "Volume" in output.inputs and node.tree.is_fed(output.inputs["Volume"]):
         reading.warn("Volumes are left out")
-        layers = layers or [Layer("transparent", WHITE)]
+        if not node.tree.is_fed(output.inputs["Surface"]):
+            layers = [Layer("transparent", WHITE)]
     return layers, node
+
+
+def _with_solid_shadow(layers: list[Layer]) -> list[Layer]:
+    clear = [each for each in layers if each.kind == "transparent"]
+    solid = [each for each in layers if each.kind != "transparent"]
+    return solid + scaled(clear, inputs.is_ray(RayKind.ALL ^ RayKind.SHADOW))
 
 
 __all__ = ["TRANSLATORS", "Node", "Reading", "surface_of", "uses_nodes"]

@@ -22,35 +22,31 @@ def _clamped(value: Any, wanted: bool) -> Any:
 
 
 def _math(node: Node) -> Any:
-    if node.rna.operation not in arithmetic.MATH:
-        return None
-    count, function = arithmetic.MATH[node.rna.operation]
+    count, function = node.choice("operation", arithmetic.MATH)
     return _clamped(apply(function, *[node[i] for i in range(count)]), node.rna.use_clamp)
 
 
 def _vector_math(node: Node) -> Any:
-    operation = node.rna.operation
-    if operation not in arithmetic.VECTOR_MATH:
-        return None
-    count, function = arithmetic.VECTOR_MATH[operation]
+    count, function = node.choice("operation", arithmetic.VECTOR_MATH)
     keys: list[Any] = list(range(count))
-    if operation in ("SCALE", "REFRACT"):
+    if node.rna.operation in ("SCALE", "REFRACT"):
         keys[-1] = "Scale"
     return apply(function, *[node[key] for key in keys])
 
 
 def _mix(node: Node) -> Any:
     rna = node.rna
-    kind = {"FLOAT": "Float", "VECTOR": "Vector", "RGBA": "Color"}[rna.data_type]
+    kind = node.choice("data_type", {"FLOAT": "Float", "VECTOR": "Vector", "RGBA": "Color"})
     by_axis = kind == "Vector" and rna.factor_mode == "NON_UNIFORM"
     factor = _clamped(node["Factor_Vector" if by_axis else "Factor_Float"], rna.clamp_factor)
-    blend = color.BLEND[rna.blend_type] if kind == "Color" else mix
+    blend = node.choice("blend_type", color.BLEND) if kind == "Color" else mix
     mixed = apply(blend, factor, node[f"A_{kind}"], node[f"B_{kind}"])
     return _clamped(mixed, kind == "Color" and rna.clamp_result)
 
 
 def _mix_rgb(node: Node) -> Any:
-    mixed = apply(color.BLEND[node.rna.blend_type], _clamped(node[0], True), node[1], node[2])
+    blend = node.choice("blend_type", color.BLEND)
+    mixed = apply(blend, _clamped(node[0], True), node[1], node[2])
     return _clamped(mixed, node.rna.use_clamp)
 
 
@@ -89,27 +85,47 @@ def _curves(node: Node) -> Any:
 
 
 def _map_range(node: Node) -> Any:
-    first = 0 if node.rna.data_type == "FLOAT" else 6
-    function = partial(arithmetic.map_range, node.rna.interpolation_type, node.rna.clamp)
+    first = node.choice("data_type", {"FLOAT": 0, "FLOAT_VECTOR": 6})
+    function = partial(
+        arithmetic.map_range, node.choice("interpolation_type", arithmetic.EASING), node.rna.clamp
+    )
     return apply(function, *[node[first + i] for i in range(6)])
 
 
 def _clamp(node: Node) -> Any:
     low, high = node["Min"], node["Max"]
-    if node.rna.clamp_type == "RANGE":
+    if node.choice("clamp_type", {"MINMAX": False, "RANGE": True}):
         low, high = apply(np.minimum, low, high), apply(np.maximum, low, high)
     return apply(np.clip, node["Value"], low, high)
 
 
+def _color_model(node: Node, table: dict[str, Any]) -> Any:
+    if hasattr(node.rna, "mode"):
+        return node.choice("mode", table)
+    return table["HSV" if node.kind.endswith("HSV") else "RGB"]
+
+
 def _separate(node: Node) -> Any:
-    parts = apply(_FROM_RGB[getattr(node.rna, "mode", "RGB")], node[0])
+    parts = apply(_color_model(node, _FROM_RGB), node[0])
     return {each.identifier: apply(itemgetter(i), parts) for i, each in enumerate(node.rna.outputs)}
 
 
 def _combine(node: Node) -> Any:
-    return apply(
-        _TO_RGB[getattr(node.rna, "mode", "RGB")], apply(vector, node[0], node[1], node[2])
-    )
+    return apply(_color_model(node, _TO_RGB), apply(vector, node[0], node[1], node[2]))
+
+
+def _vector_rotate(node: Node) -> Any:
+    axes = {"X_AXIS": (1, 0, 0), "Y_AXIS": (0, 1, 0), "Z_AXIS": (0, 0, 1)}
+    axis = node.choice("rotation_type", {"EULER_XYZ": None, "AXIS_ANGLE": None, **axes})
+    invert, offset = node.rna.invert, apply(np.subtract, node["Vector"], node["Center"])
+    if node.rna.rotation_type == "EULER_XYZ":
+        turned = apply(partial(arithmetic.rotate, inverse=invert), offset, node["Rotation"])
+    else:
+        angle = apply(np.negative, node["Angle"]) if invert else node["Angle"]
+        turned = apply(
+            arithmetic.rotate_about, offset, column(axis) if axis else node["Axis"], angle
+        )
+    return apply(np.add, turned, node["Center"])
 
 
 def _of_inputs(function: Any, count: int) -> Translator:
@@ -129,11 +145,17 @@ CONVERTERS: dict[str, Translator] = {
     "FloatCurve": _curves,
     "MapRange": _map_range,
     "Clamp": _clamp,
-    "Mapping": lambda node: _of_inputs(arithmetic.MAPPING[node.rna.vector_type], 4)(node),
+    "Mapping": lambda node: _of_inputs(node.choice("vector_type", arithmetic.MAPPING), 4)(node),
+    "VectorRotate": _vector_rotate,
     "SeparateXYZ": _separate,
     "SeparateColor": _separate,
     "CombineXYZ": _combine,
     "CombineColor": _combine,
+    # Blender 4 still has these four.
+    "SeparateRGB": _separate,
+    "SeparateHSV": _separate,
+    "CombineRGB": _combine,
+    "CombineHSV": _combine,
     "HueSaturation": _of_inputs(color.hue_saturation, 5),
     "BrightContrast": _of_inputs(color.bright_contrast, 3),
     "Invert": _of_inputs(lambda factor, c: mix(factor, c, 1 - c), 2),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import bpy
 import numpy as np
@@ -18,6 +18,7 @@ from ..notes import Notes
 from .layers import Layer
 
 LONGEST_CHAIN = 128
+T = TypeVar("T")
 
 
 @dataclass
@@ -29,14 +30,20 @@ class Reading:
     images: Images | None = None  # None when only the constants are wanted.
     camera: Camera | None = None
     is_world: bool = False
+    lamp_type: str = ""  # Blender's, if the nodes are a lamp's.
     pass_index: int = 0
     attributes: set[str] = field(default_factory=set)
     pictures: list[Image] = field(default_factory=list)
     follows_objects: bool = False  # Whether it reads where the camera or another object is.
+    inlined: Any = None  # Blender frees an unfolded copy of the tree together with this.
     chain: int = 0
 
     def warn(self, cause: str) -> None:
         self.notes.add(self.subject, cause)
+
+
+class UnknownChoiceError(Exception):
+    """A node is set to something that its translator does not know. It holds the choice's name."""
 
 
 class Node:
@@ -44,9 +51,10 @@ class Node:
 
     def __init__(self, rna: Any, tree: "Tree") -> None:
         self.rna, self.tree, self.reading = rna, tree, tree.reading
+        self.kind: str = rna.bl_idname.removeprefix("ShaderNode")
 
     def __getitem__(self, key: str | int) -> Any:
-        return self.tree.read(self._socket(key))
+        return self.tree.read(self.socket(key))
 
     def get(self, key: str, default: Any) -> Any:
         """For an input that not every Blender version has."""
@@ -54,9 +62,18 @@ class Node:
 
     def linked_or(self, key: str, default: Any) -> Any:
         """For an input whose default depends on the point, such as a normal."""
-        return self[key] if self.tree.is_fed(self._socket(key)) else default
+        return self[key] if self.tree.is_fed(self.socket(key)) else default
 
-    def _socket(self, key: str | int) -> Any:
+    def choice(self, name: str, table: Mapping[str, T]) -> T:
+        """The table's entry for the item that a property is set to. Without one, a stand-in."""
+        item = getattr(self.rna, name)
+        if item not in table:
+            about = self.rna.bl_rna.properties[name]
+            label = about.enum_items[item].name if item in about.enum_items else item
+            raise UnknownChoiceError(f'{about.name} "{label}"')
+        return table[item]
+
+    def socket(self, key: str | int) -> Any:
         if isinstance(key, int):
             return self.rna.inputs[key]
         return next(each for each in self.rna.inputs if each.identifier == key)
@@ -66,11 +83,17 @@ class Node:
 Translator = Callable[[Node], Any]
 
 
+@dataclass(frozen=True)
+class Translation:
+    translators: Mapping[str, Translator]  # By kind of node.
+    stand_in: Callable[[Node, Any, str], Any]  # Takes the output, and a name for what is missing.
+
+
 class Tree:
     """A node tree, or one use of a group within it."""
 
     def __init__(
-        self, rna: Any, reading: Reading, table: Mapping[str, Translator], group: Node | None = None
+        self, rna: Any, reading: Reading, table: Translation, group: Node | None = None
     ) -> None:
         self.reading, self._rna, self._table, self._group = reading, rna, table, group
         self._sources = {
@@ -82,12 +105,12 @@ class Tree:
 
     def read(self, socket: Any) -> Any:
         """The value at an input socket."""
-        source = self._source(socket)
+        source = self.source(socket)
         if source is None:
             return _default(socket)
         tree, output = source
         if not output.is_output:  # An unlinked input of a group.
-            return _convert(_default(output), output.type, socket.type)
+            return convert(_default(output), output.type, socket.type)
         self.reading.chain += 1
         if self.reading.chain > LONGEST_CHAIN:
             raise RenderError(
@@ -95,13 +118,13 @@ class Tree:
             )
         value = tree._translate(output)
         self.reading.chain -= 1
-        return _convert(value, output.type, socket.type)
+        return convert(value, output.type, socket.type)
 
     def is_fed(self, socket: Any) -> bool:
-        source = self._source(socket)
+        source = self.source(socket)
         return source is not None and (source[1].is_output or not source[1].hide_value)
 
-    def _source(self, socket: Any) -> "tuple[Tree, Any] | None":
+    def source(self, socket: Any) -> "tuple[Tree, Any] | None":
         """The socket that feeds an input, past the nodes that only hand values on."""
         tree = self
         output = tree._sources.get(socket.as_pointer())
@@ -113,7 +136,7 @@ class Tree:
                 )
                 feed = node.inputs[0] if node.type == "REROUTE" else next(inner, None)
                 is_boundary = False
-            elif node.type == "GROUP" and node.node_tree is not None:
+            elif getattr(node, "node_tree", None) is not None:  # A group, or an add-on's.
                 tree = tree._enter(node)
                 exits = (
                     n for n in tree._rna.nodes if n.type == "GROUP_OUTPUT" and n.is_active_output
@@ -138,33 +161,30 @@ class Tree:
         return tree
 
     def _translate(self, output: Any) -> Any:
-        node = output.node
-        if node.as_pointer() not in self._results:
-            translator = self._table.get(node.bl_idname.removeprefix("ShaderNode"))
-            self._results[node.as_pointer()] = translator and translator(Node(node, self))
-        result = self._results[node.as_pointer()]
+        node, key = Node(output.node, self), output.node.as_pointer()
+        if key not in self._results:
+            translator = self._table.translators.get(node.kind)
+            try:
+                self._results[key] = translator and translator(node)
+            except UnknownChoiceError as error:
+                self._results[key] = error
+        result = self._results[key]
+        if isinstance(result, UnknownChoiceError):
+            return self._stand_in(node, output, str(result))
         if isinstance(result, dict):
             result = result.get(output.identifier)
             if callable(result) and getattr(result, "is_deferred", False):
                 result = result()
-        return self._stand_in(node, output) if result is None else result
+        return self._stand_in(node, output, output.name) if result is None else result
 
-    def _stand_in(self, node: Any, output: Any) -> Any:
-        """For what has no translation: an input of the same kind, or grey."""
-        what = f"The {node.bl_label} node's {output.name} is not supported"
-        wanted = "RGBA" if output.type == "SHADER" else output.type
-        alike = (s for s in node.inputs if s.enabled and s.type == wanted and not s.hide_value)
-        socket = next(alike, None) if wanted != "VALUE" else None
-        value = _convert(0.5, "VALUE", wanted) if socket is None else self.read(socket)
-        if output.type == "SHADER":
-            self.reading.warn(f"{what}, and is drawn matte")
-            return [Layer("diffuse", value)]
-        self.reading.warn(f"{what}, and gives {'0.5' if socket is None else f'its {socket.name}'}")
-        return value
+    def _stand_in(self, node: Node, output: Any, what: str) -> Any:
+        if output.as_pointer() not in self._results:
+            self._results[output.as_pointer()] = self._table.stand_in(node, output, what)
+        return self._results[output.as_pointer()]
 
 
 def deferred(make: Callable[[], Any]) -> Callable[[], Any]:
-    """An output that is only made if it is linked, because making it asks something of the mesh."""
+    """An output that is only made if it is linked, because that costs something or warns."""
     make.is_deferred = True  # type: ignore[attr-defined]
     return make
 
@@ -183,15 +203,17 @@ def _default(socket: Any) -> Any:
     return np.asarray(value if isinstance(value, int | float) else 0, float)
 
 
-def _convert(value: Any, source: str, target: str) -> Any:
+def convert(value: Any, source: str, target: str) -> Any:
     """Blender's implicit conversions between socket types."""
     is_triple = source in ("RGBA", "VECTOR")
     if "SHADER" in (source, target):
         if target != "SHADER":
-            return _convert(0.0, "VALUE", target)
-        return value if source == target else [Layer("emission", _convert(value, source, "RGBA"))]
+            return convert(0.0, "VALUE", target)
+        return value if source == target else [Layer("emission", convert(value, source, "RGBA"))]
     if target in ("RGBA", "VECTOR"):
         return value if is_triple else apply(lambda x: vector(x, x, x), value)
+    if target == "BOOLEAN" and source != target:
+        return apply(lambda x: 1.0 * (x > 0), convert(value, source, "VALUE"))
     if is_triple:
         return apply(
             working_space().luminance if source == "RGBA" else lambda a: a.mean(axis=0), value

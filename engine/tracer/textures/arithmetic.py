@@ -1,4 +1,4 @@
-"""The Math, Vector Math, Map Range and Mapping nodes. As in Cycles, undefined results are 0."""
+"""The nodes that compute on numbers and vectors. As in Cycles, undefined results are 0."""
 
 from collections.abc import Callable
 
@@ -93,18 +93,34 @@ VECTOR_MATH: dict[str, tuple[int, Operation]] = _ON_BOTH | {
 }
 
 
-def map_range(curve: str, clamp: bool, *operands: Array) -> Array:
+def _smoothstep(x: Array, steps: Array) -> Array:
+    x = np.clip(x, 0, 1)
+    return x * x * (3 - 2 * x)
+
+
+def _smootherstep(x: Array, steps: Array) -> Array:
+    x = np.clip(x, 0, 1)
+    return x**3 * (x * (6 * x - 15) + 10)
+
+
+EASING: dict[str, Operation] = {
+    "LINEAR": lambda x, steps: x,
+    "STEPPED": lambda x, steps: safe_divide(np.floor(x * (steps + 1)), steps),
+    "SMOOTHSTEP": _smoothstep,
+    "SMOOTHERSTEP": _smootherstep,
+}
+
+
+def map_range(easing: Operation, clamp: bool, *operands: Array) -> Array:
     value, from_min, from_max, to_min, to_max, steps = operands
-    x = safe_divide(value - from_min, from_max - from_min)
-    if curve == "STEPPED":
-        x = safe_divide(np.floor(x * (steps + 1)), steps)
-    if clamp or curve.startswith("SMOOTH"):
-        x = np.clip(x, 0, 1)
-    if curve == "SMOOTHSTEP":
-        x = x * x * (3 - 2 * x)
-    elif curve == "SMOOTHERSTEP":
-        x = x**3 * (x * (6 * x - 15) + 10)
-    return mix(x, to_min, to_max)
+    x = easing(safe_divide(value - from_min, from_max - from_min), steps)
+    return mix(np.clip(x, 0, 1) if clamp else x, to_min, to_max)
+
+
+def rotate_about(a: Array, axis: Array, angle: Array) -> Array:
+    """Rodrigues' formula. An axis of no length turns nothing."""
+    k, angle = normalize(axis), angle * (length(axis) > 0)
+    return mix(np.cos(angle), dot(k, a) * k, a) + np.sin(angle) * cross(k, a)
 
 
 def rotate(a: Array, euler: Array, inverse: bool = False) -> Array:

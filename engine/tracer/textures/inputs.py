@@ -7,8 +7,8 @@ import numpy as np
 from ..material import Texture
 from ..points import Points
 from ..reflectance import fresnel
-from ..tangents import TANGENT, tangent_at
-from ..vectors import Array, cross, dot, normalize, perpendiculars, pick, reflect
+from ..tangents import TANGENT
+from ..vectors import Array, cross, dot, length, normalize, perpendiculars, pick, reflect
 from ..vectors import transform_points as move
 from ..vectors import transform_vectors as turn
 from .graph import Value, evaluate, mix
@@ -38,7 +38,7 @@ def incoming(points: Any) -> Array:
 
 
 def reflection(points: Any) -> Array:
-    return reflect(points.v, points.normal) if isinstance(points, Points) else position(points)
+    return reflect(points.v, points.normal) if isinstance(points, Points) else incoming(points)
 
 
 def backfacing(points: Any) -> Array:
@@ -54,12 +54,77 @@ def object_position(points: Any) -> Array:
 def object_normal(points: Any) -> Array:
     if not isinstance(points, Points):
         return normal(points)
-    transposed = pick(points.geometry.to_world, points.owner)[:, :3].swapaxes(0, 1)
-    return normalize(turn(transposed, points.normal))
+    return normal_to_object(pick(points.geometry.to_world, points.owner), points.normal)
+
+
+def normal_to_object(to_world: Array, n: Array) -> Array:
+    return normalize(turn(to_world[:, :3].swapaxes(0, 1), n))
+
+
+def _normal_to_world(points: Points, n: Array) -> Array:
+    return turn(pick(points.geometry.to_object, points.owner)[:, :3].swapaxes(0, 1), n)
+
+
+def parametric(points: Any) -> Array:
+    """The weights of the triangle's first two corners."""
+    if not isinstance(points, Points):
+        return np.tile([[1.0], [0], [0]], len(points))
+    return points.weights * [[1], [1], [0]]
+
+
+def to_edge(points: Any) -> Array:
+    """The distance to the nearest edge of the triangle."""
+    if not isinstance(points, Points):
+        return np.full(len(points), np.inf)
+    starts, ends = points.corners, np.roll(points.corners, 1, axis=0)
+    lines = zip(points.position - starts, ends - starts, strict=True)
+    return np.minimum.reduce([length(cross(away, normalize(edge))) for away, edge in lines])
+
+
+def _along(direction: Array, n: Array) -> Array:
+    """The unit vector nearest to `direction` that lies in the surface."""
+    return normalize(direction[:3] - dot(direction, n) * n)
 
 
 def tangent(uv_map: str) -> Texture:
-    return lambda points: tangent_at(points, points.normal, uv_map)
+    """The direction in which u grows; zero without that UV map."""
+
+    def along_u(points: Any) -> Array:
+        stored = points.attribute(TANGENT + uv_map) if isinstance(points, Points) else None
+        if stored is None:
+            return np.zeros((3, len(points)))
+        in_object = _along(stored, object_normal(points))
+        return _along(_normal_to_world(points, in_object), points.normal)
+
+    return along_u
+
+
+def radial_tangent(generated: Texture, axis: int) -> Texture:
+    """Circles one of the object's axes, through the centre of its generated coordinates."""
+
+    def circling(points: Any) -> Array:
+        # Cycles goes round y the other way.
+        pole = np.diag([1, -1, 1])[:, axis, None]
+        around, n = cross(pole, generated(points) - 0.5), normal(points)
+        if isinstance(points, Points):
+            around = _normal_to_world(points, around)
+        return _along(around, n)
+
+    return circling
+
+
+def tangent_to_object(offset: Value) -> Texture:
+    """Takes x along u, y along the normal and z along v, as displacement maps do."""
+
+    def in_object(points: Any) -> Array:
+        x, y, z = evaluate(offset, points)
+        n, stored = object_normal(points), points.attribute(TANGENT)
+        if stored is None:
+            return np.asarray(y * n)
+        along = _along(stored, n)
+        return np.asarray(x * along + y * n + z * np.sign(stored[3]) * cross(n, along))
+
+    return in_object
 
 
 def attribute(name: str, channels: int) -> Texture:
@@ -75,6 +140,13 @@ def attribute(name: str, channels: int) -> Texture:
         return np.asarray(points.memo[name])
 
     return read
+
+
+def has_attribute(name: str) -> Texture:
+    def is_there(points: Any) -> Array:
+        return points.has_attribute(name) if isinstance(points, Points) else np.zeros(len(points))
+
+    return is_there
 
 
 def of_object(table: str) -> Texture:
@@ -118,29 +190,27 @@ def bump(height: Value, distance: Value, strength: Value, base: Value) -> Textur
     return bumped
 
 
-def normal_map(space: str, uv_map: str, color: Value, strength: Value) -> Texture:
+def normal_map(space: str, uv_map: str, direction: Value, strength: Value) -> Texture:
     def mapped(points: Any) -> Array:
         if not isinstance(points, Points):
             return normal(points)
-        local, amount = 2 * evaluate(color, points) - 1, evaluate(strength, points)
-        if space.startswith("BLENDER"):
-            local = local * [[1], [-1], [-1]]
+        local, amount = evaluate(direction, points), evaluate(strength, points)
         if space == "TANGENT":
             return _from_tangent_space(points, uv_map, local, amount)
         if space.endswith("OBJECT"):
-            local = turn(pick(points.geometry.to_object, points.owner)[:, :3].swapaxes(0, 1), local)
+            local = _normal_to_world(points, local)
         return normalize(mix(np.maximum(amount, 0), points.normal, normalize(local) * points.side))
 
     return mapped
 
 
 def _from_tangent_space(points: Points, uv_map: str, local: Array, amount: Array) -> Array:
+    """In object space, where the map was baked, so that it stretches with its object."""
     stored = points.attribute(TANGENT + uv_map)
     if stored is None:
         return points.normal
-    x, y, z = pick(points.geometry.to_world, points.owner)[:, :3]
-    front = points.normal * points.side
-    along = tangent_at(points, front, uv_map)
-    across = cross(front, along) * np.sign(stored[3] * dot(x, cross(y, z)))
-    sideways = amount * (local[0] * along + local[1] * across) * (stored[3] != 0)
-    return normalize(sideways + mix(np.clip(amount, 0, 1), 1, local[2]) * front) * points.side
+    front, along = object_normal(points) * points.side, _along(stored, object_normal(points))
+    sideways = amount * (local[0] * along + local[1] * cross(front, along) * np.sign(stored[3]))
+    bent = sideways + mix(np.clip(amount, 0, 1), 1, local[2]) * front
+    bent = np.where(stored[3] == 0, front, bent)  # This mesh lacks the UV map, or it is degenerate.
+    return normalize(_normal_to_world(points, bent)) * points.side
