@@ -76,7 +76,7 @@ def mesh(vertices, faces, material=None):
 
 
 def with_nodes(owner):
-    if bpy.app.version < (5, 0):
+    if bpy.app.version < ((5, 1) if isinstance(owner, bpy.types.Light) else (5, 0)):
         owner.use_nodes = True
     return owner
 
