@@ -2,6 +2,7 @@
 
 import time
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import bpy
@@ -11,7 +12,7 @@ from . import messages
 from .export.cameras import export_camera
 from .export.exporter import Exporter, export_settings
 from .export.notes import Notes
-from .passes import wanted_passes
+from .passes import Pass, note_lacking_passes, pass_settings, written_passes
 from .tracer.frame import render_tiles
 from .tracer.stage import Region, Stage, prepare
 from .tracer.tiles import Tile
@@ -32,18 +33,21 @@ class FinalRender:
 
     def render_layer(self, engine: Any, depsgraph: Any) -> None:
         render = depsgraph.scene_eval.render
-        passes = wanted_passes(depsgraph.view_layer_eval)
-        for each in passes.values():
+        passes = written_passes(depsgraph.scene_eval, depsgraph.view_layer_eval)
+        for name, each in passes.items():
             engine.add_pass(
-                each.name, len(each.channels), each.channels, layer=depsgraph.view_layer.name
+                name, len(each.channels), each.channels, layer=depsgraph.view_layer.name
             )
         views = [view.name for view in engine.get_result().views]
         for view in views if render.use_multiview and not engine.is_preview else [""]:
             if view:
                 engine.active_view_set(view)
-            _Frame(engine, depsgraph, view).trace(self._prepare(engine, depsgraph, bool(view)))
+            stage = self._prepare(engine, depsgraph, passes, bool(view))
+            _Frame(engine, depsgraph, passes, view).trace(stage)
 
-    def _prepare(self, engine: Any, depsgraph: Any, is_stereo: bool) -> Stage:
+    def _prepare(
+        self, engine: Any, depsgraph: Any, passes: dict[str, Pass], is_stereo: bool
+    ) -> Stage:
         scene, notes = depsgraph.scene_eval, Notes()
         engine.update_stats("", "Exporting")
         camera_object = engine.camera_override or scene.camera
@@ -54,8 +58,9 @@ class FinalRender:
             matrix = np.array(engine.camera_model_matrix(camera_object), float)
             eye = matrix, engine.camera_shift_x(camera_object)
         camera = export_camera(camera_object, scene.render, notes, eye)
-        passes = tuple(wanted_passes(depsgraph.view_layer_eval))
-        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, notes, passes)
+        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, notes)
+        settings = replace(settings, **pass_settings(scene, depsgraph.view_layer_eval, passes))
+        note_lacking_passes(scene, depsgraph.view_layer_eval, notes)
         exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, notes))
         self._warn(engine, scene.name, notes.messages())
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
@@ -76,11 +81,12 @@ class FinalRender:
 class _Frame:
     """Brings one view of one layer to the screen."""
 
-    def __init__(self, engine: Any, depsgraph: Any, view: str) -> None:
+    def __init__(self, engine: Any, depsgraph: Any, passes: dict[str, Pass], view: str) -> None:
         self._engine, self._layer, self._view = engine, depsgraph.view_layer.name, view
         self._scene = depsgraph.scene
-        wanted = wanted_passes(depsgraph.view_layer_eval)
-        self._names = {"combined": "Combined"} | {key: each.name for key, each in wanted.items()}
+        self._sources = {"Combined": "combined"} | {
+            name: each.source for name, each in passes.items()
+        }
         self._started = self._reported = time.monotonic()
 
     def trace(self, stage: Stage) -> None:
@@ -106,10 +112,9 @@ class _Frame:
             layer=self._layer,
             view=self._view,
         )
-        for key, pixels in tile.passes.items():
-            result.layers[0].passes.find_by_name(self._names[key], self._view).rect.foreach_set(
-                pixels.ravel()
-            )
+        for name, source in self._sources.items():
+            pixels = tile.passes[source].ravel()
+            result.layers[0].passes.find_by_name(name, self._view).rect.foreach_set(pixels)
         self._engine.end_result(result)
 
     def _report(self, stage: Stage, progress: float) -> None:

@@ -1,35 +1,171 @@
-"""The tracer's passes under the names that Blender knows them by."""
+"""The tracer's passes under the names that Cycles gives them, and warnings of those it lacks."""
 
+from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 import bpy
 
-from .tracer.film import LIGHT_PASSES
+from .export.notes import Notes
+from .export.unsupported import Unsupported, note_unsupported
+from .tracer.passes import CYCLES_LOBES, TERM_PASSES
 
 
 class Pass(NamedTuple):
-    name: str
-    channels: str
-    socket: Literal["VALUE", "VECTOR", "COLOR"]
+    source: str  # The tracer's name for it.
+    channels: str = "RGB"
+    socket: Literal["VALUE", "VECTOR", "COLOR"] = "COLOR"
 
 
-def wanted_passes(layer: Any) -> dict[str, Pass]:
-    """By the tracer's name; "combined" is not among them."""
-    is_new = bpy.app.version >= (5, 0)
-    data = {
-        "depth": (layer.use_pass_z, Pass("Depth", "Z", "VALUE")),
-        "normal": (layer.use_pass_normal, Pass("Normal", "XYZ", "VECTOR")),
-        "object_index": (
-            layer.use_pass_object_index,
-            Pass("Object Index" if is_new else "IndexOB", "X", "VALUE"),
-        ),
-        "material_index": (
-            layer.use_pass_material_index,
-            Pass("Material Index" if is_new else "IndexMA", "X", "VALUE"),
-        ),
-    }
-    return {key: each for key, (is_on, each) in data.items() if is_on} | {
-        key: Pass(key.title(), "RGB", "COLOR")
-        for key in LIGHT_PASSES
-        if getattr(layer.glintray, f"use_pass_{key}")
-    }
+def _named(name: str, before_5: str) -> str:
+    return name if bpy.app.version >= (5, 0) else before_5
+
+
+def _cycles_light_passes() -> Iterator[tuple[str, str, Pass]]:
+    for lobe, short_lobe in zip(CYCLES_LOBES, ("Diff", "Gloss", "Trans"), strict=True):
+        for part, short in (("direct", "Dir"), ("indirect", "Ind"), ("color", "Col")):
+            name = _named(f"{lobe} {part}".title(), short_lobe + short)
+            yield f"use_pass_{lobe}_{part}", name, Pass(f"{lobe}_{part}")
+
+
+NOISY_IMAGE = "Noisy Image"
+# The view layer's switch, the name, and what it holds.
+WRITTEN = (
+    ("use_pass_z", "Depth", Pass("depth", "Z", "VALUE")),
+    ("use_pass_mist", "Mist", Pass("mist", "Z", "VALUE")),
+    ("use_pass_position", "Position", Pass("position", "XYZ", "VECTOR")),
+    ("use_pass_normal", "Normal", Pass("normal", "XYZ", "VECTOR")),
+    (
+        "use_pass_object_index",
+        _named("Object Index", "IndexOB"),
+        Pass("object_index", "X", "VALUE"),
+    ),
+    (
+        "use_pass_material_index",
+        _named("Material Index", "IndexMA"),
+        Pass("material_index", "X", "VALUE"),
+    ),
+    *_cycles_light_passes(),
+    ("use_pass_emit", _named("Emission", "Emit"), Pass("emission")),
+    ("use_pass_environment", _named("Environment", "Env"), Pass("environment")),
+    ("cycles.use_denoising", NOISY_IMAGE, Pass("combined", "RGBA")),
+    ("cycles.denoising_store_passes", "Denoising Albedo", Pass("denoising_albedo")),
+    (
+        "cycles.denoising_store_passes",
+        "Denoising Normal",
+        Pass("denoising_normal", "XYZ", "VECTOR"),
+    ),
+    *((f"glintray.use_pass_{term}", term.title(), Pass(term)) for term in TERM_PASSES),
+)
+# Every other switch for one of Cycles' passes, and the name.
+LACKING = {
+    "use_pass_vector": "Vector",
+    "use_pass_uv": "UV",
+    "use_pass_ambient_occlusion": _named("Ambient Occlusion", "AO"),
+    "use_pass_cryptomatte_object": "Cryptomatte Object",
+    "use_pass_cryptomatte_material": "Cryptomatte Material",
+    "use_pass_cryptomatte_asset": "Cryptomatte Asset",
+    "use_pass_shadow": "Shadow",
+    "cycles.use_pass_volume_direct": _named("Volume Direct", "VolumeDir"),
+    "cycles.use_pass_volume_indirect": _named("Volume Indirect", "VolumeInd"),
+    "cycles.use_pass_volume_scatter": "Volume Scatter",
+    "cycles.use_pass_volume_transmit": "Volume Transmit",
+    "cycles.use_pass_volume_majorant": "Volume Majorant",
+    "cycles.use_pass_shadow_catcher": "Shadow Catcher",
+    "cycles.pass_debug_sample_count": "Debug Sample Count",
+    "cycles.pass_render_time": "Render Time",
+    "cycles.denoising_store_motion_passes": "Denoising Motion",
+    "eevee.denoising_store_passes": "EEVEE's Denoising Data",
+    "eevee.use_pass_volume_direct": _named("Volume Direct", "VolumeDir"),
+    "eevee.use_pass_transparent": _named("Transparent", "Transp"),
+}
+_DENOISING_OPTIONS = {
+    f"cycles.denoising_pass_{name}": Unsupported("Denoising Data always looks into mirrors", True)
+    for name in ("follow_reflections", "use_albedo_roughness_weighting")
+}
+_BLENDERS_OWN = {"Image", "Alpha", "Grease Pencil"}
+
+
+def offered_passes(scene: Any, layer: Any) -> dict[str, Pass]:
+    """By name, those that are switched on. "Combined" is not among them."""
+    wired = wired_names(scene, layer)
+    offered = {}
+    for switch, name, each in WRITTEN:
+        # Some switches belong to the Cycles add-on. While that is off, a link stands in for them.
+        is_on = setting(layer, switch)
+        if is_on or (is_on is None and name in wired):
+            offered[name] = each
+    return offered
+
+
+def written_passes(scene: Any, layer: Any) -> dict[str, Pass]:
+    """Noisy Image is on in every new file, so this copy of the picture is only made for a use."""
+    written = offered_passes(scene, layer)
+    is_stored = "Denoising Albedo" in written and setting(scene, "cycles.use_denoising")
+    if not (is_stored or NOISY_IMAGE in wired_names(scene, layer)):
+        written.pop(NOISY_IMAGE, None)
+    return written
+
+
+def note_lacking_passes(scene: Any, layer: Any, notes: Notes) -> None:
+    names = [name for switch, name in LACKING.items() if setting(layer, switch)]
+    names += [aov.name for aov in layer.aovs]
+    names += [f"Combined_{group.name}" for group in layer.lightgroups]
+    if setting(layer, "cycles.denoising_store_passes") and _saves_all_passes(scene):
+        names.append("Denoising Depth")
+        names += ["Denoising Specular Albedo", "Denoising Roughness"] * (bpy.app.version >= (5, 2))
+    names += wired_names(scene, layer) - _BLENDERS_OWN - {name for _, name, _ in WRITTEN}
+    if setting(layer, "cycles.denoising_store_passes"):
+        note_unsupported(layer, _DENOISING_OPTIONS, f'"{layer.name}"', notes)
+    for name in sorted(set(names)):
+        notes.add(f'"{name}" of "{layer.name}"', "Passes that Glintray lacks are left empty")
+
+
+def wired_names(scene: Any, layer: Any) -> set[str]:
+    """What the compositor reads of this layer. A link outlives its pass, with the pass's name."""
+    names = set()
+    for tree in _compositor_trees(scene):
+        for node in (link.from_node for link in tree.links if not link.is_muted):
+            if node.type == "CRYPTOMATTE_V2" and node.source == "RENDER" and not node.mute:
+                names.add("Cryptomatte")
+        for link in tree.links:
+            node = link.from_node
+            is_ours = node.type == "R_LAYERS" and node.layer == layer.name and not node.mute
+            if is_ours and not link.is_muted and (node.scene or scene).name == scene.name:
+                names.add(link.from_socket.identifier)
+    return names
+
+
+def _compositor_trees(scene: Any) -> list[Any]:
+    scene = scene.original
+    if bpy.app.version >= (5, 0):
+        root = scene.compositing_node_group
+    else:
+        root = scene.use_nodes and scene.node_tree
+    trees = [root] if root and scene.render.use_compositing else []
+    for tree in trees:  # The list grows by the groups that it uses.
+        groups = {node.node_tree for node in tree.nodes if node.type == "GROUP" and not node.mute}
+        trees += [group for group in groups if group is not None and group not in trees]
+    return trees
+
+
+def _saves_all_passes(scene: Any) -> bool:
+    return bool(scene.render.image_settings.file_format == "OPEN_EXR_MULTILAYER")
+
+
+def setting(owner: Any, path: str) -> Any:
+    """None if this Blender, or an add-on that is off, does not have it."""
+    try:
+        return owner.path_resolve(path)
+    except ValueError:
+        return None
+
+
+def pass_settings(scene: Any, layer: Any, written: dict[str, Pass]) -> dict[str, Any]:
+    """The fields of the tracer's `Settings` that these passes need."""
+    sources = dict.fromkeys(each.source for each in written.values() if each.source != "combined")
+    fields = {"passes": tuple(sources), "alpha_threshold": layer.pass_alpha_threshold}
+    if (world := getattr(layer, "world_override", None) or scene.world) is not None:
+        mist = world.mist_settings
+        power = {"QUADRATIC": 2.0, "LINEAR": 1.0, "INVERSE_QUADRATIC": 0.5}[mist.falloff]
+        fields["mist"] = mist.start, mist.depth, power
+    return fields

@@ -190,3 +190,54 @@ def test_nodes_without_an_output_are_black_with_a_warning(scene):
     s.plane(material), s.camera(), s.lamp()
     assert not s.render()[..., :3].any()
     assert "no output" in s.warnings()
+
+
+def bumpy(n, kind, scale, **inputs):
+    height = n("TexNoise", {"Scale": scale, "Detail": 0})
+    return n(kind, {"Normal": n("Bump", {"Height": height, "Distance": 0.15})} | inputs)
+
+
+@pytest.mark.parametrize("factor", ["half", "checker"])
+@pytest.mark.parametrize("second", ["plain", "bumpy", "mirror"])
+def test_each_branch_of_a_mix_shader_keeps_its_own_bump(scene, factor, second):
+    def build(n):
+        other = {
+            "plain": lambda: n("BsdfDiffuse", {"Color": (0, 0.8, 0)}),
+            "bumpy": lambda: bumpy(n, "BsdfDiffuse", 3, Color=(0, 0.8, 0)),
+            "mirror": lambda: n("BsdfAnisotropic", {"Color": (0, 0.8, 0), "Roughness": 0}),
+        }[second]()
+        share = (
+            0.5
+            if factor == "half"
+            else n("TexChecker", {0: n("TexCoord").outputs["UV"]}).outputs[1]
+        )
+        return n(
+            "MixShader", {0: share, 1: bumpy(n, "BsdfDiffuse", 5, Color=(0.8, 0, 0)), 2: other}
+        )
+
+    material = s.shader(build)
+    if hasattr(material.cycles, "use_bump_map_correction"):
+        material.cycles.use_bump_map_correction = False
+    s.plane(material, size=2.1), s.top_camera(), s.lamp("SUN", (1, 0, 1))
+    if second == "mirror":
+        glow = s.shader(lambda n: n("TexWave", {0: n("NewGeometry"), "Scale": 0.2}))
+        s.assign(
+            s.plane(glow, location=(0, 0, 6)), {"visible_diffuse": False, "visible_shadow": False}
+        )
+    ours, theirs = s.render(samples=1), s.render_cycles(256, centres=True, max_bounces=1)
+    assert ours[..., 0].std() > 0.03
+    assert np.isclose(ours, theirs, atol=0.03).all(axis=2).mean() > 0.95
+
+
+def test_a_model_that_this_glintray_lacks_is_drawn_as_the_default_with_a_warning(scene, tmp_path):
+    material = s.material(model="BLINN_PHONG", diffuse_model="LAMBERT", k_s=0.3)
+    s.sphere(material), s.camera(), s.lamp()
+    expected = s.render(samples=1)
+    material.glintray.edits["model"] = material.glintray.edits["diffuse_model"] = 97
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "newer.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "newer.blend"))
+    np.testing.assert_array_equal(s.render(), expected)
+    assert "A Model that this Glintray does not have is drawn as Blinn-Phong" in s.warnings()
+    assert "A Diffuse Model that this Glintray does not have is drawn as Lambert" in s.warnings()
+    values = bpy.data.materials["Material"].glintray
+    assert (values.model, values.edits["model"]) == ("BLINN_PHONG", 97)  # The file's is not lost.

@@ -2,30 +2,32 @@
 
 import numpy as np
 import pytest
-from glintray.engine.tracer.sampling import Dice, RunningTotal, lattice, pixel_pattern
+from glintray.engine.tracer.sampling import Dice, RunningTotal, pixel_offsets
 from numpy.testing import assert_allclose, assert_array_equal
 
-
-def edge_error(points):
-    """RMS over random straight edges, against the area counted on a fine raster."""
-    rng = np.random.default_rng(0)
-    angle, offset = rng.uniform(0, 2 * np.pi, 2000), rng.uniform(-0.7, 0.7, (2000, 1))
-    normal = np.column_stack([np.cos(angle), np.sin(angle)])
-    raster = (np.mgrid[:64, :64].reshape(2, -1) + 0.5) / 64
-    found, area = ((normal @ (each - 0.5) < offset).mean(axis=1) for each in (points, raster))
-    return np.sqrt(np.mean((found - area) ** 2))
+PIXELS = np.mgrid[-1:49, -1:39].reshape(2, -1)
 
 
 @pytest.mark.parametrize("count", [12, 16, 64])
-def test_the_pixel_pattern_measures_edges_better_than_the_lattice(count):
-    assert edge_error(pixel_pattern(count)) < 0.85 * edge_error(lattice(count))
+def test_a_pixels_samples_measure_edges_far_better_than_random_ones(count):
+    """RMS over random straight edges, against the area counted on a fine raster."""
+    rng = np.random.default_rng(0)
+    angle, offset = rng.uniform(0, 2 * np.pi, 2000), rng.uniform(-0.7, 0.7, (2000, 1))
+    normal = np.stack([np.cos(angle), np.sin(angle)])
+    raster = (np.mgrid[:64, :64].reshape(2, -1) + 0.5) / 64
+    area = (normal.T @ (raster - 0.5) < offset).mean(axis=1)
+    along = np.einsum("in,ins->ns", normal, pixel_offsets(PIXELS, count) - 0.5)
+    error = np.mean(((along < offset).mean(axis=1) - area) ** 2)
+    assert error < np.mean(area * (1 - area) / count) / 3
 
 
-def test_every_pixel_pattern_is_balanced_and_inside_the_pixel():
-    for count in range(1, 70):
-        points = pixel_pattern(count)
-        assert_allclose(points + points[:, ::-1], 1)
-        assert 0 < points.min() <= points.max() < 1
+@pytest.mark.parametrize("count", [2, 7, 16, 100])
+def test_a_pixels_samples_lie_one_in_each_column_and_row_and_cover_it_evenly(count):
+    offsets = pixel_offsets(PIXELS, count)
+    strata = np.sort(np.floor(offsets * count))
+    assert_array_equal(strata, np.broadcast_to(np.arange(count), offsets.shape))
+    cells = np.histogram2d(*offsets.reshape(2, -1), bins=5, range=[(0, 1)] * 2)[0]
+    assert_allclose(cells, offsets[0].size / 25, rtol=0.1)
 
 
 @pytest.mark.parametrize("count", [2, 6, 16, 64])

@@ -67,6 +67,16 @@ class GLINTRAY_PT_world_surface(GlintrayPanel):
         node_inputs(self.form(), context.world)
 
 
+class GLINTRAY_PT_world_mist(GlintrayPanel):
+    bl_context = "world"
+    bl_label = "Mist Pass"
+    bl_options = {"DEFAULT_CLOSED"}
+    needs = "world"
+
+    def draw(self, context: Any) -> None:
+        props(self.form(), context.world.mist_settings, "start", "depth", "falloff")
+
+
 class GLINTRAY_PT_world_lighting(GlintrayPanel):
     bl_context = "world"
     bl_label = "Lighting"
@@ -124,6 +134,7 @@ CLASSES = (
     GLINTRAY_PT_light_shape,
     GLINTRAY_PT_world_surface,
     GLINTRAY_PT_world_lighting,
+    GLINTRAY_PT_world_mist,
     GLINTRAY_PT_panorama,
     GLINTRAY_PT_ray_visibility,
 )

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..engine import messages
-from ..engine.tracer.film import LIGHT_PASSES
+from ..engine.passes import LACKING, setting
+from ..engine.tracer.passes import CYCLES_LOBES, TERM_PASSES
 from .common import GlintrayPanel, paragraph, props
 
 
@@ -70,10 +71,38 @@ class GLINTRAY_PT_passes(GlintrayPanel):
 
     def draw(self, context: Any) -> None:
         layout, layer = self.form(animatable=False), context.view_layer
-        data = (f"use_pass_{name}" for name in ("z", "normal", "object_index", "material_index"))
-        props(layout.column(heading="Data", align=True), layer, *data)
-        light = (f"use_pass_{name}" for name in LIGHT_PASSES)
-        props(layout.column(heading="Light", align=True), layer.glintray, *light)
+        data = ("z", "mist", "position", "normal", "object_index", "material_index")
+        props(layout.column(heading="Data", align=True), layer, *_switches(*data))
+        layout.prop(layer, "pass_alpha_threshold")
+        props(layout.column(heading="Terms", align=True), layer.glintray, *_switches(*TERM_PASSES))
+
+
+class GLINTRAY_PT_cycles_passes(GlintrayPanel):
+    bl_context = "view_layer"
+    bl_label = "As in Cycles"
+    bl_parent_id = "GLINTRAY_PT_passes"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, layer = self.form(animatable=False), context.view_layer
+        for lobe in CYCLES_LOBES:
+            column = layout.column(heading=lobe.title(), align=True)
+            for part in ("direct", "indirect", "color"):
+                column.prop(layer, f"use_pass_{lobe}_{part}", text=part.title())
+        column = layout.column(heading="Other", align=True)
+        props(column, layer, *_switches("emit", "environment"))
+        if hasattr(layer, "cycles"):
+            column.prop(layer.cycles, "denoising_store_passes", text="Denoising Data")
+        # So that a warning about one of these can be acted on without changing the engine.
+        column = layout.column(heading="Left Empty", align=True)
+        for path, name in LACKING.items():
+            if setting(layer, path):
+                owner, _, switch = path.rpartition(".")
+                column.prop(layer.path_resolve(owner) if owner else layer, switch, text=name)
+
+
+def _switches(*names: str) -> list[str]:
+    return [f"use_pass_{name}" for name in names]
 
 
 class GLINTRAY_PT_override(GlintrayPanel):
@@ -95,5 +124,6 @@ CLASSES = (
     GLINTRAY_PT_performance,
     GLINTRAY_PT_lessons,
     GLINTRAY_PT_passes,
+    GLINTRAY_PT_cycles_passes,
     GLINTRAY_PT_override,
 )

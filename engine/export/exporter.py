@@ -24,9 +24,7 @@ MOST_SAMPLES = 1 << 18  # Of one pixel, which are traced as one batch.
 _LOOKS = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
 
 
-def export_settings(
-    scene: Any, width: int, height: int, notes: Notes, passes: tuple[str, ...] = ()
-) -> Settings:
+def export_settings(scene: Any, width: int, height: int, notes: Notes) -> Settings:
     if width * height > MOST_PIXELS:
         raise RenderError(f"{width}x{height} is over the limit of {MOST_PIXELS:,} pixels")
     own = scene.glintray
@@ -41,7 +39,6 @@ def export_settings(
         indirect_bounces=own.indirect_bounces,
         seed=own.seed,
         transparent_film=scene.render.film_transparent,
-        passes=passes,
         embree=export_intersector(own.intersector, notes),
     )
 

@@ -14,7 +14,7 @@ from ..tracer.textures import inputs
 from ..tracer.textures.graph import apply
 from ..tracer.vectors import column, dot
 from .nodes import Reading, surface_of, uses_nodes
-from .nodes.layers import WHITE, Layer, nearest_material
+from .nodes.layers import WHITE, Layer, by_normal, nearest_material
 
 # What Cycles gives a face without a material.
 _PLAIN = [Layer("diffuse", 0.8 * WHITE), Layer("coat", WHITE, roughness=0.25, f0=0.04)]
@@ -43,16 +43,33 @@ def edits_of(material: Any) -> dict[str, Any]:
 def values_in_effect(
     material: bpy.types.Material, edits: Mapping[str, Any], reading: Reading
 ) -> dict[str, Any]:
-    """Constants and textures by parameter, and `normal`."""
+    """Constants and textures by parameter, `normal`, and `parts` if layers differ in that."""
+    edits = {name: _known(PARAMETERS[name], value, reading) for name, value in edits.items()}
     if not uses_nodes(material):
         return _settle(nearest_material(_viewport_layers(material)), edits, reading)
     layers, output = surface_of(material, reading)
-    values = nearest_material(layers)
-    if output is not None and callable(displacement := output.linked_or("Displacement", None)):
-        if material.displacement_method != "BUMP":
-            reading.warn("Displacement is drawn as a bump")
-        values["normal"] = _as_bump(displacement, values["normal"])
-    return _settle(values, edits, reading)
+    displacement = output and output.linked_or("Displacement", None)
+    if callable(displacement) and material.displacement_method != "BUMP":
+        reading.warn("Displacement is drawn as a bump")
+
+    def values_of(layers: list[Layer]) -> dict[str, Any]:
+        values = nearest_material(layers)
+        if callable(displacement):
+            values["normal"] = _as_bump(displacement, values["normal"])
+        return _settle(values, edits, reading)
+
+    parts = [(share, Material(material.name, **values_of(own))) for share, own in by_normal(layers)]
+    return values_of(layers) | {"parts": parts}
+
+
+def _known(parameter: Parameter, value: Any, reading: Reading) -> Any:
+    """A file can name a model from a newer Glintray, or from one that someone has added to."""
+    labels = {choice.name: choice.label for choice in parameter.choices}
+    if not labels or value in labels:
+        return value
+    stand_in = labels[str(parameter.default)]
+    reading.warn(f"A {parameter.label} that this Glintray does not have is drawn as {stand_in}")
+    return parameter.default
 
 
 def _viewport_layers(material: Any) -> list[Layer]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..tracer import catcher
+from ..tracer.camera_samples import CENTRE, trace_pixels
 from ..tracer.film import Film
 from ..tracer.intersect import RayKind
 from ..tracer.lamps import Light
@@ -14,8 +15,8 @@ from ..tracer.paths import Paths
 from ..tracer.reflectance import fresnel
 from ..tracer.scene import Scene
 from ..tracer.stage import Region, prepare
-from ..tracer.surface import Surface
-from ..tracer.tiles import render_tile, trace_pixels
+from ..tracer.surface import Surface, Weights
+from ..tracer.tiles import render_tile
 from ..tracer.vectors import Array, dot, reflect
 from ..tracer.work import Job
 
@@ -89,7 +90,7 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     scene = replace(scene, settings=replace(scene.settings, samples=1, passes=()))
     stage = Job(prepare(scene, Region(x, y, 1, 1))).result()
     notes = _Notebook(scene)
-    Job(trace_pixels(stage, np.array([[x], [y]]), film=notes)).result()
+    Job(trace_pixels(stage, notes, np.array([[x], [y]]), CENTRE)).result()
     *total, alpha = _list(Job(render_tile(stage, stage.region)).result().passes["combined"])
     steps = list(notes.steps.values())
     if notes.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
@@ -112,8 +113,7 @@ class _Notebook(Film):
     takes_joined_paths = False
 
     def __init__(self, scene: Scene) -> None:
-        super().__init__(1, ())
-        self._scene = scene
+        super().__init__(scene, 1)
         self.steps: dict[int, Step] = {}
         self.is_on_catcher = False
         self._last: tuple[Hit, Surface]
@@ -129,12 +129,20 @@ class _Notebook(Film):
             share = np.ravel(paths.weight) / np.maximum(step.weight, 1e-300)
             step.terms[name] = _rgb(np.ravel(radiance) * share + step.terms.get(name, 0))
 
-    def witness_surface(self, paths: Paths, surface: Surface) -> None:
+    def restart_as_estimate(self, sample: Array) -> None:
+        super().restart_as_estimate(sample)
+        self.steps.clear()
+
+    def record_shading(self, paths: Paths, surface: Surface, weights: Weights) -> None:
+        if surface is not self._last[1]:  # One part of a mixture, which is a step of its own.
+            self.record_surface(paths, surface)
+
+    def record_surface(self, paths: Paths, surface: Surface) -> None:
         points = surface.points
         values = {name: _plain(getattr(surface.groups[0].values, name)) for name in PARAMETERS}
         hit = self._step(paths).hit = Hit(
-            self._scene.objects[points.owner[0]].name,
-            self._scene.materials[points.material[0]].name,
+            self.scene.objects[points.owner[0]].name,
+            self.scene.materials[points.material[0]].name,
             position=_list(points.position),
             n=_list(surface.n),
             v=_list(points.v),
@@ -142,7 +150,7 @@ class _Notebook(Film):
         )
         self._last = hit, surface
 
-    def witness_light(
+    def record_light(
         self, name: str, light: Light, body: Array, highlight: Array | None, visible: Array
     ) -> None:
         hit, surface = self._last

@@ -70,7 +70,7 @@ def _accessors(parameter: Parameter) -> dict[str, Any]:
             value = getattr(self.edits, name)
         elif callable(value := current_values(self.id_data)[name]):
             value = parameter.default  # No one number stands for a texture.
-        return numbers.get(value, 0) if numbers else value
+        return numbers.get(value, numbers[str(parameter.default)]) if numbers else value
 
     def set_value(self: Any, value: Any) -> None:
         _drawn.clear()

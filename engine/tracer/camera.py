@@ -81,6 +81,12 @@ class Camera:
         local = transform_points(inverse(self.to_world)[:3], position)
         return length(local) if self.kind == "PANORAMA" else -local[2]
 
+    def distance(self, position: Array) -> Array:
+        """From the eye, which for an orthographic camera is a plane."""
+        if self.kind == "ORTHOGRAPHIC":
+            return self.depth(position)
+        return length(position - self.to_world[:3, 3:])
+
     def _on_window(self, x: Array, y: Array) -> tuple[Array, Array]:
         left, right, bottom, top = self.window
         return left + (right - left) * x, bottom + (top - bottom) * y

@@ -5,15 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from .film import Film
+from .context import Context
 from .intersect import RayKind, Shadows, Target
 from .lamps import Lamp, Light
 from .paths import Paths
 from .reflectance import NONE, Directions
-from .sampling import Decision, Dice, power_heuristic
+from .sampling import Decision, power_heuristic
 from .shadows import transmittance
-from .stage import Stage
-from .surface import Group, Surface
+from .surface import Group, Surface, Weights
 from .tangents import tangent_at
 from .vectors import Array, dot, largest, normalize, pick
 
@@ -34,18 +33,11 @@ class DirectLight:
     result out.
     """
 
-    def __init__(
-        self,
-        stage: Stage,
-        surface: Surface,
-        paths: Paths,
-        dice: Dice,
-        film: Film,
-        factors: tuple[Array, Array],
-    ) -> None:
-        """`factors` will multiply the two sums. Where both are zero, no shadow ray is cast."""
-        self._stage, self._surface, self._paths, self._dice = stage, surface, paths, dice
-        self._film, self._factors = film, [largest(each) for each in factors]
+    def __init__(self, context: Context, paths: Paths, surface: Surface, weights: Weights) -> None:
+        """`weights` will multiply the two sums. Where both are zero, no shadow ray is cast."""
+        self._stage, self._film, self._dice = context.stage, context.film, context.dice
+        self._paths, self._surface = paths, surface
+        self._factors = [largest(each) for each in weights]
         self.matters = paths.weight.any(axis=0) & (self._factors[0] + self._factors[1] > 0)
         self.diffuse, self.specular = np.zeros((2, 3, 1))
 
@@ -160,7 +152,8 @@ class DirectLight:
             size = size * strength
             share = strength * sum(map(np.multiply, sizes, self._factors))
             # Where this sample found nothing, the next one might; so it never counts as zero.
-            self._film.note_sampled(self._paths, (share + 1e-30) * self.matters)
+            noted = (np.minimum(share, 1e30) + 1e-30) * self.matters
+            self._film.note_sampled(self._paths, noted * self._paths.weight.max(axis=0))
             if faint is not None:  # Russian roulette.
                 chance = np.minimum((share + 1e-100) / (faint + 1e-100), 1)
                 visible = (self._roll(Decision.FAINT_EMITTER)[0] < chance) / chance
@@ -169,7 +162,7 @@ class DirectLight:
         if shadows is not None:
             lit = np.flatnonzero((size > 0) & self.matters)
             visible[lit] = pick(visible, lit) * shadows(light, lit)
-        self._film.witness_light(name, light, body, highlight, visible)
+        self._film.record_light(name, light, body, highlight, visible)
         self.diffuse = _add_to(light.color * (body * visible), self.diffuse)
         if highlight is not None:
             self.specular = _add_to(light.color * (highlight * visible), self.specular)

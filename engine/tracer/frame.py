@@ -38,7 +38,8 @@ def render_tiles(stage: Stage, threads: int) -> Generator[Tile | None, None, Non
     with ThreadPoolExecutor(threads, "glintray") as pool:
         try:
             # Started first, these are built side by side. A failure shows in the tile that asks.
-            for build in list(stage.caster.builds.values()):
+            needs_edges = stage.scene.settings.samples > 1 and not stage.is_noisy
+            for build in [*[stage.outlines.edges] * needs_edges, *stage.caster.builds.values()]:
                 pool.submit(build.result, stage.stop)
             while True:
                 more = islice(jobs, 2 * threads - len(running))

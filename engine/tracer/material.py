@@ -1,6 +1,6 @@
 """A material: a value, or a texture, for each parameter of the sum and of the models."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -87,16 +87,20 @@ def parameters_of(model: Model, values: Mapping[str, Any]) -> list[str]:
 
 
 class Material:
-    """Immutable. `normal` is a texture that gives the shading normal, as a bump map does."""
+    """Immutable. `normal` is a texture that gives the shading normal, as a bump map does.
+
+    `parts` are shares and materials that reflect light in this one's place; see mixtures.py.
+    """
 
     def __init__(
         self,
         name: str = "Material",
         normal: Texture | None = None,
         pass_index: int = 0,
+        parts: Sequence[tuple[Any, "Material"]] = (),
         **values: Constant | Texture,
     ) -> None:
-        self.name, self.normal, self.pass_index = name, normal, pass_index
+        self.name, self.normal, self.pass_index, self.parts = name, normal, pass_index, parts
         self._values: dict[str, Any] = {key: each.default for key, each in PARAMETERS.items()}
         self._values |= {key: _checked(key, value) for key, value in values.items()}
 
@@ -112,7 +116,14 @@ class Material:
         return column(value) if isinstance(value, tuple) else value
 
     def changed(self, **values: Constant | Texture) -> "Material":
-        return Material(self.name, self.normal, self.pass_index, **self._values | values)
+        return Material(self.name, self.normal, self.pass_index, (), **self._values | values)
+
+    @property
+    def textures(self) -> list[Texture]:
+        """Everything about it that can vary over a surface."""
+        own = [*self._values.values(), self.normal, *(share for share, _ in self.parts)]
+        of_parts = [texture for _, part in self.parts for texture in part.textures]
+        return [each for each in own if callable(each)] + of_parts
 
     @property
     def emits(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,23 @@ from .intersect import RayKind, Rays
 from .vectors import Array, pick
 
 _MOST_WAITING = 1 << 19
+_ARRAYS = ("sample", "weight", "travelled", "history", "density", "parent", "fanout")
+
+
+class Lobe(IntEnum):
+    """The ways in which a path leaves a surface. Changing a number changes saved scenes' noise."""
+
+    ALPHA = 0
+    MIRROR = 1
+    SPIKE = 2
+    REFLECTION = 3  # At glass.
+    REFRACTION = 4
+    DIFFUSE = 5
+    SPECULAR = 6
+
+    @property
+    def term(self) -> str:
+        return "specular" if self == Lobe.SPIKE else self.name.lower()
 
 
 @dataclass(frozen=True)
@@ -22,9 +40,11 @@ class Paths:
     history: Array  # (N,) uint32: a hash of its turns, so that it gets random numbers of its own
     # (N,) with which a material picked the direction; None if a light could not have picked it.
     density: Array | None = None
+    parent: Array | None = None  # (N,) this and `fanout` are for `FanoutLimit`.
+    fanout: Array | None = None
 
     kind: RayKind = RayKind.CAMERA
-    term: str | None = None  # The pass that it adds to, once it has left the first surface.
+    term: str | None = None  # Of the sum at the first surface, once it has left that.
     depth: int = 0  # Mirror and glass bounces so far.
     bounces: int = 0  # Diffuse and glossy ones.
     layers: int = 0  # Surfaces with alpha that it has passed.
@@ -42,17 +62,13 @@ class Paths:
 
     def __getitem__(self, index: Array) -> "Paths":
         """`index` is ascending."""
-        if len(index) == len(self):
-            return self
-        return replace(
-            self,
-            rays=self.rays[index],
-            sample=pick(self.sample, index),
-            weight=pick(self.weight, index),
-            travelled=pick(self.travelled, index),
-            history=pick(self.history, index),
-            density=None if self.density is None else pick(self.density, index),
-        )
+        return self if len(index) == len(self) else self.select(index, rays=self.rays[index])
+
+    def select(self, index: Array, rays: Rays, **instead: Any) -> "Paths":
+        """Some of the paths, with new rays, and new values for some of their arrays."""
+        kept = {name: getattr(self, name) for name in _ARRAYS if name not in instead}
+        picked: Any = {name: pick(each, index) for name, each in kept.items() if each is not None}
+        return replace(self, rays=rays, **picked, **instead)
 
 
 class Queue:
@@ -97,5 +113,5 @@ def _join(batches: list[Paths]) -> Paths:
         batches[0],
         rays=Rays(*(joined(rays, name) for name in ("origin", "direction", "far", "source"))),
         weight=np.hstack([np.broadcast_to(each.weight, (3, len(each))) for each in batches]),
-        **{name: joined(batches, name) for name in ("sample", "travelled", "history", "density")},
+        **{name: joined(batches, name) for name in _ARRAYS if name != "weight"},
     )

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from .camera_samples import color_of, trace_centres
 from .intersect import RayKind
 from .scene import Scene
 from .stage import Region, Stage, prepare
-from .tiles import color_of, cut, render_tile, to_image, trace_pixels
+from .tiles import cut, render_tile, to_image
 from .vectors import Array
 from .work import Job, Steps, spans
 
@@ -80,7 +81,7 @@ class Progressive:
         ).reshape(2, -1)
         colors, slowest = [], 1e-6
         for span in spans(x.size, self._batch):
-            job = Job(trace_pixels(stage, pixels[:, span]))
+            job = Job(trace_centres(stage, pixels[:, span]))
             while not job.done:
                 started = time.perf_counter()
                 job.step()
@@ -94,6 +95,4 @@ class Progressive:
 
 def _build(stage: Stage) -> Steps[None]:
     for job in list(stage.caster.builds.values()):
-        while not job.done:
-            job.step()
-            yield
+        yield from job.join()

@@ -8,7 +8,8 @@ import numpy as np
 from .paths import Paths
 from .vectors import Array, clamp, pick
 
-_BENT = range(9, 65)  # Fewer points gain nothing, and more too little for the time it takes.
+# The reciprocals of the golden ratio and of the plastic number. Their multiples spread evenly.
+_GOLDEN, _PLASTIC = 0.6180339887498949, 0.7548776662466927
 
 
 def scramble(x: Array) -> Array:
@@ -44,27 +45,6 @@ def lattice(count: int) -> Array:
 
 
 @lru_cache(maxsize=16)
-def pixel_pattern(count: int) -> Array:
-    """The lattice, bent so that it measures the area behind a straight edge better.
-
-    Seen along any direction, the points are moved toward even shares of the square (Paulin and
-    others, 2020). Level and upright edges are the most common, so those count most.
-    """
-    if count not in _BENT:
-        return lattice(count)
-    angles = np.append((np.arange(24) + 0.37) * np.pi / 24, [0, np.pi / 2] * 4)
-    directions = np.stack([np.cos(angles), np.sin(angles)])
-    square = lattice(256 * count) - 0.5
-    shares = np.sort(np.einsum("id,in->dn", directions, square)).reshape(32, count, -1)
-    wanted, points = np.median(shares, axis=2), lattice(count) - 0.5
-    for _ in range(20):
-        seen = np.einsum("id,in->dn", directions, points)
-        moves = np.take_along_axis(wanted, seen.argsort().argsort(), axis=1) - seen
-        points = points + np.einsum("id,dn->in", directions, moves) / 16
-    return 0.5 + np.round((points - points[:, ::-1]) * 512) / 1024  # The same on every machine.
-
-
-@lru_cache(maxsize=16)
 def net(count: int) -> Array:
     """Hammersley's points for a power of two, as (2, count) uint32, to be XORed with a random word.
 
@@ -76,10 +56,32 @@ def net(count: int) -> Array:
     return (strata * width + strata % 2 * (width - 1)).astype(np.uint32)
 
 
+def _spread(count: int, index: Array, words: Array) -> Array:
+    """Points of a net or a lattice, moved by (2, ...) uint32 words so that each is uniform."""
+    if count > 1 and count.bit_count() == 1:
+        return (pick(net(count), index) ^ words) * 2.0**-32
+    u = pick(lattice(count), index) + words * 2.0**-32
+    u -= u >= 1
+    return u
+
+
+def pixel_offsets(pixels: Array, count: int) -> Array:
+    """(2, P, count): where the samples lie in each of (2, P) pixels.
+
+    The same spots in every pixel would hit a fine fence always or never. So each pixel moves them,
+    by steps that spread evenly along any line, and the errors of neighbours cancel.
+    """
+    x, y = pixels + 0.5
+    steps = np.stack([x * _PLASTIC + y * _GOLDEN, x * _GOLDEN + y * _PLASTIC**2])
+    words = np.floor(steps * 2**32).astype(np.int64).astype(np.uint32)
+    return _spread(count, np.arange(count, dtype=np.intp)[None], words[..., None])
+
+
 class Decision(IntEnum):
     """What random numbers are for. Changing one of these changes the noise of saved scenes."""
 
-    ROULETTE = 10  # Plus the number of the turn.
+    ROULETTE = 10  # Plus the number of the lobe.
+    ONE_BRANCH = 47
     FAINT_EMITTER = 48
     GATHER = 49
     BODY_OR_LOBE = 50
@@ -111,13 +113,8 @@ class Dice:
         second = scramble(first + salt)
         order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
         turn = sample + ((first ^ second) & np.uint32(0xFFFFFF))
-        if self._count > 1 and self._count.bit_count() == 1:
-            points = pick(pick(net(self._count), order), turn & self._count - 1)
-            return (points ^ np.stack([first, second])) * 2.0**-32
-        u = pick(pick(lattice(self._count), order), turn - turn // self._count * self._count)
-        u += np.stack([first, second]) * 2.0**-32
-        u -= u >= 1
-        return u
+        index = pick(order, turn - turn // self._count * self._count)
+        return _spread(self._count, index, np.stack([first, second]))
 
 
 class RunningTotal:
@@ -126,7 +123,7 @@ class RunningTotal:
     def __init__(self, ends: Array) -> None:
         self._ends = np.append(0, ends)
         self.total = float(self._ends[-1])
-        # Where to look first, for each of many equal steps (Chen and Asau, 1974).
+        # Where to look first, for each of many equal steps.
         steps = max(2 * len(self._ends), 1 << 14)
         self._scale = steps / max(self.total, 1e-290)
         self._guide = self._search((np.arange(steps + 1) + 0.5) / self._scale).astype(np.int32)

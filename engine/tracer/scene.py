@@ -60,7 +60,9 @@ class Settings:
     seed: int = 0
     embree: Device | None = None  # Takes the place of the NumPy BVH.
     transparent_film: bool = False
-    passes: tuple[str, ...] = ()  # Beside "combined"; see film.py.
+    passes: tuple[str, ...] = ()  # Beside "combined"; see passes.py.
+    mist: tuple[float, float, float] = (5.0, 25.0, 2.0)  # Its start, its depth, and the power.
+    alpha_threshold: float = 0.5  # Data passes look through a surface with less alpha.
     is_live: bool = False  # For a viewport, where no step may take long.
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .detail.outlines import Outlines
 from .emitters import Emitters
 from .environment import Environment, survey
 from .geometry import Geometry, pack
-from .intersect import Builds, Caster, RayKind, Shadows
+from .intersect import Caster, RayKind, Shadows
 from .lamps import Lamp
 from .scene import Object, Scene
 from .vectors import Array, column
@@ -45,13 +46,16 @@ class RayCounts:
 class Stage:
     """Read-only but for its counts, so all threads share one. Make it with `prepare`."""
 
+    caster: Caster
+    outlines: Outlines
+
     def __init__(
         self,
         scene: Scene,
         region: Region,
         geometry: Geometry,
         environment: Environment,
-        earlier: Builds | None,
+        earlier: "Stage | None",
         is_hurried: bool = False,
     ) -> None:
         self.scene, self.region, self.geometry, self.environment = (
@@ -84,11 +88,16 @@ class Stage:
         is_lit_by_world = self.world_gives_light and any(each.scatters for each in scene.materials)
         self.is_noisy = is_lit_by_world or not all(lamp.is_ideal for lamp in scene.lamps)
 
+        reflects = any(each.reflects_the_scene for each in scene.materials)
+        self.paths_branch = reflects or scene.settings.indirect_bounces > 0
+
         rays, embree = region.width * region.height, scene.settings.embree
         # Grids over instances are built while rays wait, which a viewport cannot afford.
         detail_rays = 0 if scene.settings.is_live else rays * min(scene.settings.samples, 8)
+        builds = earlier.caster.builds if earlier else None
+        self.outlines = Outlines(scene, geometry, earlier.outlines if earlier else None)
         self.caster = Caster(
-            geometry.soup, rays, self.stop, earlier, embree, is_hurried, detail_rays
+            geometry.soup, rays, self.stop, builds, embree, is_hurried, detail_rays
         )
         width, height = scene.settings.width, scene.settings.height
         # Two pixels wider all round: anti-aliasing looks at the neighbours.
@@ -96,14 +105,12 @@ class Stage:
         bottom, top = (region.y - 2) / height, (region.y + region.height + 2) / height
         self.camera = self.caster.from_camera(scene.camera.projection((left, right, bottom, top)))
         self.shadows = [self._shadows_of(lamp) for lamp in scene.lamps]
-        if self.scatters or any(material.reflects_the_scene for material in scene.materials):
+        if self.scatters or reflects:
             self.caster.scattered(RayKind.GLOSSY)  # Lists the BVH among the builds.
 
     def hurried(self) -> "Stage":
         """The same scene, for a few rays that cannot wait for this stage's grids."""
-        return Stage(
-            self.scene, self.region, self.geometry, self.environment, self.caster.builds, True
-        )
+        return Stage(self.scene, self.region, self.geometry, self.environment, self, True)
 
     def _ambient(self) -> Array:
         world = self.scene.world
@@ -125,14 +132,14 @@ def prepare(
 ) -> Steps[Stage]:
     """Whatever the `earlier` stage built from the same inputs is kept."""
     region = region or Region(0, 0, scene.settings.width, scene.settings.height)
-    geometry, builds = (earlier.geometry, earlier.caster.builds) if earlier else (None, None)
+    geometry = earlier.geometry if earlier else None
     if earlier is None or geometry is None or _shape_of(earlier.scene) != _shape_of(scene):
         geometry = yield from pack(*_shape_of(scene), geometry, threads)
     if earlier is not None and earlier.scene.world == scene.world:
         environment = earlier.environment
     else:
         environment = yield from survey(scene.world)
-    return Stage(scene, region, geometry, environment, builds)
+    return Stage(scene, region, geometry, environment, earlier)
 
 
 def _shape_of(scene: Scene) -> tuple[tuple[Object, ...], list[bool]]:

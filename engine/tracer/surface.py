@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .material import PARAMETERS, Material
 from .points import Points
-from .reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model
+from .reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model, fresnel
 from .tangents import tangent_at
-from .vectors import Array, clamp, column, dot, normalize, pick, put
+from .vectors import Array, clamp, column, dot, normalize, pick, put, reflect
 from .work import lazy
 
 # Parameters that choose a formula. Points are grouped so that these are constant in a group.
@@ -93,21 +93,31 @@ class Group:
         return None if self.model is NONE else self.model.brdf(d, self.values) * d.cosine
 
 
+class Weights(NamedTuple):
+    """The factors in front of the light that the body and the highlight receive."""
+
+    diffuse: Array  # (1 − k_m)(1 − k_t) k_d c_d
+    specular: Array  # (1 − k_m) k_s c_s
+
+
 class Surface:
     def __init__(self, materials: Sequence[Material], points: Points) -> None:
-        self.points, self._materials = points, materials
+        self.points, self.materials = points, materials
         self.values = PointValues(materials, points)
+
+    def __getitem__(self, index: Array) -> "Surface":
+        return Surface(self.materials, self.points[index])
 
     def uses(self, test: Callable[[Material], bool]) -> bool:
         """Whether any of the points has such a material."""
-        return any(test(self._materials[number]) for number in self.values.present)
+        return any(test(self.materials[number]) for number in self.values.present)
 
     @lazy
     def n(self) -> Array:
         """The shading normal."""
         n = self.points.normal
         for number in self.values.present:
-            material = self._materials[number]
+            material = self.materials[number]
             is_flat = material["interpolation"] == "FLAT"
             if is_flat or material.normal is not None:
                 index, points = self.values.patch(number)
@@ -122,9 +132,45 @@ class Surface:
     def n_v(self) -> Array:
         return clamp(dot(self.n, self.points.v), 0, 1)
 
+    @lazy
+    def facing_normal(self) -> Array:
+        """For mirrors and glass. On a silhouette n can face away; the facet's own never does."""
+        return np.where(self.n_v > 0, self.n, self.points.face_normal)
+
+    @lazy
+    def r(self) -> Array:
+        """The mirror direction."""
+        return reflect(self.points.v, self.facing_normal)
+
+    @lazy
+    def k_m(self) -> Array:
+        """The mirror's share of the surface, which `mirror_fresnel` raises at grazing angles."""
+        p = self.values
+        if not np.any(p.mirror_fresnel):
+            return np.asarray(p.k_m)
+        return np.where(p.mirror_fresnel, fresnel.schlick(self.n_v, p.k_m), p.k_m)
+
     @property
+    def glass_share(self) -> Array:
+        return (1 - self.k_m) * self.values.k_t
+
+    @lazy
+    def body_share(self) -> Array:
+        return (1 - self.k_m) * (1 - self.values.k_t)
+
+    @lazy
+    def spike(self) -> Array | None:
+        """The share of the highlight that leaves in the mirror direction, if a model has one."""
+        spikes = [g.model.spike and g.model.spike(g.view, g.values) for g in self.groups]
+        return None if all(each is None for each in spikes) else self.join(spikes)
+
+    @property
+    def reflects_the_scene(self) -> bool:
+        return self.uses(lambda material: material.reflects_the_scene)
+
+    @lazy
     def has_highlight(self) -> Array:
-        flags = np.array([material.has_highlight for material in self._materials])
+        flags = np.array([material.has_highlight for material in self.materials])
         present = flags[self.values.present]
         return (
             present[:1] if present.all() or not present.any() else pick(flags, self.points.material)
@@ -134,16 +180,16 @@ class Surface:
     def groups(self) -> list[Group]:
         members = defaultdict(list)
         for number in self.values.present:
-            material = self._materials[number]
+            material = self.materials[number]
             members[material.has_highlight, *(material[name] for name in _SWITCHES)].append(number)
         return [self._group(numbers, len(members) == 1) for numbers in members.values()]
 
     def _group(self, numbers: list[int], is_all: bool) -> Group:
-        example = self._materials[numbers[0]]
+        example = self.materials[numbers[0]]
         model = MODELS[example["model"]] if example.has_highlight else NONE
         index, n, v = None, self.n, self.points.v
         if not is_all:
-            is_member = np.bincount(numbers, minlength=len(self._materials)) > 0
+            is_member = np.bincount(numbers, minlength=len(self.materials)) > 0
             index = np.flatnonzero(pick(is_member, self.points.material))
             n, v = pick(n, index), pick(v, index)
         tangent = None

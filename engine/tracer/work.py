@@ -50,6 +50,13 @@ class Job(Generic[T]):
                 self._failure = failure
                 raise
 
+    def join(self) -> Steps[T]:
+        """Its remaining steps, as part of a longer job."""
+        while not self.done:
+            self.step()
+            yield
+        return self._result
+
     def result(self, stop: Stop | None = None) -> T:
         while not self.done:
             if stop is not None:

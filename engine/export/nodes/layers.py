@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...tracer.textures import inputs
 from ...tracer.textures.graph import Value, apply, is_zero, product
-from ...tracer.vectors import column
+from ...tracer.vectors import column, normalize
 
 WHITE = column([1, 1, 1])
+_LIT = ("diffuse", "gloss", "coat", "mirror", "glass")  # The kinds that have a use for a normal.
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,26 @@ def nearest_material(layers: list[Layer]) -> dict[str, Any]:
     values["model"] = "GGX" if shiny else "NONE"
     if shiny:
         values |= _highlight(shiny) | {"k_s": _ratio(_weight(shiny), lit, 1)}
-    values["normal"] = next((each.normal for each in layers if each.normal is not None), None)
+    values["normal"] = _mean_normal([each for each in layers if each.kind in _LIT])
     return values
+
+
+def by_normal(layers: list[Layer]) -> list[tuple[Any, list[Layer]]]:
+    """Shares, and for each a whole shader whose layers have one normal. Empty if all have."""
+    lit, unlit = ([e for e in layers if (e.kind in _LIT) == wanted] for wanted in (True, False))
+    normals = list(dict.fromkeys(each.normal for each in lit))
+    whole, parts = _weight([each for each in lit if each.kind != "coat"]), []
+    for normal in normals if len(normals) > 1 else ():
+        own = [each for each in lit if each.normal is normal]
+        share = _ratio(_weight([each for each in own if each.kind != "coat"]), whole, 0)
+        parts.append((share, scaled(own, _ratio(1.0, share, 0)) + unlit))
+    return parts
+
+
+def _mean_normal(layers: list[Layer]) -> Any:
+    if len({each.normal for each in layers}) < 2:
+        return layers[0].normal if layers else None
+    return apply(normalize, _mean(layers, lambda each: each.normal or inputs.normal))
 
 
 def _highlight(layers: list[Layer]) -> dict[str, Any]:

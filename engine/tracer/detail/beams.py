@@ -1,0 +1,45 @@
+"""The space that a pixel's rays sweep, and whether a line segment enters it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..intersect import Target
+from ..vectors import Array, cross, dot, pick
+
+
+@dataclass(frozen=True)
+class Beams:
+    """Pyramids from parallelograms up to a point, or prisms from them along a direction."""
+
+    base: Array  # (3, N) the parallelogram's centre
+    axes: Array  # (3, 3, N) measure x and y, which are ±size at its sides, and the height z
+    size: Array  # (N,)
+    has_apex: bool
+
+    @classmethod
+    def toward(cls, target: Target, base: Array, a: Array, b: Array) -> "Beams":
+        """From the parallelograms base ± a ± b."""
+        up = target.vector if target.is_direction else target.vector - base
+        axes = np.stack([cross(b, up), cross(up, a), cross(a, b)])
+        volume = dot(axes[2], up)
+        return cls(base, axes * np.sign(volume), np.abs(volume), not target.is_direction)
+
+    def meet(self, beam: Array, segments: Array) -> Array:
+        """Whether each of (3, 2, N) segments enters the beam with that number."""
+        offset = segments - pick(self.base, beam)[:, None]
+        x, y, z = np.einsum("ijn,jkn->ikn", pick(self.axes, beam), offset)
+        width = pick(self.size, beam) - z * self.has_apex
+        enter, leave = clip(np.stack([width - x, width + x, width - y, width + y, z]))
+        return enter < leave
+
+
+def clip(distances: Array) -> tuple[Array, Array]:
+    """The part of each segment, from 0 to 1, that is on the positive side of some planes.
+
+    `distances` is (planes, 2 ends, N). Nothing is left where the second result is the lesser.
+    """
+    start, end = distances[:, 0], distances[:, 1]
+    below_start, below_end = np.minimum(start, 0), np.minimum(end, 0)
+    change = np.abs(end - start) + 1e-150  # Both below makes the two cuts add up to more than 1.
+    return (-below_start / change).max(axis=0), 1 + (below_end / change).min(axis=0)

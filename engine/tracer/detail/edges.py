@@ -1,0 +1,132 @@
+"""The edges of the scene's triangles, each with the triangles on its two sides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry import Geometry
+from ..intersect import RayKind, Target
+from ..vectors import Array, column, dot, length, pick
+from ..work import Steps, spans
+
+_CREASE = 0.02  # Normals that differ by more than this many radians across an edge make a crease.
+_SEAM = 1e-6  # The same for UVs, colours and other attributes.
+_BATCH = 1 << 15
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Of the T triangles in world space. Shared meshes are not among them."""
+
+    geometry: Geometry
+    ends: Array  # (2, E) vertex numbers
+    faces: Array  # (2, E) triangles; twice the same where a surface or a material ends
+    sharpness: Array  # (E,) the greater curvature of the two; infinite at a border, crease or seam
+    curvature: Array  # (T,) how fast its normal and attributes change, per unit of length
+    centre: Array  # (3, 1) of a ball around them all,
+    radius: float  # and its radius
+
+    def silhouette(self, viewer: Target) -> Array:
+        """Which edges end a surface, or lie between a front and a back as the viewer sees them."""
+        planes = self.geometry.soup.planes[:4, : len(self.curvature)]
+        is_front = dot(planes, viewer.vector) + planes[3] * (not viewer.is_direction) > 0
+        first, second = self.faces
+        return (pick(is_front, first) != pick(is_front, second)) | (first == second)
+
+    def segments(self, index: Array, kinds: RayKind) -> Array:
+        """(3, 2, N): the end points of those of these edges that such rays can see."""
+        soup = self.geometry.soup
+        is_seen = pick(soup.visibility, pick(self.faces[0], index)) & np.uint8(kinds) > 0
+        return pick(soup.vertices, pick(self.ends, index.compress(is_seen)))
+
+
+def find_edges(geometry: Geometry) -> Steps[Edges]:
+    """Half-edge 3t + c runs from corner c of triangle t to the next. Twins run opposite ways."""
+    soup = geometry.soup
+    curvature, parts = np.empty(soup.world_count, np.float32), []
+    single = [np.zeros(0, np.intp)]
+    for span in spans(soup.world_count, _BATCH):
+        curvature[span] = _curvature(geometry, span)
+        triangles = span.start + np.flatnonzero(soup.visibility[span])
+        twins, rest = _match(soup.corners, (3 * triangles[:, None] + [0, 1, 2]).ravel())
+        parts.append(_describe(geometry, curvature, twins))
+        single.append(rest)
+        yield
+    twins, rest = _match(soup.corners, np.concatenate(single))  # Those across two batches.
+    for pairs in (twins, np.stack([rest, rest])):
+        for span in spans(max(pairs.shape[1], 1), 4 * _BATCH):
+            parts.append(_describe(geometry, curvature, pairs[:, span]))
+            yield
+    ends, faces, sharpness = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    low, high = soup.vertices.min(axis=1, initial=0), soup.vertices.max(axis=1, initial=0)
+    radius = float(length(high - low)) / 2
+    return Edges(geometry, ends, faces, sharpness, curvature, column(low + high) / 2, radius)
+
+
+def _ends(corners: Array, half_edge: Array) -> Array:
+    triangle = half_edge // 3
+    corner = half_edge - 3 * triangle
+    return pick(corners.ravel(), np.stack([corner, _next(corner)]) * corners.shape[1] + triangle)
+
+
+def _next(corner: Array) -> Array:
+    return corner + 1 - 3 * (corner == 2)
+
+
+def _match(corners: Array, half_edge: Array) -> tuple[Array, Array]:
+    """(2, N) twins, and the half-edges that have none among these."""
+    start, end = _ends(corners, half_edge).astype(np.int64, copy=False)
+    key = (np.minimum(start, end) << 31 | np.maximum(start, end)) << 1 | (start < end)
+    order = key.argsort(kind="stable")
+    key, half_edge = pick(key, order), pick(half_edge, order)
+    first = np.flatnonzero(key[:-1] ^ key[1:] == 1)
+    is_single = np.ones(len(key), bool)
+    is_single[first] = is_single[first + 1] = False
+    return pick(half_edge, np.stack([first, first + 1])), half_edge.compress(is_single)
+
+
+def _describe(geometry: Geometry, curvature: Array, twins: Array) -> tuple[Array, Array, Array]:
+    """The ends, faces and sharpness of (2, N) twins. A border is given as its own twin."""
+    faces = twins // 3
+    corner = twins - 3 * faces
+    material = pick(geometry.tables.material, faces)
+    is_border = (material[0] != material[1]) | (faces[0] == faces[1])
+    is_sharp = is_border.copy()
+    # The start of each half-edge is the end of its twin.
+    for meeting in ([corner[0], _next(corner[1])], [_next(corner[0]), corner[1]]):
+        for values, tolerance in _at_corners(geometry, faces, np.stack(meeting)):
+            is_sharp |= (np.abs(values[:, 0] - values[:, 1]) > tolerance).any(axis=0)
+    sharpness = np.where(is_sharp, np.float32(np.inf), pick(curvature, faces).max(axis=0))
+    faces[1, is_border] = faces[0, is_border]
+    return _ends(geometry.soup.corners, twins[0]).astype(np.int32), faces, sharpness
+
+
+def _at_corners(geometry: Geometry, triangle: Array, corner: Array) -> list[tuple[Array, float]]:
+    """All that shading interpolates, each as (channels, ...), and the jump that counts in it."""
+    tables = geometry.tables
+    first = corner * tables.normals[:3].size + triangle
+    normal = np.stack([pick(tables.normals[axis:].ravel(), first) for axis in range(3)])
+    if not (is_smooth := pick(tables.is_smooth, triangle)).all():
+        normal = np.where(is_smooth, normal, pick(tables.planes[:3], triangle))
+    found = [(normal, _CREASE)]
+    for table in geometry.attributes.values():
+        rows = pick(tables.source, triangle).astype(np.intp) * 3 + corner
+        values = table.reshape(3 * len(table), -1).take(rows, axis=0)
+        found.append((np.moveaxis(values, -1, 0), _SEAM))
+    return found
+
+
+def _curvature(geometry: Geometry, span: slice) -> Array:
+    """The length of the gradient of all interpolated values, from those of the barycentrics."""
+    tables = geometry.tables
+    corners = [tables.normals[:, span].reshape(3, 3, -1)]
+    for table in geometry.attributes.values():
+        rows = table.take(tables.source[span], axis=0)
+        corners.append(rows.T.reshape(3, -1, len(rows)))
+    a, b, c = np.concatenate(corners, axis=1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        along_u, along_v, u, v = b - a, c - a, tables.planes[4:7, span], tables.planes[8:11, span]
+        squared = np.square(along_u).sum(axis=0) * dot(u, u)
+        squared += np.square(along_v).sum(axis=0) * dot(v, v)
+        squared += 2 * (along_u * along_v).sum(axis=0) * dot(u, v)
+        return np.fmin(np.sqrt(np.abs(squared)), 1e30)
