@@ -31,6 +31,11 @@ def check_like_cycles(**cycles):
 
 
 def test_film_exposure_multiplies_all_light(room):
+    def two_normals(n):
+        tilted = n("BsdfDiffuse", {"Normal": n("CombineXYZ", {"X": 0.6, "Z": 0.8})})
+        return n("MixShader", {1: n("BsdfDiffuse"), 2: tilted})
+
+    s.plane(s.shader(two_normals), size=1, location=(1.5, -1, 0.1))
     plain = s.render(samples=1)
     room.cycles.film_exposure = 2.5
     np.testing.assert_allclose(s.render()[..., :3], 2.5 * plain[..., :3], rtol=1e-4, atol=1e-6)

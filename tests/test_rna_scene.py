@@ -14,7 +14,7 @@ OUTPUT = Applied("Blender applies it to the finished picture, or when it saves i
 FREESTYLE = Irrelevant("for Freestyle, which is left out with a warning")
 FAST_GI = Irrelevant("for Fast GI, which stands in for bounces, or warns where it adds light")
 BAKING = Irrelevant("for baking, which Glintray does not offer")
-OF_PASSES = Elsewhere("test_passes.py")
+OF_PASSES = Elsewhere("test_passes.py::test_every_switch_for_a_pass")
 
 
 @pytest.mark.parametrize("kind", ["POINT", "SUN", "SPOT", "AREA"])
@@ -160,7 +160,7 @@ def test_a_world(scene):
         "cycles.use_shadows": Warned("Cast Shadow"),
         "cycles_visibility.shadow": Irrelevant("Cycles does not read it"),
         "light_settings.ao_factor, light_settings.distance": FAST_GI,
-        "mist_settings": OF_PASSES,
+        "mist_settings": Elsewhere("test_passes.py::test_every_pass_under_cycles_name"),
         "lightgroup": PASSES,
         "animation_data": EVALUATED,
         "cycles.sampling_method, cycles.sample_map_resolution": SAMPLING,

@@ -119,9 +119,9 @@ class GLINTRAY_PT_ray_visibility(GlintrayPanel):
     needs = "object"
 
     def draw(self, context: Any) -> None:
-        kinds = ["diffuse", "glossy"]
+        kinds = ["camera", "diffuse", "glossy", "transmission"]
         if context.object.type != "LIGHT":
-            kinds = ["camera", *kinds, "transmission", "shadow"]
+            kinds.append("shadow")
         column = self.form(animatable=False).column(align=True)
         for kind in kinds:
             column.prop(context.object, f"visible_{kind}", text=kind.title())

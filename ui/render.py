@@ -42,7 +42,9 @@ class GLINTRAY_PT_film(_RenderPanel):
     bl_label = "Film"
 
     def draw(self, context: Any) -> None:
-        self.form(animatable=False).prop(context.scene.render, "film_transparent")
+        layout = self.form(animatable=False)
+        props(layout, getattr(context.scene, "cycles", None), "film_exposure")
+        layout.prop(context.scene.render, "film_transparent")
 
 
 class GLINTRAY_PT_performance(_RenderPanel):

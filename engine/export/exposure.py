@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..tracer.material import PARAMETERS, Material
 from ..tracer.scene import Scene, World
 from ..tracer.textures.graph import apply
 
@@ -37,13 +38,18 @@ class Exposure:
         return replace(
             scene,
             lamps=tuple(replace(lamp, color=self._scaled(lamp.color)) for lamp in scene.lamps),
-            materials=tuple(
-                each.changed(emission=self._scaled(each["emission"])) for each in scene.materials
-            ),
+            materials=tuple(map(self._exposed, scene.materials)),
             world=self._worlds[1],
         )
 
-    def _scaled(self, color: Any) -> Any:
+    def _exposed(self, material: Material) -> Material:
+        values = {name: material[name] for name in PARAMETERS}
+        values["emission"] = self._scaled(values["emission"], PARAMETERS["emission"].high)
+        return Material(
+            material.name, material.normal, material.pass_index, material.parts, **values
+        )
+
+    def _scaled(self, color: Any, most: float = np.inf) -> Any:
         if callable(color):
             return apply(np.multiply, color, self._factor)
-        return tuple(self._factor * channel for channel in color)
+        return tuple(min(self._factor * channel, most) for channel in color)

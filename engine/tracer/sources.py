@@ -4,9 +4,11 @@ Direct lighting aims at these sources too. A path that a material aimed at rando
 only its share of the light, by multiple importance sampling.
 """
 
+import numpy as np
+
 from .context import Context
 from .environment import radiance_of
-from .intersect import RayKind
+from .intersect import MISS, Hits, RayKind
 from .paths import Paths
 from .points import Points
 from .sampling import power_heuristic
@@ -35,10 +37,14 @@ def see_emitter(context: Context, paths: Paths, points: Points, radiance: Array)
     context.film.add(paths, emission=radiance)
 
 
-def see_lamps(context: Context, paths: Paths, t: Array) -> None:
-    """A lamp with a size shows in mirrors and through glass, unless a hit at `t` hides it."""
+def see_lamps(context: Context, paths: Paths, hits: Hits) -> None:
+    """A lamp with a size shows to the kinds of ray that it allows, unless a hit hides it."""
     for lamp in context.stage.scene.lamps:
-        if not lamp.is_ideal and lamp.specular_factor:
+        if not lamp.is_ideal and lamp.seen_by & paths.kind:
             light = lamp.along(paths.rays.origin, paths.rays.direction)
-            radiance = light.E * light.density * (light.distance <= t) * lamp.specular_factor
+            # A sun lies beyond the camera's far clipping plane, and shows all the same.
+            is_open_sky = np.isinf(light.distance) & (hits.triangle == MISS)
+            is_clear = (light.distance <= hits.t) | is_open_sky
+            factor = lamp.specular_factor if paths.kind == RayKind.GLOSSY else 1
+            radiance = light.E * light.density * is_clear * factor
             context.film.add(paths, emission=light.color * radiance)

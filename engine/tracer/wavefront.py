@@ -77,8 +77,8 @@ def _intersect(context: Context, paths: Paths) -> tuple[Paths, Surface | None]:
             paths = paths[np.flatnonzero(stage.emitters.may_meet(paths.rays))]
 
     hits = intersector.closest(paths.rays)
-    if not is_camera and not paths.bounces:
-        sources.see_lamps(context, paths, hits.t)
+    if not paths.bounces:
+        sources.see_lamps(context, paths, hits)
     sources.see_world(context, paths[np.flatnonzero(hits.triangle == MISS)])
     hit = np.flatnonzero(hits.triangle != MISS)
     if not len(hit):
