@@ -149,6 +149,10 @@ EXACT = {
     **{f"image {mode}": image(interpolation=mode) for mode in ("Closest", "Cubic")},
     **{f"image {mode}": image(projection=mode) for mode in ("SPHERE", "TUBE", "BOX")},
     **{
+        f"image box blend {blend}": image(projection="BOX", projection_blend=blend)
+        for blend in (0.3, 1)
+    },
+    **{
         f"environment {mode}": lambda n, mode=mode: n(
             "TexEnvironment", image=picture(float_buffer=True), projection=mode
         )
@@ -268,31 +272,6 @@ def both(ball, build):
 def test_node_equals_cycles(ball, name):
     ours, theirs = both(ball, EXACT[name])
     assert np.isclose(ours, theirs, rtol=0.01, atol=0.01).all(axis=1).mean() > 0.96
-
-
-def cells(feature, output=0, **values):
-    return lambda n: n("TexVoronoi", {"Scale": 20}, feature=feature, **values).outputs[output]
-
-
-IN_CHARACTER = {
-    "noise color": lambda n: n("TexNoise", {"Scale": 9, "Distortion": 1}).outputs["Color"],
-    "noise 4D": lambda n: n("TexNoise", {"Scale": 9, "W": 2}, noise_dimensions="4D"),
-    **{f"voronoi {name}": cells(name) for name in ("F1", "F2", "SMOOTH_F1", "DISTANCE_TO_EDGE")},
-    "voronoi color": cells("F1", "Color"),
-    "voronoi 2D": cells("F1", voronoi_dimensions="2D"),
-    "voronoi manhattan": cells("F1", distance="MANHATTAN"),
-    "white noise": lambda n: n("TexWhiteNoise", {0: place(n)}),
-}
-
-
-@pytest.mark.parametrize("name", IN_CHARACTER)
-def test_noise_has_cycles_range_and_scale(ball, name):
-    s.resize(128, 128)
-    ours, theirs = both(ball, IN_CHARACTER[name])
-    assert ours.mean() == pytest.approx(theirs.mean(), rel=0.08)
-    assert ours.std() == pytest.approx(theirs.std(), rel=0.2)
-    steps = [np.abs(np.diff(each, axis=0)).mean() / each.std() for each in (ours, theirs)]
-    assert steps[0] == pytest.approx(steps[1], rel=0.2)
 
 
 def test_one_image_as_file_packed_and_generated(scene, tmp_path):

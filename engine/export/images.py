@@ -1,28 +1,51 @@
-"""Blender's images as arrays."""
+"""Blender's images as arrays in the working colour space."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..tracer.textures.color import srgb_to_linear
-from ..tracer.textures.image import Image
+from ..tracer.textures.color import linear_to_srgb, srgb_to_linear
+from ..tracer.textures.image import MISSING, Image, TiledImage
 from ..tracer.vectors import Array
+from .color_spaces import working_space
+from .image_files import converted_by_blender, file_of, loses_color, opened, pixels_of
 from .notes import Notes
+from .unsupported import Unsupported, note_unsupported
 
-MISSING = Image(np.array([[[255, 0, 255, 255]]], np.uint8))
+Warn = Callable[[str], None]
+
+_MOST_FRAMES = 4  # Kept of one image: a viewport that plays a movie must not keep them all.
+_LARGEST_HALF = float(np.finfo(np.float16).max)
+_UNSUPPORTED = {
+    "use_multiview": Unsupported("Only the first view of a stereo image is used", False),
+    "is_dirty": Unsupported(
+        "Unsaved changes to an image's frames, or to its tiles after the first, are left out",
+        False,
+        when=lambda image: image.source in ("SEQUENCE", "MOVIE") or len(image.tiles) > 1,
+    ),
+}
 
 
 class Images:
-    """Reads each image once."""
+    """Reads each image once, or each frame of it."""
 
     def __init__(self) -> None:
-        self._read: dict[str, tuple[Image, Notes]] = {}
+        self._read: dict[object, dict[int, tuple[Image | TiledImage, Notes]]] = {}
 
-    def get(self, image: Any, notes: Notes) -> Image:
-        if image.name_full not in self._read:
-            own = Notes()
-            self._read[image.name_full] = _read(image.original, own), own
-        result, own = self._read[image.name_full]
+    def get(self, image: Any, user: Any, notes: Notes) -> Image | TiledImage:
+        """`user` is an evaluated node's `image_user`, for which Blender has chosen the frame."""
+        frames = self._read.setdefault((image.name_full, working_space()), {})
+        frame = user.frame_current if image.source in ("SEQUENCE", "MOVIE") else 0
+        if frame not in frames:
+            if len(frames) == _MOST_FRAMES:
+                del frames[next(iter(frames))]
+            own, subject = Notes(), f'image "{image.name}"'
+            note_unsupported(image.original, _UNSUPPORTED, subject, own)
+            frames[frame] = _read(image.original, user, partial(own.add, subject)), own
+        result, own = frames[frame]
         notes.extend(own)
         return result
 
@@ -32,53 +55,91 @@ def same_image(a: Image, b: Image) -> bool:
     return is_read_alike and np.array_equal(a.texels, b.texels)
 
 
-def _read(image: Any, notes: Notes) -> Image:
-    subject = f'image "{image.name}"'
-    if not all(image.size):
-        notes.add(subject, "Missing image, drawn magenta")
+def _read(image: Any, user: Any, warn: Warn) -> Image | TiledImage:
+    if image.source in ("SEQUENCE", "MOVIE"):
+        path = image.filepath_from_user(image_user=user)
+        with opened(path, image, user.frame_current) as frame:
+            return _decode(frame, image, warn, f'Missing file "{Path(path).name}"')
+    if image.source != "TILED":
+        return _read_tile(image, image.tiles[0].number, warn, "Missing image")
+    numbers = [tile.number for tile in image.tiles]
+    return TiledImage(
+        {n: _read_tile(image, n, warn, f"Missing or unsaved tile {n}") for n in numbers}
+    )
+
+
+def _read_tile(image: Any, number: int, warn: Warn, if_missing: str) -> Image:
+    """An ordinary image has one tile. The first comes from memory, with any unsaved painting."""
+    if number == image.tiles[0].number and not (loses_color(image) and _is_as_saved(image)):
+        return _decode(image, image, warn, if_missing)
+    with opened(file_of(image, number), image) as tile:
+        return _decode(tile, image, warn, if_missing)
+
+
+def _is_as_saved(image: Any) -> bool:
+    return image.source in ("FILE", "TILED") and not image.is_dirty
+
+
+def _decode(image: Any, owner: Any, warn: Warn, if_missing: str) -> Image:
+    """`image` is `owner`, or a frame or tile of it."""
+    if image is None or not all(image.size):
+        is_multilayer = image is not None and image.type == "MULTILAYER"
+        warn(f"{'Multilayer EXR' if is_multilayer else if_missing}, drawn magenta")
         return MISSING
-    if image.source in ("TILED", "SEQUENCE", "MOVIE"):
-        notes.add(subject, "Only one tile or frame of an image is used")
-
-    pixels = _rgba(image)
-    if image.alpha_mode == "NONE":
+    pixels, space = pixels_of(image), image.colorspace_settings
+    if owner.alpha_mode == "NONE":
         pixels[..., 3] = 1
+    has_coverage = not space.is_data and owner.alpha_mode != "CHANNEL_PACKED"
+    if not image.is_float:
+        if not space.name:
+            warn("An image in an unknown colour space is read as sRGB")
+        is_premultiplied = image.alpha_mode != owner.alpha_mode  # See `loses_color`.
+        return _from_bytes(pixels, space, has_coverage, is_premultiplied)
 
-    space = image.colorspace_settings
-    has_coverage = not space.is_data and image.alpha_mode != "CHANNEL_PACKED"
-    if image.is_float:  # Blender has made these linear.
-        if not np.isfinite(pixels).all():
-            notes.add(subject, "NaN or infinite texels, drawn black")
-            np.nan_to_num(pixels, copy=False, posinf=0, neginf=0)
-        return Image(pixels, False, has_coverage)
+    # Blender has converted and premultiplied these.
+    if not np.isfinite(pixels).all():
+        warn("NaN or infinite texels, drawn black")
+        np.nan_to_num(pixels, copy=False, posinf=0, neginf=0)
+    is_on_disk = _is_as_saved(image) and owner.packed_file is None
+    if is_on_disk and space.name == "sRGB" and working_space().is_rec709:
+        # Cycles reads such a file itself, and filters it before it undoes the curve.
+        return Image(_recolor(pixels, linear_to_srgb, has_coverage), True, has_coverage)
+    return Image(pixels, False, has_coverage)
 
-    is_linear = _is_linear(image)
-    if not space.is_data and space.name not in ("sRGB", "Linear", "Linear Rec.709"):
-        read_as = "Linear Rec.709" if is_linear else "sRGB"
-        notes.add(subject, f"An 8-bit image in {space.name} is read as {read_as}")
-    if has_coverage and pixels[..., 3].min() < 1:
+
+def _from_bytes(pixels: Array, space: Any, has_coverage: bool, is_premultiplied: bool) -> Image:
+    """They stay bytes if the working space allows it, and else become half floats."""
+    name = space.name or "sRGB"
+    premultiplies = has_coverage and not is_premultiplied and pixels[..., 3].min() < 1
+    if space.is_data or (name in ("sRGB", "Linear Rec.709") and working_space().is_rec709):
+        pixels *= 255
+        texels = np.rint(pixels, out=pixels).astype(np.uint8)
+        if premultiplies:
+            texels[..., :3] = texels[..., :3].astype(np.uint16) * texels[..., 3:] // 255
+        return Image(texels, name == "sRGB", has_coverage)
+    _recolor(pixels, partial(_to_working_space, name), has_coverage and is_premultiplied)
+    if premultiplies:
         pixels[..., :3] *= pixels[..., 3:]
-    pixels *= 255
-    return Image(np.rint(pixels, out=pixels).astype(np.uint8), not is_linear, has_coverage)
+    return Image(pixels.clip(-_LARGEST_HALF, _LARGEST_HALF).astype(np.float16), False, has_coverage)
 
 
-def linear_pixels(image: Any) -> Array:
-    """(height, width, RGBA) as the image holds them, with an 8-bit image's sRGB curve undone."""
-    pixels = _rgba(image)
-    if not image.is_float and not _is_linear(image):
-        pixels[..., :3] = srgb_to_linear(pixels[..., :3])
+def _recolor(pixels: Array, function: Callable[[Array], Array], is_premultiplied: bool) -> Array:
+    """In place. The function is given the colours without their alpha."""
+    alpha = np.where(pixels[..., 3:] > 0, pixels[..., 3:], np.float32(1)) if is_premultiplied else 1
+    pixels[..., :3] = function(pixels[..., :3] / alpha) * alpha
     return pixels
 
 
-def _is_linear(image: Any) -> bool:
-    return image.colorspace_settings.is_data or image.colorspace_settings.name.startswith("Linear")
+def _to_working_space(color_space: str, colors: Array) -> Array:
+    """(height, width, RGB)."""
+    if color_space != "sRGB":
+        return converted_by_blender(colors, color_space)
+    return np.moveaxis(working_space().convert(srgb_to_linear(np.moveaxis(colors, -1, 0))), 0, -1)
 
 
-def _rgba(image: Any) -> Array:
-    width, height = image.size
-    pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    if image.channels < 4:
-        color = np.broadcast_to(pixels[..., : 3 if image.channels == 3 else 1], (height, width, 3))
-        return np.dstack([color, np.ones((height, width), np.float32)])
+def linear_pixels(image: Any) -> Array:
+    """(height, width, RGBA) in the working space."""
+    pixels, space = pixels_of(image), image.colorspace_settings
+    if not image.is_float and not space.is_data:
+        pixels[..., :3] = _to_working_space(space.name or "sRGB", pixels[..., :3])
     return pixels

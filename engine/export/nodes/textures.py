@@ -4,15 +4,16 @@ from functools import partial
 from operator import itemgetter
 from typing import Any
 
+import bpy
 import numpy as np
 
-from ...tracer.textures import arithmetic, image, inputs, noise, patterns
-from ...tracer.textures.graph import apply, is_zero, mix, product, safe_divide, vector
-from ...tracer.vectors import column
-from ..images import MISSING
+from ...tracer.textures import arithmetic, hashing, image, inputs, noise, patterns, voronoi
+from ...tracer.textures.graph import apply, mix, safe_divide, vector
+from ...tracer.vectors import Array, column, transform_vectors
 from .reader import Node, Translator
 from .sources import mesh_attribute
 
+_OCTAVES = ("Detail", "Roughness", "Lacunarity")
 _PROJECTIONS: dict[str, Any] = {
     "FLAT": np.asarray,
     "SPHERE": image.sphere,
@@ -24,27 +25,37 @@ _PROJECTIONS: dict[str, Any] = {
 
 def _place(node: Node, default: str = inputs.GENERATED) -> Any:
     """The node's vector, through the mapping in its sidebar."""
+    if node.rna.type == "TEX_WHITE_NOISE":  # It has neither a default nor a sidebar.
+        return node["Vector"]
     place = node.linked_or("Vector", None)
     if place is None:
         place = (
             inputs.position if node.rna.type == "TEX_ENVIRONMENT" else mesh_attribute(node, default)
         )
-    own = getattr(node.rna, "texture_mapping", None)
-    if own is None or not (any(own.translation) or any(own.rotation) or own.scale[:] != (1, 1, 1)):
+    own = node.rna.texture_mapping
+    axes = own.mapping_x, own.mapping_y, own.mapping_z
+    if axes != ("X", "Y", "Z"):
+        swap = np.array([[axis == source for source in "XYZ"] for axis in axes], float)
+        place = apply(partial(transform_vectors, swap), place)
+    elif not (any(own.translation) or any(own.rotation) or own.scale[:] != (1, 1, 1)):
         return place
-    steps = (column(each[:]) for each in (own.translation, own.rotation, own.scale))
-    return apply(arithmetic.MAPPING[own.vector_type], place, *steps)
+    move, turn, scale = (column(each[:]) for each in (own.translation, own.rotation, own.scale))
+    if own.vector_type in ("TEXTURE", "NORMAL"):  # These divide by the scale.
+        scale = np.copysign(np.maximum(np.abs(scale), 1e-5), scale)
+    return apply(arithmetic.MAPPING[own.vector_type], place, move, turn, scale)
 
 
-def _scaled_place(node: Node) -> Any:
-    """1D and 2D noise is a slice of 3D noise, and a fourth axis slides through it."""
-    axes = getattr(node.rna, "noise_dimensions", getattr(node.rna, "voronoi_dimensions", "3D"))
-    place = product(node["W"], column([1, 0, 0])) if axes == "1D" else _place(node)
-    if axes == "2D":
-        place = product(place, column([1, 1, 0]))
-    elif axes == "4D":
-        place = apply(lambda p, w: p + w * column([0.53, 0.61, 0.59]), place, node["W"])
-    return apply(lambda p, scale: p * scale * column([1, 1, 1]), place, node.get("Scale", 1.0))
+def _scaled_place(node: Node, dimensions: str = "3D") -> Any:
+    return apply(np.multiply, _coordinates(node, dimensions), node["Scale"])
+
+
+def _coordinates(node: Node, dimensions: str) -> Any:
+    """(D, N): W alone, the vector's first two or three, or the vector and W."""
+    if dimensions == "1D":
+        return apply(lambda w: w.reshape(1, -1), node["W"])
+    if dimensions == "4D":
+        return apply(lambda p, w: np.stack(np.broadcast_arrays(*p, w)), _place(node), node["W"])
+    return apply(itemgetter(slice(2)), _place(node)) if dimensions == "2D" else _place(node)
 
 
 def _grey_and_factor(factor: Any) -> dict[str, Any]:
@@ -53,26 +64,26 @@ def _grey_and_factor(factor: Any) -> dict[str, Any]:
 
 def _image(node: Node) -> Any:
     rna, reading = node.rna, node.reading
-    picture = MISSING
+    picture: image.Image | image.TiledImage = image.MISSING
     if rna.image is None:
         reading.warn("A texture node has no image, and is drawn magenta")
     elif reading.images is not None:
-        picture = reading.images.get(rna.image, reading.notes)
-    reading.pictures.append(picture)
+        picture = reading.images.get(rna.image, rna.image_user, reading.notes)
+    reading.pictures += (
+        picture.tiles.values() if isinstance(picture, image.TiledImage) else [picture]
+    )
 
-    if rna.projection == "BOX":
-        if rna.projection_blend:
-            reading.warn("Box projection is drawn without its blend")
-        uv = apply(image.box, _place(node, inputs.UV), inputs.object_normal)
-    else:
-        uv = apply(_PROJECTIONS[rna.projection], _place(node, inputs.UV))
     sample = partial(
         picture.sample,
         filtering=rna.interpolation,
         extension=getattr(rna, "extension", "REPEAT"),
         premultiply=not any(each.is_linked for each in rna.outputs[1:]),
     )
-    rgba = apply(sample, uv)
+    place = _place(node, inputs.UV)
+    if rna.projection == "BOX":
+        rgba = apply(partial(image.box, sample, rna.projection_blend), place, inputs.object_normal)
+    else:
+        rgba = apply(sample, apply(_PROJECTIONS[rna.projection], place))
     return {"Color": apply(itemgetter(slice(3)), rgba), "Alpha": apply(itemgetter(3), rgba)}
 
 
@@ -87,33 +98,48 @@ def _gradient(node: Node) -> Any:
 
 
 def _noise(node: Node) -> Any:
-    if node.rna.noise_type != "FBM":
-        node.reading.warn("Multifractal and terrain noise is drawn as fBM")
-    place = apply(noise.distort, _scaled_place(node), node["Distortion"])
-    fractal = partial(noise.fractal, in_unit_range=node.rna.normalize)
-    octaves = node["Detail"], node["Roughness"], node["Lacunarity"]
-    places = [place, *(apply(np.add, place, noise.elsewhere(number)) for number in (3, 4))]
-    channels = [apply(fractal, each, *octaves) for each in places]
+    rna, is_normalized = node.rna, node.rna.normalize
+    multifractal = None if rna.noise_type == "FBM" else noise.MULTIFRACTALS[rna.noise_type]
+
+    def fractal(place: Array, offset: Array, gain: Array, *octaves: Array) -> Array:
+        if multifractal is None:
+            return noise.fbm(place, noise.Octaves(*octaves), is_normalized)
+        return multifractal(place, noise.Octaves(*octaves), offset, gain)
+
+    place = apply(noise.distort, _scaled_place(node, rna.noise_dimensions), node["Distortion"])
+    seed = int(rna.noise_dimensions[0])
+    places = [place, *(apply(partial(noise.reseeded, each), place) for each in (seed, seed + 1))]
+    operands = [node[key] for key in ("Offset", "Gain", *_OCTAVES)]
+    channels = [apply(fractal, each, *operands) for each in places]
     return {"Fac": channels[0], "Color": apply(vector, *channels)}
 
 
 def _voronoi(node: Node) -> Any:
-    rna = node.rna
-    if not is_zero(node["Detail"]) or rna.normalize:
-        node.reading.warn("Voronoi is drawn as one octave, not normalised")
-    metric = rna.distance if "F" in rna.feature else "EUCLIDEAN"
-    cells = partial(noise.voronoi, rna.feature, metric, min(int(rna.voronoi_dimensions[0]), 3))
-    place = _scaled_place(node)
-    found = apply(cells, place, node["Randomness"], node["Exponent"], node["Smoothness"])
-    distance, color, seed = (_part(found, i) for i in range(3))
-    seed = apply(safe_divide, seed, node["Scale"])
-    w = apply(itemgetter(0), seed)
-    return {"Distance": distance, "Radius": distance, "Color": color, "Position": seed, "W": w}
+    rna, dimensions = node.rna, node.rna.voronoi_dimensions
+    linked = {each.identifier for each in rna.outputs if each.is_linked}
+    wanted = {"Position" if name == "W" else name for name in linked - {"Radius"}}
+    metric = voronoi.METRICS["EUCLIDEAN" if dimensions == "1D" else rna.distance]
+    uses_pcg = bpy.app.version >= (5, 0) and dimensions != "1D"
+    cells = voronoi.Voronoi(rna.feature, metric, uses_pcg, rna.normalize, frozenset(wanted))
+    operands = _scaled_place(node, dimensions), node["Randomness"]
+    if rna.feature == "N_SPHERE_RADIUS":
+        return {"Radius": apply(cells.sphere_radius, *operands)}
+    octaves = [node[key] for key in _OCTAVES]
+    if rna.feature == "DISTANCE_TO_EDGE":
+        return {"Distance": apply(cells.distance_to_edge, *operands, *octaves)}
+
+    found = apply(cells.nearest_seed, *operands, node["Exponent"], node["Smoothness"], *octaves)
+    outputs = {name: _part(found, name) for name in sorted(wanted)}
+    if "Position" in outputs:
+        seed = apply(safe_divide, outputs["Position"], node["Scale"])
+        outputs["Position"] = apply(lambda p: np.vstack([p, 0 * p, 0 * p])[:3], seed)
+        outputs["W"] = apply(itemgetter(-1), seed)
+    return outputs
 
 
-def _part(results: Any, index: int) -> Any:
+def _part(results: Any, key: int | str) -> Any:
     """One of a function's several results."""
-    return apply(itemgetter(index), results) if callable(results) else results[index]
+    return apply(itemgetter(key), results) if callable(results) else results[key]
 
 
 def _wave(node: Node) -> Any:
@@ -144,8 +170,11 @@ def _magic(node: Node) -> Any:
 
 
 def _white_noise(node: Node) -> Any:
-    color = apply(noise.white, _scaled_place(node))
-    return {"Color": color, "Value": apply(itemgetter(0), color)}
+    key = _coordinates(node, node.rna.noise_dimensions)
+    return {
+        "Value": apply(lambda each: hashing.random_value(each).astype(float), key),
+        "Color": apply(lambda each: hashing.random_color(each).astype(float), key),
+    }
 
 
 TEXTURES: dict[str, Translator] = {

@@ -1,5 +1,6 @@
 """Reads pictures: filtering, what lies beyond the edge, and the ways to wrap one around."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from .graph import safe_divide
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    texels: Array  # (height, width, 4), bottom row first: uint8 or float32
+    texels: Array  # (height, width, 4), bottom row first: uint8, float16 or float32
     is_srgb: bool = False
     has_coverage: bool = True  # Premultiplied; False if alpha is just a fourth channel.
 
@@ -27,6 +28,28 @@ class Image:
             total[:3] = safe_divide(total[:3], total[3])
         if self.is_srgb:
             total[:3] = srgb_to_linear(total[:3])
+        return total
+
+
+MISSING = Image(np.array([[[255, 0, 255, 255]]], np.uint8))
+
+
+@dataclass(frozen=True, eq=False)
+class TiledImage:
+    """UDIM: a picture for each unit square of UV space, numbered from 1001 in rows of ten."""
+
+    tiles: Mapping[int, Image]
+
+    def sample(self, uv: Array, filtering: str, extension: str, premultiply: bool) -> Array:
+        uv = finite(uv[:2], 1e6)
+        corner = np.trunc(uv)
+        numbers = np.where((corner >= 0).all(axis=0) & (corner[0] < 10), 1001, np.inf)
+        numbers += corner[0] + 10 * corner[1]
+        total = np.repeat(MISSING.texels.reshape(4, 1) / 255, len(numbers), axis=1)
+        for number, tile in self.tiles.items():
+            if len(index := np.flatnonzero(numbers == number)):
+                within = uv[:, index] - corner[:, index]
+                total[:, index] = tile.sample(within, filtering, extension, premultiply)
         return total
 
 
@@ -53,7 +76,7 @@ def _taps(x: Array, size: int, filtering: str, extension: str) -> tuple[Array, A
             first -= 1
             inner = 2 / 3 - t * t * (1 - t / 2), 2 / 3 - s * s * (1 - s / 2)
             weights = np.stack([s * s * s / 6, *inner, t * t * t / 6])
-    index = first.astype(int) + np.arange(len(weights))[:, None]
+    index = first.astype(np.int64) + np.arange(len(weights), dtype=np.int64)[:, None]
     if extension == "REPEAT":
         index -= index // size * size  # Several times faster than %.
         return index, weights
@@ -85,14 +108,33 @@ def tube(place: Array) -> Array:
     return np.stack([sphere(place)[0], place[2]])
 
 
-def box(place: Array, normal: Array) -> Array:
-    """From the side that the object-space normal faces most."""
-    x, y, z = place
-    sides = [
-        [np.where(normal[0] < 0, 1 - y, y), z],
-        [np.where(normal[1] > 0, 1 - x, x), z],
-        [np.where(normal[2] > 0, 1 - y, y), x],
-    ]
-    return np.choose(
-        np.abs(normal).argmax(axis=0), [np.stack(np.broadcast_arrays(*s)) for s in sides]
+def box(sample: Callable[[Array], Array], blend: float, place: Array, normal: Array) -> Array:
+    """(4, N) from the sides of a box that the object-space normal faces."""
+    x, y, z, *facing = np.broadcast_arrays(*place, *normal)
+    sides = np.array(
+        [
+            [np.where(facing[0] < 0, 1 - y, y), z],
+            [np.where(facing[1] > 0, 1 - x, x), z],
+            [np.where(facing[2] > 0, 1 - y, y), x],
+        ]
     )
+    if not blend:
+        return sample(np.choose(np.abs(facing).argmax(axis=0), sides))
+    total = np.zeros((4, len(x)))
+    for uv, weight in zip(sides, _box_weights(np.abs(facing), blend), strict=True):
+        if len(index := np.flatnonzero(weight > 0)):
+            total[:, index] += weight[index] * sample(uv[:, index])
+    return total
+
+
+def _box_weights(normal: Array, blend: float) -> Array:
+    """One side counts in the middle of a face, two along an edge, and three at a corner."""
+    n, limit = safe_divide(normal, normal.sum(axis=0)), (1 + blend) / 2
+    weights = ((2 - limit) * n + limit - 1) / blend
+    for a, b, other in ((0, 2, 1), (1, 2, 0), (0, 1, 2)):
+        along_edge = np.zeros_like(n)
+        along_edge[a] = clamp((safe_divide(n[a], n[a] + n[b]) - (1 - limit)) / blend, 0, 1)
+        along_edge[b] = 1 - along_edge[a]
+        weights = np.where(n[other] < (1 - limit) * (n[a] + n[b]), along_edge, weights)
+    is_alone = n > limit * (n + np.maximum(np.roll(n, 1, axis=0), np.roll(n, 2, axis=0)))
+    return np.where(is_alone.any(axis=0), is_alone, weights)

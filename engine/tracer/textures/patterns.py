@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..vectors import Array, column, dot, length
-from .noise import fractal, white
+from .hashing import split
+from .noise import Octaves, fbm
 
 _AXES = {"X": 0, "Y": 1, "Z": 2}
 
@@ -40,7 +41,7 @@ def wave(is_rings: bool, direction: str, profile: str, *operands: Array) -> Arra
         angle = 20 * place[_AXES[direction]] if direction in _AXES else 10 * place.sum(axis=0)
     angle = angle + phase
     if distortion.any():
-        wobble = fractal(place * detail_scale, detail, roughness, np.array(2.0))
+        wobble = fbm(place * detail_scale, Octaves(detail, roughness, np.array(2.0)))
         angle = angle + distortion * (2 * wobble - 1)
     turns = angle / (2 * np.pi)
     if profile == "SAW":
@@ -48,6 +49,14 @@ def wave(is_rings: bool, direction: str, profile: str, *operands: Array) -> Arra
     return (
         2 * np.abs(turns - np.floor(turns + 0.5)) if profile == "TRI" else (1 - np.cos(angle)) / 2
     )
+
+
+def _random_tint(number: Array, row: Array) -> Array:
+    """From 0 to 1, by Cycles' hash of a brick's place in the wall."""
+    number, row = split(np.stack(np.broadcast_arrays(number, row)))[0].view(np.uint32)
+    n = ((row << 16) + (number & 0xFFFF) + 1013) & 0x7FFFFFFF
+    n ^= n >> 13
+    return ((n * (n * n * 60493 + 19990303) + 1376312589) & 0x7FFFFFFF) / 2**31
 
 
 def brick(
@@ -60,7 +69,7 @@ def brick(
     number, x = np.divmod(place[0] + width * shift[0] * (row % shift[1] == 0), width)
     y = place[1] - row * height
     depth = 1 - np.minimum(np.minimum(x, width - x), np.minimum(y, height - y)) / mortar
-    tint = np.clip(white(np.stack([number, row, row]))[0] + bias, 0, 1)
+    tint = np.clip(_random_tint(number, row) + bias, 0, 1)
     return tint, _ease(np.nan_to_num(depth / np.maximum(smoothness, 1e-9)))
 
 
