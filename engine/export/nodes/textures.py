@@ -83,7 +83,7 @@ def _image(node: Node) -> Any:
     if rna.projection == "BOX":
         rgba = apply(partial(image.box, sample, rna.projection_blend), place, inputs.object_normal)
     else:
-        rgba = apply(sample, apply(_PROJECTIONS[rna.projection], place))
+        rgba = apply(sample, apply(node.choice("projection", _PROJECTIONS), place))
     return {"Color": apply(itemgetter(slice(3)), rgba), "Alpha": apply(itemgetter(3), rgba)}
 
 
@@ -93,13 +93,13 @@ def _checker(node: Node) -> Any:
 
 
 def _gradient(node: Node) -> Any:
-    shape = patterns.GRADIENT[node.rna.gradient_type]
+    shape = node.choice("gradient_type", patterns.GRADIENT)
     return _grey_and_factor(apply(lambda place: shape(place).clip(0, 1), _place(node)))
 
 
 def _noise(node: Node) -> Any:
     rna, is_normalized = node.rna, node.rna.normalize
-    multifractal = None if rna.noise_type == "FBM" else noise.MULTIFRACTALS[rna.noise_type]
+    multifractal = node.choice("noise_type", {"FBM": None, **noise.MULTIFRACTALS})
 
     def fractal(place: Array, offset: Array, gain: Array, *octaves: Array) -> Array:
         if multifractal is None:
@@ -118,7 +118,11 @@ def _voronoi(node: Node) -> Any:
     rna, dimensions = node.rna, node.rna.voronoi_dimensions
     linked = {each.identifier for each in rna.outputs if each.is_linked}
     wanted = {"Position" if name == "W" else name for name in linked - {"Radius"}}
-    metric = voronoi.METRICS["EUCLIDEAN" if dimensions == "1D" else rna.distance]
+    metric = (
+        voronoi.METRICS["EUCLIDEAN"]
+        if dimensions == "1D"
+        else node.choice("distance", voronoi.METRICS)
+    )
     uses_pcg = bpy.app.version >= (5, 0) and dimensions != "1D"
     cells = voronoi.Voronoi(rna.feature, metric, uses_pcg, rna.normalize, frozenset(wanted))
     operands = _scaled_place(node, dimensions), node["Randomness"]
