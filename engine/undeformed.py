@@ -46,10 +46,7 @@ class UndeformedMeshes:
 
 
 def _is_deformed(item: Any, scene: Any) -> bool:
-    return item.type == "MESH" and (
-        item.is_deform_modified(scene, "PREVIEW")
-        or any(each.type == "NODES" for each in item.modifiers)
-    )
+    return bool(item.type == "MESH" and item.is_deform_modified(scene, "PREVIEW"))
 
 
 def _has_lost_its_rest(item: Any, depsgraph: Any) -> bool:
