@@ -141,6 +141,11 @@ def test_every_pass_under_cycles_name_equals_cycles(scene, falloff):
     assert {name.split(".")[1] for name in shared} == {*CYCLES.values(), "Combined"} - {
         "Noisy Image"
     }
+    # Cycles darkens the albedo of the world where a mirror or glass shows it; Glintray does not.
+    is_plain = ours[f"ViewLayer.{CYCLES['glossy_color']}.G"] == 0
+    for channels in (ours, theirs):
+        for letter in "RGB":
+            channels[f"ViewLayer.Denoising Albedo.{letter}"] *= is_plain
     for name in sorted(shared - {f"ViewLayer.Normal.{axis}" for axis in "XYZ"}):  # Tested above.
         # Dividing by a colour that is nearly black at an edge makes a few pixels wild.
         is_close = np.isclose(ours[name], theirs[name], atol=0.04, rtol=0.1)
