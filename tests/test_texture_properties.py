@@ -72,8 +72,8 @@ PICTURE = {
     "interpolation": Honoured(alike={"Smart"}),  # Cubic, as in Cycles without OSL.
     "image_user.frame_start, image_user.frame_offset, image_user.frame_duration, "
     "image_user.use_cyclic": Elsewhere(f"{SOURCES}::test_each_node_has_its_own_timing"),
-    "image_user.frame_current": Irrelevant("Blender works it out from the others for each render"),
-    "image_user.use_auto_refresh": Irrelevant("a final render always follows the frame"),
+    "image_user.frame_current": Irrelevant("it follows from the others"),
+    "image_user.use_auto_refresh": Irrelevant("Glintray always follows the frame"),
     "image_user.tile": Irrelevant("the UV coordinates choose the tile"),
     **output("Color"),
 }

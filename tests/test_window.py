@@ -351,3 +351,21 @@ def test_rough_handling_leaves_no_traceback_and_level_memory(window, tmp_path):
 
     first, second = handle(), handle()
     assert second < first + 80
+
+
+def test_it_follows_an_image_sequence(window, tmp_path):
+    colors = {1: (200, 0, 0), 2: (0, 200, 0), 3: (0, 0, 200)}
+    for frame, color in colors.items():
+        Image.new("RGB", (2, 2), color).save(tmp_path / f"{frame:04}.png")
+    window.run(f"""
+material = cube.data.materials[0] = bpy.data.materials.new("Film")
+material.use_nodes = True
+node = material.node_tree.nodes.new("ShaderNodeTexImage")
+node.image = bpy.data.images.load({str(tmp_path / "0001.png")!r})
+node.image.source, node.image_user.frame_duration = "SEQUENCE", 3
+material.node_tree.links.new(node.outputs[0], material.node_tree.get_output_node("ALL").inputs[0])
+""")
+    for frame, color in colors.items():
+        window.run(f"scene.frame_set({frame})")
+        picture = window.viewport()
+        assert picture[len(picture) // 2, picture.shape[1] // 2] == pytest.approx(color, abs=2)

@@ -115,7 +115,11 @@ class Exporter:
         self.meshes.begin(may_have_changed=reshaped or not trusts_updates)
         if bpy.types.Image in changed or not trusts_updates:
             self._images = Images()
-        if bpy.types.World in changed:
+        # Blender reports no update for an image whose frame has changed.
+        scene: Any = depsgraph.scene_eval
+        has_played = self._images.go_to(scene.frame_current)
+        self.has_changed |= has_played
+        if bpy.types.World in changed or has_played:
             self._worlds.forget()
 
 

@@ -3,9 +3,11 @@
 That happens in temporary data, so the user's file is left as it is.
 """
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -38,6 +40,17 @@ def file_of(image: Any, number: int) -> str | bytes:
     v, u = divmod(number - 1001, 10)
     path = bpy.path.abspath(image.filepath_raw, library=image.library)
     return path.replace("<UDIM>", str(number)).replace("<UVTILE>", f"u{u + 1}_v{v + 1}")
+
+
+def file_of_frame(image: Any, frame: int) -> str:
+    """In a sequence, the frame's number takes the place of the last digits in the file's name."""
+    path = Path(bpy.path.abspath(image.filepath_raw, library=image.library))
+    if image.source == "MOVIE":
+        return str(path)
+    numbers = [each.span() for each in re.finditer("[0-9]+", path.stem)]
+    start, end = numbers[-1] if numbers else (len(path.stem),) * 2
+    number = str(max(frame, 0)).zfill(end - start)
+    return str(path.parent / f"{path.name[:start]}{number}{path.name[end:]}")
 
 
 @contextmanager

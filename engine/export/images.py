@@ -11,7 +11,14 @@ from ..tracer.textures.color import linear_to_srgb, srgb_to_linear
 from ..tracer.textures.image import MISSING, Image, TiledImage
 from ..tracer.vectors import Array
 from .color_spaces import working_space
-from .image_files import converted_by_blender, file_of, loses_color, opened, pixels_of
+from .image_files import (
+    converted_by_blender,
+    file_of,
+    file_of_frame,
+    loses_color,
+    opened,
+    pixels_of,
+)
 from .notes import Notes
 from .unsupported import Unsupported, note_unsupported
 
@@ -34,17 +41,25 @@ class Images:
 
     def __init__(self) -> None:
         self._read: dict[object, dict[int, tuple[Image | TiledImage, Notes]]] = {}
+        self._scene_frame, self._has_frames = 1, False
+
+    def go_to(self, scene_frame: int) -> bool:
+        """Returns whether an image that has been read may look different there."""
+        has_moved, self._scene_frame = scene_frame != self._scene_frame, scene_frame
+        return has_moved and self._has_frames
 
     def get(self, image: Any, user: Any, notes: Notes) -> Image | TiledImage:
-        """`user` is an evaluated node's `image_user`, for which Blender has chosen the frame."""
+        """`user` is a node's `image_user`, which holds its timing."""
         frames = self._read.setdefault((image.name_full, working_space()), {})
-        frame = user.frame_current if image.source in ("SEQUENCE", "MOVIE") else 0
+        frame = 0
+        if image.source in ("SEQUENCE", "MOVIE"):
+            frame, self._has_frames = _frame_of(user, self._scene_frame), True
         if frame not in frames:
             if len(frames) == _MOST_FRAMES:
                 del frames[next(iter(frames))]
             own, subject = Notes(), f'image "{image.name}"'
             note_unsupported(image.original, _UNSUPPORTED, subject, own)
-            frames[frame] = _read(image.original, user, partial(own.add, subject)), own
+            frames[frame] = _read(image.original, frame, partial(own.add, subject)), own
         result, own = frames[frame]
         notes.extend(own)
         return result
@@ -55,11 +70,20 @@ def same_image(a: Image, b: Image) -> bool:
     return is_read_alike and np.array_equal(a.texels, b.texels)
 
 
-def _read(image: Any, user: Any, warn: Warn) -> Image | TiledImage:
+def _frame_of(user: Any, scene_frame: int) -> int:
+    """Blender's rule. Its own `frame_current` is stale in a viewport without Auto Refresh."""
+    frame, count = scene_frame - user.frame_start + 1, user.frame_duration
+    if not count:
+        return 0
+    frame = (frame - 1) % count + 1 if user.use_cyclic else min(max(frame, 0), count)
+    return frame + user.frame_offset
+
+
+def _read(image: Any, frame: int, warn: Warn) -> Image | TiledImage:
     if image.source in ("SEQUENCE", "MOVIE"):
-        path = image.filepath_from_user(image_user=user)
-        with opened(path, image, user.frame_current) as frame:
-            return _decode(frame, image, warn, f'Missing file "{Path(path).name}"')
+        path = file_of_frame(image, frame)
+        with opened(path, image, frame) as picture:
+            return _decode(picture, image, warn, f'Missing file "{Path(path).name}"')
     if image.source != "TILED":
         return _read_tile(image, image.tiles[0].number, warn, "Missing image")
     numbers = [tile.number for tile in image.tiles]
