@@ -137,11 +137,13 @@ def wired_names(scene: Any, layer: Any) -> set[str]:
 
 def _compositor_trees(scene: Any) -> list[Any]:
     scene = scene.original
-    if bpy.app.version >= (5, 0):
-        root = scene.compositing_node_group
+    if hasattr(scene, "compositor_effects"):
+        roots = [each.node_group for each in scene.compositor_effects if each.enable_for_render]
+    elif bpy.app.version >= (5, 0):
+        roots = [scene.compositing_node_group]
     else:
-        root = scene.use_nodes and scene.node_tree
-    trees = [root] if root and scene.render.use_compositing else []
+        roots = [scene.use_nodes and scene.node_tree]
+    trees = [root for root in roots if root and scene.render.use_compositing]
     for tree in trees:  # The list grows by the groups that it uses.
         groups = {node.node_tree for node in tree.nodes if node.type == "GROUP" and not node.mute}
         trees += [group for group in groups if group is not None and group not in trees]

@@ -43,11 +43,8 @@ class Exposure:
         )
 
     def _exposed(self, material: Material) -> Material:
-        values = {name: material[name] for name in PARAMETERS}
-        values["emission"] = self._scaled(values["emission"], PARAMETERS["emission"].high)
-        return Material(
-            material.name, material.normal, material.pass_index, material.parts, **values
-        )
+        emission = self._scaled(material["emission"], PARAMETERS["emission"].high)
+        return material.changed(emission=emission)
 
     def _scaled(self, color: Any, most: float = np.inf) -> Any:
         if callable(color):

@@ -108,7 +108,10 @@ class Film:
 
     def _accumulate(self, totals: Array, paths: Paths, values: Array) -> None:
         if paths.kind != RayKind.CAMERA:  # Then several paths can have the same sample.
-            totals += np.bincount(paths.sample, values, len(totals))
+            if 8 * len(paths) < len(totals):
+                np.add.at(totals, paths.sample, values)
+            else:
+                totals += np.bincount(paths.sample, values, len(totals))
         elif len(paths) == len(totals):
             totals += values
         else:

@@ -40,7 +40,7 @@ def shade(context: Context, paths: Paths, surface: Surface) -> Iterator[Paths]:
     if stage.scatters:  # The world, emissive meshes or other surfaces give light too.
         yield from gather(context, paths, surface, weights, lamps)
     if paths.depth < stage.scene.settings.max_depth and surface.reflects_the_scene:
-        yield mirror(context, paths, surface)
+        yield from mirror(context, paths, surface)
         yield from glass(context, paths, surface)
         yield from specular_spike(context, paths, surface)
 
@@ -69,10 +69,11 @@ def specular(surface: Surface, light: Array | float) -> Array:
     return (1 - surface.k_m) * p.k_s * p.c_s * surface.has_highlight * light
 
 
-def mirror(context: Context, paths: Paths, surface: Surface) -> Paths:
+def mirror(context: Context, paths: Paths, surface: Surface) -> Iterator[Paths]:
     """k_m c_m L_r"""
-    factor = surface.k_m * surface.values.c_m
-    return spawn(context, paths, surface, Lobe.MIRROR, surface.r, factor)
+    if surface.k_m.any():
+        factor = surface.k_m * surface.values.c_m
+        yield spawn(context, paths, surface, Lobe.MIRROR, surface.r, factor)
 
 
 def glass(context: Context, paths: Paths, surface: Surface) -> Iterator[Paths]:

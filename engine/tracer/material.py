@@ -116,7 +116,8 @@ class Material:
         return column(value) if isinstance(value, tuple) else value
 
     def changed(self, **values: Constant | Texture) -> "Material":
-        return Material(self.name, self.normal, self.pass_index, (), **self._values | values)
+        parts = [(share, part.changed(**values)) for share, part in self.parts]
+        return Material(self.name, self.normal, self.pass_index, parts, **self._values | values)
 
     @property
     def textures(self) -> list[Texture]:

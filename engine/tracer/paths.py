@@ -72,18 +72,20 @@ class Paths:
 
 
 class Queue:
-    """Paths that wait their turn.
+    """Paths that wait their turn, the earliest generation first.
 
     Glass splits each batch in two at every surface, and NumPy is slow on a thousand small batches.
-    So those that are alike are joined, youngest generation first; oldest first if memory is short.
+    So those that are alike are joined, up to `largest_batch`. With 0 for that, none are joined, and
+    each branch is followed to its end before the next.
     """
 
     def __init__(self, largest_batch: int) -> None:
         self._waiting: dict[tuple[Any, ...], list[Paths]] = defaultdict(list)
+        self._put_off: list[list[Paths]] = []
         self._count, self._largest = 0, largest_batch
 
     def __bool__(self) -> bool:
-        return self._count > 0
+        return bool(self._count or self._put_off)
 
     def push(self, paths: Paths) -> None:
         if len(paths):
@@ -92,7 +94,12 @@ class Queue:
             self._count += len(paths)
 
     def pop(self) -> Paths:
-        key = (min if self._largest and self._count < _MOST_WAITING else max)(self._waiting)
+        if not self._count:
+            for paths in self._put_off.pop():
+                self.push(paths)
+        if self._count > _MOST_WAITING:
+            self._put_off_half()
+        key = (min if self._largest else max)(self._waiting)
         alike = self._waiting[key]
         taken = [alike.pop()]
         while alike and sum(map(len, [*taken, alike[-1]])) <= self._largest:
@@ -101,6 +108,18 @@ class Queue:
             del self._waiting[key]
         self._count -= sum(map(len, taken))
         return taken[0] if len(taken) == 1 else _join(taken)
+
+    def _put_off_half(self) -> None:
+        """Bounds the memory: the later camera samples wait until the others are finished."""
+        batches = [paths for alike in self._waiting.values() for paths in alike]
+        middle = sum(paths.sample.sum() for paths in batches) / self._count
+        later = [paths[np.flatnonzero(paths.sample > middle)] for paths in batches]
+        if any(map(len, later)):
+            self._put_off.append(later)
+            self._waiting.clear()
+            self._count = 0
+            for paths in batches:
+                self.push(paths[np.flatnonzero(paths.sample <= middle)])
 
 
 def _join(batches: list[Paths]) -> Paths:

@@ -21,6 +21,7 @@ FAINTEST = 1e-5  # A mirror or glass ray with less throughput is dropped.
 SAMPLED_ROULETTE = 0.05  # Where light is sampled, Russian roulette starts below this throughput.
 BRANCHED_ROULETTE = 0.25  # The same, for a tree that was too large to sum exactly.
 MOST_EXACT_RAYS = 512  # Enough for every branch of plain glass, at the default depth of 8.
+_PAST_ALPHA = 4  # A ray counts this often once it has passed alpha, which no depth limits.
 MOST_FANOUT = 64  # Of an estimated tree: the most strong paths that one camera sample ends in.
 
 Advance = Callable[[Paths], Iterable[Paths]]
@@ -62,7 +63,9 @@ class TreeLimit:
         for child in children:
             # A random ray toward an emitter never branches, and must not decide what is kept.
             if len(child) and not child.bounces:
-                self._rays += np.bincount(child.sample, minlength=len(self._rays))
+                first = child.sample.min()
+                added = np.bincount(child.sample - first) * (_PAST_ALPHA if child.layers else 1)
+                self._rays[first : first + len(added)] += added
         return children
 
 
