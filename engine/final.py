@@ -12,6 +12,7 @@ from . import messages
 from .export.cameras import export_camera
 from .export.exporter import Exporter, export_settings
 from .export.notes import Notes
+from .memory import check_room
 from .passes import Pass, note_lacking_passes, pass_settings, written_passes
 from .tracer.frame import render_tiles
 from .tracer.stage import Region, Stage, prepare
@@ -38,6 +39,9 @@ class FinalRender:
             engine.add_pass(
                 name, len(each.channels), each.channels, layer=depsgraph.view_layer.name
             )
+        check_room(
+            engine.get_result(), depsgraph.view_layer.name, render.image_settings.file_format
+        )
         views = [view.name for view in engine.get_result().views]
         for view in views if render.use_multiview and not engine.is_preview else [""]:
             if view:

@@ -11,6 +11,7 @@ import bpy
 import numpy as np
 import pytest
 import staging as s
+from command import COMMAND
 from glintray.engine import final
 from glintray.engine.export import exporter, intersectors
 from glintray.engine.tracer import tables
@@ -86,6 +87,29 @@ def test_under_a_cap_on_memory_and_time(copies, words):
     output = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
     assert words in output.partition("CAUGHT")[2]
     assert "AFTER {'FINISHED'}" in output
+
+
+def cap_at_4_gb():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+@on_linux
+@pytest.mark.parametrize("side", [16000, 9000])  # The second could be traced, but not saved.
+def test_a_picture_too_large_for_the_memory_fails_at_once(small, tmp_path, side):
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"), copy=True)
+    result = subprocess.run(
+        [*COMMAND, "render", "scene.blend", "--size", f"{side}x{side}", "--threads", "2"],
+        cwd=tmp_path,
+        preexec_fn=cap_at_4_gb,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=60,
+    )
+    assert result.returncode == 1
+    assert f"Out of memory: rendering and saving {side}x{side} pixels" in result.stderr
+    assert [each.name for each in tmp_path.iterdir()] == ["scene.blend"]
 
 
 class Impatient:

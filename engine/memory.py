@@ -1,0 +1,37 @@
+"""Checks that the picture will fit in memory, before any of it is traced.
+
+Blender allocates its result when the first tile arrives. If that fails it goes on without a word,
+and throws every tile away.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .tracer.work import RenderError
+
+_FLOAT_BYTES = 4
+# What Blender takes besides for each pixel while it saves, as measured. For any format but EXR it
+# makes several copies, to convert the colours.
+_EXR_BYTES, _CONVERTING_BYTES = 8, 44
+
+
+def check_room(result: Any, layer_name: str, file_format: str) -> None:
+    """Call it once the layer's own passes have been added to the RenderResult."""
+    if result.layers[0].name == layer_name:
+        passes = [each for layer in result.layers for each in layer.passes]
+    else:  # The first layer's tiles made Blender allocate all that it knew of then.
+        own = (layer for layer in result.layers if layer.name == layer_name)
+        passes = [each for layer in own for each in layer.passes if each.name != "Combined"]
+    width, height = result.resolution_x, result.resolution_y
+    per_pixel = [each.channels * _FLOAT_BYTES for each in passes]
+    per_pixel.append(_EXR_BYTES if file_format.startswith("OPEN_EXR") else _CONVERTING_BYTES)
+    try:
+        # The pages are never touched, so this takes no time.
+        _held_together = [np.empty((height, width, size), np.uint8) for size in per_pixel]
+    except MemoryError:
+        raise RenderError(
+            f"Out of memory: rendering and saving {width}x{height} pixels takes "
+            f"{width * height * sum(per_pixel) / 1e9:.1f} GB. "
+            "Lower the resolution, or render it in parts with a cropped border"
+        ) from None
