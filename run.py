@@ -12,6 +12,7 @@ from __future__ import annotations  # This file must also parse on the Pythons t
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -26,7 +27,15 @@ LIBRARIES = "libx11-6 libxrender1 libxfixes3 libxi6 libxxf86vm1 libxkbcommon0 li
 
 def output_of(*command: str | Path) -> str | None:
     try:
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        result = subprocess.run(
+            command,
+            capture_output=True,
+            # Paths can hold letters that Windows' code page lacks.
+            env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
     except OSError:
         return None
     return None if result.returncode else result.stdout.strip()
@@ -88,7 +97,8 @@ def provide_libraries(python: Path) -> None:
         subprocess.call(["apt-get", "update", "-q"])
         subprocess.call(["apt-get", "install", "-qy", *LIBRARIES.split()])
     if subprocess.call(check):
-        sys.exit(f"bpy does not start. On Debian and Ubuntu: sudo apt-get install {LIBRARIES}")
+        advice = f" On Debian and Ubuntu: sudo apt-get install {LIBRARIES}"
+        sys.exit("bpy does not start." + advice * (sys.platform == "linux"))
 
 
 def build_zip(python: Path) -> int:
@@ -106,6 +116,7 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         sys.exit(__doc__)
     python = environment(for_tests=arguments[0] == "test")
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the child, which cleans up.
     if arguments[0] == "test":
         return subprocess.call(
             [python, "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT

@@ -1,8 +1,12 @@
 """Spreads frames over a Dask cluster whose workers see the same files."""
 
+import os
 import subprocess
 import sys
+import time
 from argparse import Namespace
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .options import SETTINGS, flag
@@ -10,18 +14,51 @@ from .terminal import CommandError, Terminal
 
 _RETRIES = 2
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.05
 
 
 def render_frame(arguments: list[str]) -> str:
     """Runs on a worker. Blender gets a process of its own, as it wants the main thread."""
-    command = [sys.executable, "-m", "glintray.cli", "render", *arguments]
-    result = subprocess.run(
-        command, capture_output=True, encoding="utf-8", errors="replace", check=False
-    )
-    if result.returncode:
-        cause = (result.stderr.strip().splitlines() or [f"exit code {result.returncode}"])[-1]
+    from distributed import get_worker
+
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def is_wanted() -> bool:
+        """Dask cannot stop a task. It only marks it, as when its client has gone."""
+        task = worker.state.tasks.get(key)
+        is_closing = worker.status.name in ("closing", "closed")
+        return task is not None and task.state != "cancelled" and not is_closing
+
+    return run_while(is_wanted, ["render", *arguments])
+
+
+def run_while(is_wanted: Callable[[], bool], arguments: list[str]) -> str:
+    """Runs a `glintray` command that cannot outlive this process, and returns its warnings."""
+    environment = dict(os.environ)
+    # Dask's nanny sets this for the worker. It makes glibc map and unmap each of NumPy's arrays.
+    environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+    with (
+        subprocess.Popen(
+            [sys.executable, "-m", "glintray.cli.farm_child", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
+        ) as child,
+        ThreadPoolExecutor(1) as reader,
+    ):
+        assert child.stdin is not None and child.stderr is not None
+        with child.stdin:  # Closing it tells the child to end.
+            said = reader.submit(child.stderr.read)
+            while child.poll() is None and is_wanted():
+                time.sleep(_POLL_SECONDS)
+    if child.returncode:
+        cause = (said.result().strip().splitlines() or [f"exit code {child.returncode}"])[-1]
         raise CommandError(cause.removeprefix("glintray: error: "))
-    return result.stderr
+    return said.result()
 
 
 def _forwarded(options: Namespace) -> list[str]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..engine.lab import comparison, separation
 from .figures import save_error_map
+from .files import writing
 from .pictures import UNCLIPPED, read_picture, write_picture
-from .terminal import Terminal, writing
+from .terminal import Terminal
 
 
 def compare(options: Namespace, terminal: Terminal) -> None:

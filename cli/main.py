@@ -11,9 +11,10 @@ from typing import Any
 from ..engine.tracer.reflectance import MODELS
 from ..engine.tracer.work import RenderError
 from .options import add_material_options, add_scene_options, frame_list, positive
-from .terminal import CommandError, Terminal
+from .terminal import CommandError, Terminal, use_utf8
 
 PLOTS = ("polar", "albedo", "D", "F", "G", "slice")
+INTERRUPTED = 130  # The exit code that shells give for Ctrl-C.
 
 
 def _command(commands: Any, name: str, module: str, summary: str, *examples: str) -> Any:
@@ -38,7 +39,7 @@ def _add_rendering(commands: Any) -> None:
         "render a .blend, .obj, .glb or .gltf file",
         "scene.blend -o out.png",
         "teapot.obj -o out.exr --size 800x600 --samples 1",
-        "shot.blend -o 'frames/####.png' --frames 1-250 --scheduler tcp://127.0.0.1:8786",
+        'shot.blend -o "frames/####.png" --frames 1-250 --scheduler tcp://127.0.0.1:8786',
     )
     add_scene_options(render)
     render.add_argument(
@@ -169,6 +170,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    use_utf8()
     options = build_parser().parse_args(arguments)
     try:
         with Terminal(options.verbose) as terminal:
@@ -177,7 +179,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             )
     except KeyboardInterrupt:
         print("glintray: interrupted", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     except (CommandError, RenderError, ValueError, OSError, ImportError, MemoryError) as error:
         cause = "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).split())
         print(f"glintray: error: {cause}", file=sys.stderr)

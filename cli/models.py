@@ -9,8 +9,9 @@ from ..engine.lab import curves, fit
 from ..engine.lab.laws import measure_laws
 from ..engine.tracer.material import Material, parameters_of
 from ..engine.tracer.reflectance import MODELS
+from .files import writing
 from .options import flag, material_from
-from .terminal import CommandError, Terminal, writing
+from .terminal import CommandError, Terminal
 
 
 def check(options: Namespace, terminal: Terminal) -> None:

@@ -14,12 +14,13 @@ from ..engine import messages
 from ..engine.capture import capture
 from ..engine.lab import explain as explaining
 from ..engine.lab.wording import lines
-from ..operators.lessons import LESSONS, summary
+from ..operators.lessons import LESSONS, summary, title
 from .farm import render_on_cluster
+from .files import writing
 from .loading import blender_errors, frame_and_light, load, start_empty
 from .options import SETTINGS, flag
 from .pictures import choose_format, read_picture, write_picture
-from .terminal import CommandError, Terminal, writing
+from .terminal import CommandError, Terminal
 
 _GAP = 4  # Pixels between the frames of a lesson.
 
@@ -68,6 +69,11 @@ def demo(options: Namespace, terminal: Terminal) -> None:
     with writing(output) as draft:
         write_picture(np.hstack(frames)[:, :-_GAP], draft)
     terminal.say(f"Saved {output} and {output.with_suffix('.blend')}")
+    if bpy.app.version >= (5, 0):  # Blender cannot write an older format.
+        terminal.say(
+            "Blender 4.2 to 4.4 cannot open that .blend. There, install the extension and choose "
+            f"Help > Glintray Lessons > {title(options.name)}, which builds the same scene"
+        )
 
 
 def explain(options: Namespace, terminal: Terminal) -> None:
@@ -141,6 +147,11 @@ def _is_finished(scene: Any, path: Path) -> bool:
     return all(each.is_file() and each.stat().st_size for each in files)
 
 
+def _literal(path: Path) -> str:
+    """From 4.5 on, Blender takes braces in the output's path for a template."""
+    return re.sub("[{}]", r"\g<0>\g<0>", str(path)) if bpy.app.version >= (4, 5) else str(path)
+
+
 def _render_frames(
     scene: Any, paths: dict[int, Path], terminal: Terminal, source: Path | None = None
 ) -> None:
@@ -160,7 +171,7 @@ def _render_frames(
                 writing(path, *filter(None, [source])) as draft,
                 blender_errors(f"render frame {frame}"),
             ):
-                scene.render.filepath = str(draft)
+                scene.render.filepath = _literal(draft)
                 bpy.ops.render.render(write_still=True, scene=scene.name)
             for warning in messages.warnings_of(scene.name):
                 if warning not in warned:

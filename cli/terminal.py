@@ -1,14 +1,11 @@
-"""Keeps Blender's chatter out of a command's own output, and writes files whole or not at all."""
+"""Keeps Blender's chatter out of a command's own output."""
 
 import ctypes
+import io
 import json
 import os
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
@@ -25,17 +22,19 @@ class Terminal:
 
     def __enter__(self) -> "Terminal":
         _flush()
-        self._out, self._err = (
-            os.fdopen(os.dup(number), "w", buffering=1, encoding="utf-8", errors="replace")
-            for number in (1, 2)
-        )
-        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
-            for number in (1, 2):
-                os.dup2((self._err if self._verbose else nowhere).fileno(), number)
+        self._out, self._err = _stream(os.dup(1)), _stream(os.dup(2))
+        self._chatter = _stream(os.dup(2) if self._verbose else os.open(os.devnull, os.O_WRONLY))
+        for number in (1, 2):
+            os.dup2(self._chatter.fileno(), number)
+        # On a Windows console, Python's own streams fail once their files lead elsewhere.
+        self._originals = sys.stdout, sys.stderr
+        sys.stdout = sys.stderr = self._chatter
         return self
 
     def __exit__(self, *_: object) -> None:
         _flush()
+        sys.stdout, sys.stderr = self._originals
+        self._chatter.close()
         for number, stream in ((1, self._out), (2, self._err)):
             os.dup2(stream.fileno(), number)
             stream.close()
@@ -55,33 +54,18 @@ class Terminal:
         return tqdm(total=frames, file=self._err, disable=None, leave=False, bar_format=layout)
 
 
+def use_utf8() -> None:
+    """Into a pipe or a file, Windows would write a code page that lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _stream(number: int) -> TextIO:
+    return os.fdopen(number, "w", buffering=1, encoding="utf-8", errors="replace")
+
+
 def _flush() -> None:
     sys.stdout.flush()
     sys.stderr.flush()
-    if os.name == "posix":
-        ctypes.CDLL(None).fflush(None)
-
-
-@contextmanager
-def writing(path: Path, *inputs: Path) -> Iterator[Path]:
-    """Gives a path to write to instead. What appears beside it moves into place on success."""
-    if path.is_dir():
-        raise CommandError(f"cannot write {path}: it is a folder")
-    if any(path.exists() and path.samefile(each) for each in inputs):
-        raise CommandError(f"cannot write {path}: it is the input")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = tempfile.TemporaryDirectory(prefix=".glintray-", dir=path.parent.resolve())
-    except OSError as error:
-        cause = (
-            f"{error.filename} is not a folder"
-            if isinstance(error, FileExistsError)
-            else error.strerror
-        )
-        raise CommandError(f"cannot write {path}: {cause}") from error
-    with draft as folder:
-        yield Path(folder, path.name)
-        if not (written := sorted(Path(folder).iterdir())):
-            raise CommandError(f"cannot write {path}: Blender saved nothing")
-        for each in written:
-            each.replace(path.with_name(each.name))
+    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)  # Blender's buffers.

@@ -1,5 +1,6 @@
 """Ready-made materials. The user's own go through Blender's preset files."""
 
+import re
 from typing import Any
 
 import bpy
@@ -11,6 +12,8 @@ from .materials import MaterialOperator, material_of
 
 SUBFOLDER = "glintray/material"
 
+# Windows takes a file with one of these names for a device, whatever its extension.
+_DEVICE = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]", re.IGNORECASE)
 _WHITE = (1.0, 1.0, 1.0)
 # A preset sets these, so that it looks the same whatever came before. The body's colour stays.
 _NEUTRAL = {
@@ -95,6 +98,13 @@ class GLINTRAY_OT_add_preset(AddPresetBase, bpy.types.Operator):  # type: ignore
     preset_defines = [
         "material = getattr(bpy.context, 'material', None) or bpy.context.object.active_material"
     ]
+
+    @staticmethod
+    def as_filename(name: str) -> Any:
+        """Blender's own leaves some names that Windows refuses. Presets travel between systems."""
+        base: Any = AddPresetBase  # Its stub returns nothing.
+        stem = base.as_filename(re.sub(r"[|\x00-\x1f]", "_", name))
+        return f"{stem}_preset".lstrip("_") if not stem or _DEVICE.fullmatch(stem) else stem
 
     @property
     def preset_values(self) -> list[str]:

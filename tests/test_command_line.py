@@ -44,7 +44,7 @@ def names(folder):
 def test_render_equals_blenders_and_leaves_its_input_alone(blend, folder):
     before = blend.read_bytes()
     result = glintray("render", blend, "-o", "deep/out.exr", "--size", "40x30", "--samples", 1)
-    assert (result.stdout, result.stderr) == ("Saved deep/out.exr\n", "")
+    assert (result.stdout, result.stderr) == (f"Saved deep{os.sep}out.exr\n", "")
     s.resize(40, 30)
     assert_array_equal(s.read_exr("deep/out.exr")["R"], s.render(samples=1)[..., 0])
     assert blend.read_bytes() == before
@@ -109,7 +109,7 @@ def test_a_failure_is_one_line_and_writes_nothing(blend, folder, arguments, caus
     assert names(folder) == before
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C needs a console on Windows")
 def test_an_interrupted_render_leaves_the_old_picture(blend, folder):
     (folder / "out.png").write_text("old")
     slow = ["render", str(blend), "-o", "out.png", "--size", "2000x2000", "--indirect-bounces", "4"]
@@ -146,8 +146,10 @@ def test_a_bare_model_is_framed_and_lit(scene, folder, kind):
 
 
 def test_demo_saves_the_picture_and_its_blend(scene, folder):
-    glintray("demo", "--percent", 20)
+    said = glintray("demo", "--percent", 20).stdout
     assert names(folder / "out") == ["models.blend", "models.png"]
+    # Blender 5 writes a longer header, which 4.2 to 4.4 do not take for a .blend's.
+    assert ("Help > Glintray Lessons > Models" in said) == (bpy.app.version >= (5, 0))
     with Image.open("out/models.png") as picture:
         shown = np.asarray(picture.convert("RGB"))[::-1] / 255
     bpy.ops.wm.open_mainfile(filepath=str(folder / "out" / "models.blend"))

@@ -1,18 +1,23 @@
 """The same scene and seed give the same pixels, however the work is split."""
 
 import contextlib
-import os
+import ctypes
 import signal
 import subprocess
 import sys
 import time
+import uuid
 
 import bpy
 import numpy as np
 import pytest
 import staging as s
 from command import COMMAND, glintray
+from glintray.cli.farm import run_while
+from glintray.cli.terminal import CommandError
 from numpy.testing import assert_array_equal
+
+ENDLESS = ["--size", "2000x2000", "--samples", "1024", "--threads", "1"]
 
 
 @pytest.fixture
@@ -59,79 +64,114 @@ def test_borders_from_separate_processes_stitch_into_the_whole(busy, tmp_path):
 
 @contextlib.contextmanager
 def started(*arguments):
-    process = subprocess.Popen(
+    with subprocess.Popen(
         [sys.executable, "-m", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-    try:
-        yield process
-    finally:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)
+    return result
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
-def test_a_cluster_skips_finished_frames_and_survives_losing_a_worker(busy, tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A client of a scheduler on this machine, and a function that starts a worker."""
+    if sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+        pytest.skip("under Wine, Dask never finishes setting its clock")
     distributed = pytest.importorskip("distributed")
-    s.lamp("AREA")
-    blend, frames, card = busy(), tmp_path / "frames", tmp_path / "scheduler.json"
-    frames.mkdir()
-    (frames / "2.exr").write_text("finished")
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        card,
-    ]
-    worker = [
-        "distributed.cli.dask_worker",
-        *local,
-        "--nthreads",
-        1,
-        "--no-nanny",
-        "--local-directory",
-        tmp_path,
-    ]
+    folder = tmp_path_factory.mktemp("cluster")
+    card = folder / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", card]
+
+    @contextlib.contextmanager
+    def worker():
+        """Without a nanny, so that to kill it is to kill the worker, but with its environment."""
+        name, own = uuid.uuid4().hex, ["--nthreads", 1, "--no-nanny", "--local-directory", folder]
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+            with started("distributed.cli.dask_worker", *local, *own, "--name", name) as process:
+                wait_until(lambda: name in str(client.scheduler_info()["workers"]))
+                yield process
+
     with (
         started("distributed.cli.dask_scheduler", *local, "--port", 0),
-        started(*worker) as doomed,
-        started(*worker),
-        distributed.Client(scheduler_file=str(card)) as client,
+        distributed.Client(scheduler_file=str(card), set_as_default=False) as client,
     ):
-        client.wait_for_workers(2, timeout=90)
-        order = [
-            "render",
-            blend,
-            "-o",
-            frames / "#.exr",
-            "--frames",
-            "4,1-3",
-            "--scheduler",
-            client.scheduler.address,
-            "--seed",
-            3,
-        ]
-        with subprocess.Popen(
-            [*COMMAND, *map(str, order)], stdout=subprocess.PIPE, text=True
-        ) as farm:
-            wait_until(lambda: len(list(frames.glob(".glintray-*"))) == 2)  # Both are mid-frame.
-            os.killpg(doomed.pid, signal.SIGKILL)
+        yield client.scheduler.address, worker
+
+
+def drafts(folder):
+    return list(folder.glob(".glintray-*"))
+
+
+def test_a_workers_command_ends_once_it_is_not_wanted(busy, tmp_path):
+    """Without Dask, so that it runs wherever Blender does."""
+    s.lamp("AREA")
+    order = ["render", str(busy()), "-o", str(tmp_path / "out.png"), *ENDLESS]
+    with pytest.raises(CommandError, match="interrupted"):
+        run_while(lambda: not drafts(tmp_path), order)
+    assert [each.name for each in tmp_path.iterdir()] == ["scene.blend"]
+
+
+def test_a_cluster_skips_finished_frames_and_survives_losing_a_worker(busy, cluster, tmp_path):
+    s.lamp("AREA")
+    (address, worker), frames = cluster, tmp_path / "frames"
+    frames.mkdir()
+    (frames / "2.exr").write_bytes(b"finished")
+    order = ["render", busy(), "-o", frames / "#.exr", "--frames", "4,1-3", "--seed", 3]
+    command = [*COMMAND, *map(str, order), "--scheduler", address]
+    with (
+        worker() as doomed,
+        subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as farm,
+    ):
+        wait_until(lambda: drafts(frames))  # It is in the middle of a frame.
+        doomed.kill()
+        with worker():
             assert "Skipped 1 finished" in farm.communicate(timeout=200)[0]
-        assert farm.returncode == 0
-    assert (frames / "2.exr").read_text() == "finished"
-    assert len(list(frames.glob(".glintray-*"))) == 1  # The lost frame's draft, never its name.
+    assert farm.returncode == 0
+    assert (frames / "2.exr").read_bytes() == b"finished"
     for frame in (1, 3, 4):
         bpy.context.scene.frame_set(frame)
         assert_array_equal(s.read_exr(frames / f"{frame}.exr")["R"], s.render(seed=3)[..., 0])
+
+
+@pytest.mark.parametrize("event", ["Ctrl-C", "client killed", "worker killed"])
+def test_a_frame_ends_with_whoever_wanted_it(busy, cluster, tmp_path, event):
+    if event == "Ctrl-C" and sys.platform == "win32":
+        pytest.skip("Ctrl-C needs a console on Windows")
+    psutil = pytest.importorskip("psutil")  # Dask brings it.
+    s.lamp("AREA")
+    address, worker = cluster
+    endless = [*ENDLESS, "--scheduler", address]
+    with (
+        worker() as parent,
+        started("glintray.cli", "render", busy(), "-o", tmp_path / "out.png", *endless) as client,
+    ):
+        wait_until(lambda: drafts(tmp_path))
+        family = psutil.Process(parent.pid).children(recursive=True)
+        child = [each for each in family if "render" in each.cmdline()][-1]
+        try:
+            assert "MALLOC_TRIM_THRESHOLD_" in psutil.Process(parent.pid).environ()
+            assert "MALLOC_TRIM_THRESHOLD_" not in child.environ()
+            if event == "Ctrl-C":
+                client.send_signal(signal.SIGINT)
+                assert client.wait(30) == 130
+            else:
+                (client if event == "client killed" else parent).kill()
+            with contextlib.suppress(psutil.NoSuchProcess):
+                wait_until(lambda: not child.is_running() or child.status() == "zombie", 30)
+        finally:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                child.kill()
+    assert [each.name for each in tmp_path.iterdir()] == ["scene.blend"]

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from staging import ROOT
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 # Imports point one way: each part may use those before it.
 LAYERS = [
     "engine/tracer",
@@ -48,6 +48,7 @@ def python(code, folder, path=None):
         env=environment,
         capture_output=True,
         encoding="utf-8",
+        errors="replace",
     )
     assert result.returncode == 0, result.stderr
     return result.stdout
@@ -55,7 +56,7 @@ def python(code, folder, path=None):
 
 def test_the_two_versions_are_one():
     assert (
-        tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"]
+        tomllib.loads((ROOT / "blender_manifest.toml").read_text("utf-8"))["version"]
         == PROJECT["project"]["version"]
     )
 
@@ -92,9 +93,13 @@ def test_the_manuals_new_model_gets_a_panel_entry_plots_and_laws(tmp_path):
     )
     folder = copy / "engine" / "tracer" / "reflectance"
     (folder / "ward.py").write_text(example("models.md"), "utf-8")
-    table = (folder / "__init__.py").read_text().replace("from . import ", "from . import ward, ")
+    table = (
+        (folder / "__init__.py")
+        .read_text("utf-8")
+        .replace("from . import ", "from . import ward, ")
+    )
     (folder / "__init__.py").write_text(
-        table.replace("microfacet.GGX,", "microfacet.GGX, ward.WARD,")
+        table.replace("microfacet.GGX,", "microfacet.GGX, ward.WARD,"), "utf-8"
     )
     code = """
 import bpy, glintray
@@ -136,7 +141,8 @@ def test_an_installed_package_works_outside_the_checkout(tmp_path, way):
         python("import glintray; print(glintray.__file__)", tmp_path, target).strip()
     ).is_relative_to(target)
     for arguments in ("demo terms --percent 20", "render out/terms.blend", "check"):
-        command = [target / "bin" / "glintray", *arguments.split()]
+        (program,) = target.glob("*/glintray.exe" if sys.platform == "win32" else "bin/glintray")
+        command = [program, *arguments.split()]
         subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}, check=True
         )

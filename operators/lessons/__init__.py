@@ -32,6 +32,10 @@ LESSONS: dict[str, Callable[[], Studio]] = {
 }
 
 
+def title(name: str) -> str:
+    return name.replace("-", " ").title().replace("And", "and")
+
+
 def summary(name: str) -> str:
     return " ".join((LESSONS[name].__doc__ or "").split())
 
@@ -46,10 +50,7 @@ class GLINTRAY_OT_open_lesson(bpy.types.Operator):
     lesson: bpy.props.EnumProperty(
         name="Lesson",
         description="The effect to show",
-        items=[
-            (name, name.replace("-", " ").title().replace("And", "and"), summary(name).rstrip("."))
-            for name in LESSONS
-        ],
+        items=[(name, title(name), summary(name).rstrip(".")) for name in LESSONS],
     )
 
     def execute(self, context: Any) -> set[Any]:

@@ -1,6 +1,7 @@
 """Finds and calls the Embree 4 that Blender ships. Names and numbers are from Embree's headers."""
 
 import ctypes
+import sys
 import weakref
 from collections.abc import Iterable
 from ctypes import c_int, c_size_t, c_ssize_t, c_uint, c_void_p
@@ -68,6 +69,9 @@ _PLACES = (
     "blender.shared/embree4.dll",
     "embree4.dll",
 )
+_SYSTEM_NAME = {"win32": "embree4.dll", "darwin": "libembree4.dylib"}.get(
+    sys.platform, "libembree4.so.4"
+)
 
 
 class EmbreeUnavailableError(Exception):
@@ -85,7 +89,7 @@ class Device:
 
     def __init__(self, folders: Iterable[Path]) -> None:
         # A Linux distribution's Blender uses the system's copy.
-        paths = candidates(folders) or [find_library("embree4") or "libembree4.so.4"]
+        paths = candidates(folders) or [find_library("embree4") or _SYSTEM_NAME]
         try:
             self.library: Any = ctypes.CDLL(paths[0])
             for name, (result, *arguments) in _SIGNATURES.items():
