@@ -11,6 +11,10 @@ import bpy  # noqa: E402
 import glintray  # noqa: E402
 
 
+def pytest_addoption(parser):
+    parser.addoption("--intersector", choices=("NUMPY", "EMBREE"), help="for the `scene` fixture")
+
+
 @pytest.fixture(scope="session")
 def addon():
     glintray.register()
@@ -19,12 +23,14 @@ def addon():
 
 
 @pytest.fixture
-def scene(addon):
+def scene(addon, pytestconfig):
     """An empty scene with a black world, small and set to render with Glintray."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene = bpy.context.scene
     scene.render.engine = "GLINTRAY"
     scene.render.resolution_x, scene.render.resolution_y = 64, 48
+    if intersector := pytestconfig.getoption("--intersector"):
+        scene.glintray.intersector = intersector
     return scene
 
 

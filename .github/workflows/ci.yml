@@ -29,3 +29,22 @@ jobs:
             3.13
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
+
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+        # 4.2 comes with NumPy 1.x, whose default integer has 32 bits on Windows.
+        bpy: [newest, "4.2"]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    env:
+      GLINTRAY_BPY: ${{ matrix.bpy }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.bpy == '4.2' && '3.11' || '3.13' }}
+      - run: python run.py test -q
+      - run: python run.py test -q --intersector EMBREE -k "objects or shadows or equations or passes"
