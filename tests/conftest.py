@@ -1,5 +1,8 @@
+import atexit
 import os
+import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +16,16 @@ import glintray  # noqa: E402
 
 def pytest_addoption(parser):
     parser.addoption("--intersector", choices=("NUMPY", "EMBREE"), help="for the `scene` fixture")
+
+
+@atexit.register
+def let_go_of_bpy():
+    """Before 5.0, bpy crashes at exit if a module that outlives the others still refers to it."""
+    for module in list(sys.modules.values()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(
+            str(Path(__file__).parent)
+        ):
+            vars(module).pop("bpy", None)
 
 
 @pytest.fixture(scope="session")

@@ -157,3 +157,18 @@ def test_a_missing_library_is_named(plain, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(main))
     assert_array_equal(s.render(), plain)
     assert 'missing file is left out: "props.blend"' in s.warnings()
+
+
+def test_what_no_material_can_hold_is_named(scene):
+    floor = s.plane(s.glow(strength=-1))
+    s.camera(), s.render(samples=1)
+    assert "Negative emission is drawn as none" in s.warnings()
+
+    material = floor.active_material = s.shader(lambda n: n("Attribute", attribute_name="Wear"))
+    floor.data.attributes.new("Wear", "FLOAT", "EDGE")
+    tree, material.displacement_method = material.node_tree, "DISPLACEMENT"
+    lift = s.node(tree, "CombineXYZ", {2: 0.5})
+    s.feed(tree, tree.get_output_node("ALL").inputs["Displacement"], lift)
+    s.render()
+    assert "An attribute on edges" in s.warnings()
+    assert "A constant displacement is left out" in s.warnings()

@@ -189,6 +189,10 @@ EXACT = {
         f"attribute {name}": lambda n, name=name: n("Attribute", attribute_name=name)
         for name in ("Paint", "Height", "Patch", "UVMap", "nothing")
     },
+    **{
+        f"factor of {name}": lambda n, name=name: n("Attribute", attribute_name=name).outputs[2]
+        for name in ("Paint", "Height", "Patch", "Second")
+    },
     "color attribute": lambda n: n("VertexColor"),
     "second uv map": lambda n: n("UVMap", uv_map="Second"),
     "non-color image": lambda n: n("TexImage", image=picture(is_data=True)),

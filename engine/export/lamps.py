@@ -85,7 +85,7 @@ def color_of(light: Any, reading: Reading) -> Array:
         color *= light.temperature_color
     if uses_nodes(light):
         emission = emission_of(surface_of(light, reading)[0])
-        if callable(emission):
+        if callable(emission) or reading.pictures:
             reading.warn("A lamp's texture is ignored")
         else:
             color *= emission.ravel()

@@ -48,9 +48,12 @@ def values_in_effect(
     if not uses_nodes(material):
         return _settle(nearest_material(_viewport_layers(material)), edits, reading)
     layers, output = surface_of(material, reading)
-    displacement = output and output.linked_or("Displacement", None)
-    if callable(displacement) and material.displacement_method != "BUMP":
-        reading.warn("Displacement is drawn as a bump")
+    displacement = None if output is None else output.linked_or("Displacement", None)
+    if displacement is not None and material.displacement_method != "BUMP":
+        if callable(displacement):
+            reading.warn("Displacement is drawn as a bump")
+        elif np.any(displacement):
+            reading.warn("A constant displacement is left out")
 
     def values_of(layers: list[Layer]) -> dict[str, Any]:
         values = nearest_material(layers)
@@ -107,6 +110,8 @@ def _plain(parameter: Parameter, value: Any, reading: Reading) -> Any:
     if not np.isfinite(value).all():
         reading.warn(f"{parameter.name} is not a finite number, so its default is used")
         return parameter.default
+    if parameter.name == "emission" and np.min(value) < 0:
+        reading.warn("Negative emission is drawn as none")
     numbers = np.clip(np.ravel(value), parameter.low, parameter.high)
     if isinstance(parameter.default, tuple):
         return tuple(np.broadcast_to(numbers, 3).tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..tracer.scene import Mesh
 from ..tracer.tangents import TANGENT, corner_tangents
-from ..tracer.textures.inputs import COLOR, GENERATED, UV
+from ..tracer.textures.inputs import COLOR, FACTOR, GENERATED, UV
 from ..tracer.vectors import Array
 from .notes import Notes
 
@@ -53,6 +53,9 @@ def export_mesh(mesh: Any, wanted: Iterable[str], subject: str, notes: Notes) ->
         slots = _read(indices.data, "value", 1, np.int32).ravel()[reader.faces]
     attributes = {name: reader.attribute(name) for name in wanted}
     found = {name: np.nan_to_num(each) for name, each in attributes.items() if each is not None}
+    for name in reader.unreadable:
+        cause = "An attribute on edges, or of a type other than numbers and colours, is read as 0"
+        notes.add(f'"{name}" of {subject}', cause)
     return Mesh(vertices, triangles, normals, slots, found)
 
 
@@ -69,6 +72,7 @@ def same_mesh(a: Mesh, b: Mesh) -> bool:
 class _Reader:
     def __init__(self, mesh: Any) -> None:
         self._mesh = mesh
+        self.unreadable: list[str] = []
         self.vertices = _read(self._mesh.attributes["position"].data, "vector", 3, np.float32)
         corners = _read(mesh.loop_triangles, "loops", 3, np.uint32)
         vertex_of = _read(self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()
@@ -93,9 +97,10 @@ class _Reader:
         if name == GENERATED:
             return self._spread(_generated(mesh), "POINT")
         prefix, layer = name[: name.index(":") + 1], name.partition(":")[2]
-        if prefix == COLOR:
+        if prefix in (COLOR, FACTOR):
             values = self._layer(layer or mesh.attributes.default_color_name)
-            return None if values is None else _as_rgba(values)
+            convert = _as_rgba if prefix == COLOR else _as_factor
+            return None if values is None else convert(values)
         uv = self._layer(layer or next((m.name for m in mesh.uv_layers if m.active_render), ""))
         if uv is None or uv.shape[2] < 2:
             return None
@@ -106,7 +111,10 @@ class _Reader:
 
     def _layer(self, name: str) -> Array | None:
         layer = self._mesh.attributes.get(name)
-        if layer is None or layer.data_type not in _LAYOUTS or layer.domain == "EDGE":
+        if layer is None:
+            return None
+        if layer.data_type not in _LAYOUTS or layer.domain == "EDGE":
+            self.unreadable.append(name)
             return None
         values = _read(layer.data, *_LAYOUTS[layer.data_type]).astype(np.float32)
         return self._spread(values, layer.domain)
@@ -125,6 +133,11 @@ def _generated(mesh: Any) -> Array:
     half_size = np.array(mesh.texspace_size)
     centred = (rest - np.array(mesh.texspace_location)) / np.where(half_size, half_size, np.inf)
     return (centred / 2 + 0.5).astype(np.float32)
+
+
+def _as_factor(values: Array) -> Array:
+    """As in Cycles: the mean of a colour or a vector, but the first of a pair."""
+    return values[..., :3].mean(axis=2, keepdims=True) if values.shape[2] > 2 else values[..., :1]
 
 
 def _as_rgba(values: Array) -> Array:

@@ -31,8 +31,9 @@ def _zeros(node: Node) -> dict[str, Any]:
 
 def _color_attribute(node: Node, name: str) -> dict[str, Any]:
     rgba = mesh_attribute(node, inputs.COLOR + name, 4)
-    rgb, mean = apply(_RGB, rgba), apply(lambda each: each[:3].mean(axis=0), rgba)
-    return {"Color": rgb, "Vector": rgb, "Fac": mean, "Alpha": apply(_FOURTH, rgba)}
+    rgb = apply(_RGB, rgba)
+    factor = deferred(lambda: apply(itemgetter(0), mesh_attribute(node, inputs.FACTOR + name, 1)))
+    return {"Color": rgb, "Vector": rgb, "Fac": factor, "Alpha": apply(_FOURTH, rgba)}
 
 
 def _attribute(node: Node) -> Any:

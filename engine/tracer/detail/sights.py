@@ -52,7 +52,9 @@ class SightFilm(Film):
         self._outlines = stage.outlines
         self.sights: list[Sight] = []
         # Shared meshes have far too many edges to list, and a lamp that the camera sees has none.
-        sees_lamp = any(not each.is_ideal and each.seen_by & RayKind.CAMERA for each in stage.scene.lamps)
+        sees_lamp = any(
+            not each.is_ideal and each.seen_by & RayKind.CAMERA for each in stage.scene.lamps
+        )
         self.has_detail = np.full(count, sees_lamp or len(stage.geometry.soup.shared) > 0)
 
     def record_escape(self, paths: Paths) -> None:

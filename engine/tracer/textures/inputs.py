@@ -17,6 +17,7 @@ from .graph import Value, evaluate, mix
 GENERATED = "generated"
 UV = "uv:"
 COLOR = "color:"  # Any other attribute too, as RGBA.
+FACTOR = "factor:"  # Any attribute as one number.
 
 _BUMP_STEP = 2e-4  # As a share of the viewing distance: under a pixel at common sizes.
 
