@@ -41,7 +41,8 @@ def example(page):
 
 
 def python(code, folder, path=None):
-    environment = os.environ | ({"PYTHONPATH": str(path)} if path else {})
+    paths = filter(None, [path and str(path), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     result = subprocess.run(
         [sys.executable, "-c", code],
         cwd=folder,
