@@ -1,9 +1,9 @@
 """Every intersector against brute force, on layouts chosen to trip them."""
 
-import brute_force
 import numpy as np
 import pytest
 from glintray.engine.export.intersectors import shared_device
+from glintray.engine.tracer import reference
 from glintray.engine.tracer.geometry import pack
 from glintray.engine.tracer.intersect import MISS, Caster, Projection, RayKind, Rays, Target, mosaic
 from glintray.engine.tracer.scene import Mesh, Object
@@ -84,10 +84,14 @@ def caster_for(objects, intersector, rays=2_000_000, detail_rays=0):
     return Caster(geometry.soup, rays, Stop(), embree=intersector, detail_rays=detail_rays)
 
 
+def brute_force(objects, rays):
+    """The distance to each ray's first hit, or infinity."""
+    corners = reference.world_triangles(objects).corners
+    return reference.intersect(corners, rays.origin.T, rays.direction.T)[0][:, 0]
+
+
 def check_closest(found, objects, rays):
-    expected, _ = brute_force.nearest(
-        brute_force.world_triangles(objects)[0], rays.origin, rays.direction
-    )
+    expected = brute_force(objects, rays)
     hits = found.closest(rays)
     np.testing.assert_array_equal(hits.triangle != MISS, expected < rays.far)
     np.testing.assert_allclose(hits.t, np.minimum(expected, rays.far), rtol=1e-8)
@@ -95,16 +99,13 @@ def check_closest(found, objects, rays):
 
 
 def check_occluded(found, objects, rays):
-    expected, _ = brute_force.nearest(
-        brute_force.world_triangles(objects)[0], rays.origin, rays.direction
-    )
+    expected = brute_force(objects, rays)
     np.testing.assert_array_equal(found.occluded(rays), expected < rays.far)
     return (expected < rays.far).sum()
 
 
 def check_shadows(caster, target, objects, rays):
-    triangles, _ = brute_force.world_triangles(objects)
-    expected = brute_force.nearest(triangles, rays.origin, rays.direction)[0] < rays.far
+    expected = brute_force(objects, rays) < rays.far
     np.testing.assert_array_equal(caster.toward(target).blocked(rays.origin, None), expected)
     return expected.sum()
 
