@@ -10,12 +10,11 @@ import threading
 import time
 from dataclasses import replace
 from typing import Any
-from unittest.mock import patch
 
 import bpy
 import numpy as np
 import scenes
-from glintray.engine import final
+from escape_key import escape_key
 from glintray.engine.export.cameras import export_camera
 from glintray.engine.export.exporter import Exporter, export_settings
 from glintray.engine.export.notes import Notes
@@ -67,25 +66,11 @@ def viewport_loop() -> None:
     _report("A refining slice", slices)
 
 
-class Impatient:
-    """The real engine, with Esc pressed at a given time."""
-
-    def __init__(self, engine: Any, when: float) -> None:
-        self._engine, self.test_break = engine, lambda: time.perf_counter() > when
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._engine, name)
-
-
 def cancelling(name: str, moments: list[float]) -> None:
     """Esc is pressed so many seconds into the render call."""
     scenes.BY_NAME[name]().render.engine = "GLINTRAY"
-    original, pressed, delays = final.FinalRender.render_layer, 0.0, []
-
-    def render_layer(self: Any, engine: Any, depsgraph: Any) -> None:
-        original(self, Impatient(engine, pressed), depsgraph)
-
-    with patch.object(final.FinalRender, "render_layer", render_layer):
+    pressed, delays = 0.0, []
+    with escape_key(lambda: time.perf_counter() > pressed):
         for moment in moments:
             pressed = time.perf_counter() + moment
             bpy.ops.render.render()

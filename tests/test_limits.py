@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import staging as s
 from command import COMMAND
+from escape_key import escape_key
 from glintray.engine import final
 from glintray.engine.export import exporter, intersectors
 from glintray.engine.tracer import tables
@@ -112,16 +113,6 @@ def test_a_picture_too_large_for_the_memory_fails_at_once(small, tmp_path, side)
     assert [each.name for each in tmp_path.iterdir()] == ["scene.blend"]
 
 
-class Impatient:
-    """The real engine, with Esc pressed once `pressed` is set."""
-
-    def __init__(self, engine, pressed):
-        self._engine, self.test_break = engine, pressed.is_set
-
-    def __getattr__(self, name):
-        return getattr(self._engine, name)
-
-
 @pytest.mark.parametrize(
     ("module", "phase"),
     [
@@ -134,11 +125,7 @@ class Impatient:
 )
 def test_cancelling_in_each_phase_ends_the_work_and_its_threads(small, monkeypatch, module, phase):
     """The phase is made endless, so only cancelling can end this render."""
-    pressed, original, render_layer = (
-        threading.Event(),
-        getattr(module, phase),
-        final.FinalRender.render_layer,
-    )
+    pressed, original = threading.Event(), getattr(module, phase)
     deadline, was_closed = time.monotonic() + 30, []
 
     def endless(*arguments):
@@ -149,13 +136,9 @@ def test_cancelling_in_each_phase_ends_the_work_and_its_threads(small, monkeypat
             was_closed.append(False)
 
     monkeypatch.setattr(module, phase, endless)
-    monkeypatch.setattr(
-        final.FinalRender,
-        "render_layer",
-        lambda self, engine, graph: render_layer(self, Impatient(engine, pressed), graph),
-    )
     s.resize(640, 480)
-    bpy.ops.render.render()
+    with escape_key(pressed.is_set):
+        bpy.ops.render.render()
     assert pressed.is_set()
     assert not was_closed
     assert not [each for each in threading.enumerate() if each.name.startswith("glintray")]
