@@ -8,10 +8,15 @@ import bpy
 import numpy as np
 from glintray.cli.loading import load, start_empty
 from glintray.operators.building import (
+    add_camera,
     add_node,
+    add_object,
+    add_primitive,
     assign,
     bundled_world_image,
+    new_light,
     new_material,
+    new_mesh,
     new_world,
 )
 
@@ -30,32 +35,15 @@ def _material(mirror: float = 0.0) -> Any:
     return material
 
 
-def _add(name: str, data: Any, **values: Any) -> Any:
-    item = assign(bpy.data.objects.new(name, data), **values)
-    scene: Any = bpy.context.scene
-    scene.collection.objects.link(item)
-    return item
-
-
-def _primitive(kind: str, material: Any, smooth: bool = False, **options: Any) -> Any:
-    getattr(bpy.ops.mesh, f"primitive_{kind}_add")(**options)
-    item: Any = bpy.context.object
-    item.data.materials.append(material)
-    if smooth:
-        item.data.shade_smooth()
-    return item
-
-
-def _lamp(kind: Any, location: Any, energy: float, **values: Any) -> Any:
-    light = assign(bpy.data.lights.new("Lamp", kind), energy=energy, shadow_soft_size=0, **values)
-    return _add("Lamp", light, location=location)
+def _lamp(kind: str, location: Any, energy: float, **values: Any) -> Any:
+    light = new_light("Lamp", kind, energy=energy, shadow_soft_size=0, **values)
+    return add_object(bpy.context.scene, "Lamp", light, location)
 
 
 def _set(floor: float = 30, lamps: bool = True) -> Any:
     scene = start_empty()
-    scene.camera = _add("Camera", bpy.data.cameras.new("Camera"), location=(0, -11, 4.2))
-    scene.camera.rotation_euler.x = np.radians(72)
-    _primitive("plane", _material(), size=floor)
+    add_camera(scene, (0, -11, 4.2)).rotation_euler.x = np.radians(72)
+    add_primitive("plane", _material(), size=floor)
     for place in ((4, -4, 7), (-5, -3, 5)) if lamps else ():
         _lamp("POINT", place, 800)
     return scene
@@ -67,12 +55,12 @@ def monkeys(heads: int = 4, lamps: bool = True) -> Any:
     for number in range(heads):
         row, column = divmod(number, 4)
         place = 2.2 * column - 3.3 + 1.1 * (row % 2), 0.8 * (column % 2) + 1.5 * row, 1
-        head = _primitive(
+        head = add_primitive(
             "monkey", matte, True, location=place, rotation=(0, 0, 0.3 * column - 0.4)
         )
         assign(head.modifiers.new("Subdivision", "SUBSURF"), levels=3, render_levels=3)
     for number in range(5):
-        _primitive("uv_sphere", matte, True, radius=0.5, location=(1.6 * number - 3.2, -2, 0.5))
+        add_primitive("uv_sphere", matte, True, radius=0.5, location=(1.6 * number - 3.2, -2, 0.5))
     return scene
 
 
@@ -94,7 +82,7 @@ def mirror_floor() -> Any:
 def room() -> Any:
     """The monkeys, the camera and eight lamps, in a closed box."""
     scene = monkeys(lamps=False)
-    _primitive("cube", _material(), size=1, location=(0, -3, 3.4)).scale = 14, 18, 7
+    add_primitive("cube", _material(), size=1, location=(0, -3, 3.4)).scale = 14, 18, 7
     for number in range(8):
         _lamp("POINT", (3.6 * (number % 4) - 5.4, 8 * (number // 4) - 5.5, 3 + number % 3), 150)
     return scene
@@ -125,19 +113,14 @@ def farm() -> Any:
 
 def instances() -> Any:
     scene = _set(lamps=False)
-    torus = _primitive(
+    torus = add_primitive(
         "torus", _material(), True, major_segments=60, minor_segments=25, location=(0, 0, -9)
     )
     random = np.random.default_rng(0).random((4999, 6))
     for x, y, z, *turn in random:
         place = 18 * x - 9, 18 * y - 5, 0.15 + 0.6 * z
-        _add(
-            "Torus",
-            torus.data,
-            location=place,
-            rotation_euler=np.multiply(turn, 6),
-            scale=(0.13,) * 3,
-        )
+        copy = add_object(scene, "Torus", torus.data, place)
+        assign(copy, rotation_euler=np.multiply(turn, 6), scale=(0.13,) * 3)
     _lamp("SUN", (0, 0, 9), 3, angle=0).rotation_euler = 0.6, 0.4, 0
     return scene
 
@@ -150,11 +133,9 @@ def default_cube() -> Any:
 
 def _mesh(corners: Any) -> None:
     """From (faces, corners, 3)."""
-    mesh = bpy.data.meshes.new("Mesh")
     faces = np.arange(corners.size // 3).reshape(corners.shape[:2])
-    mesh.from_pydata(corners.reshape(-1, 3).tolist(), [], faces.tolist())
-    mesh.materials.append(_material())
-    _add("Mesh", mesh)
+    mesh = new_mesh("Mesh", corners.reshape(-1, 3).tolist(), faces.tolist(), _material())
+    add_object(bpy.context.scene, "Mesh", mesh)
 
 
 def huge_floor() -> Any:

@@ -8,26 +8,18 @@ import numpy as np
 import OpenEXR
 from glintray.engine import messages
 from glintray.operators import building
-from mathutils import Vector
+from glintray.operators.building import add_primitive as primitive
+from glintray.operators.building import feed, with_nodes
 
 ROOT = Path(__file__).resolve().parent.parent
 
 
 def link(name, data, location=(0, 0, 0), look_at=None):
-    item = bpy.data.objects.new(name, data)
-    bpy.context.scene.collection.objects.link(item)
-    item.location = location
-    if look_at is not None:
-        item.rotation_euler = (
-            (Vector(location) - Vector(look_at)).to_track_quat("Z", "Y").to_euler()
-        )
-    return item
+    return building.add_object(bpy.context.scene, name, data, location, look_at)
 
 
 def camera(location=(0, -5, 3), look_at=(0, 0, 0), **values):
-    item = link("Camera", assign(bpy.data.cameras.new("Camera"), values), location, look_at)
-    bpy.context.scene.camera = item
-    return item
+    return building.add_camera(bpy.context.scene, location, look_at, **values)
 
 
 def top_camera(size=2.0, height=5):
@@ -38,21 +30,11 @@ def lamp(kind="POINT", location=(1, -1, 3), look_at=(0, 0, 0), **values):
     values = {"energy": 3 if kind == "SUN" else 200, "shadow_soft_size": 0} | values
     if kind == "SUN":
         values = {"angle": 0} | values
-    return link("Lamp", assign(bpy.data.lights.new("Lamp", kind), values), location, look_at)
+    return link("Lamp", building.new_light("Lamp", kind, **values), location, look_at)
 
 
 def assign(target, values):
     return building.assign(target, **values)
-
-
-def primitive(kind, material=None, smooth=False, **options):
-    getattr(bpy.ops.mesh, f"primitive_{kind}_add")(**options)
-    item = bpy.context.object
-    if smooth:
-        item.data.shade_smooth()
-    if material is not None:
-        item.data.materials.append(material)
-    return item
 
 
 def plane(material=None, size=100, **options):
@@ -68,17 +50,7 @@ def cube(material=None, **options):
 
 
 def mesh(vertices, faces, material=None):
-    data = bpy.data.meshes.new("Mesh")
-    data.from_pydata(vertices, [], faces)
-    if material is not None:
-        data.materials.append(material)
-    return link("Mesh", data)
-
-
-def with_nodes(owner):
-    if bpy.app.version < ((5, 1) if isinstance(owner, bpy.types.Light) else (5, 0)):
-        owner.use_nodes = True
-    return owner
+    return link("Mesh", building.new_mesh("Mesh", vertices, faces, material))
 
 
 def material(**values):
@@ -99,15 +71,6 @@ def node(tree, kind, inputs=None, **values):
             socket = next(s for s in made.inputs if s.enabled and key in (s.identifier, s.name))
         feed(tree, socket, value)
     return made
-
-
-def feed(tree, socket, value):
-    if isinstance(value, bpy.types.Node):
-        value = next(each for each in value.outputs if each.enabled)
-    if isinstance(value, bpy.types.NodeSocket):
-        tree.links.new(value, socket)
-    else:
-        socket.default_value = (*value, 1)[:4] if socket.type == "RGBA" else value
 
 
 def set_surface(owner, build):

@@ -6,6 +6,7 @@ import pytest
 import staging as s
 from bpy_extras.object_utils import world_to_camera_view
 from glintray.operators.lessons import LESSONS
+from mathutils import Vector
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def lesson(scene):
 
 
 def at(picture, point):
-    x, y, _ = world_to_camera_view(bpy.context.scene, bpy.context.scene.camera, s.Vector(point))
+    x, y, _ = world_to_camera_view(bpy.context.scene, bpy.context.scene.camera, Vector(point))
     return picture[int(y * picture.shape[0]), int(x * picture.shape[1])]
 
 

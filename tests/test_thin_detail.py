@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import staging as s
 from glintray.engine.tracer import adaptive
+from mathutils import Vector
 from numpy.testing import assert_allclose, assert_array_equal
 
 SIZE = 64  # The frame, in pixels and in scene units under `flat_view`.
@@ -29,7 +30,7 @@ def wire(material, start, end, radius):
     start, way = np.array(start), np.subtract(end, start)
     item = s.primitive("cylinder", material, True, radius=radius, depth=np.linalg.norm(way))
     item.location = start + way / 2
-    item.rotation_euler = s.Vector(way).to_track_quat("Z").to_euler()
+    item.rotation_euler = Vector(way).to_track_quat("Z").to_euler()
     return item
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from mathutils import Vector
 
-from ..building import assign
-from .studio import Studio, checks, facing, sky, toward
+from ..building import assign, facing
+from .studio import Studio, checks, sky, toward
 
 RED, BLUE, GOLD = (0.7, 0.06, 0.04), (0.05, 0.2, 0.7), (1.0, 0.72, 0.3)
 _SPACING = 2.5

@@ -9,7 +9,16 @@ import bpy
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
 
-from ..building import add_node, assign, new_material, new_world
+from ..building import (
+    add_camera,
+    add_node,
+    add_object,
+    assign,
+    new_light,
+    new_material,
+    new_mesh,
+    new_world,
+)
 
 Triple = tuple[float, float, float]
 
@@ -29,20 +38,8 @@ class Studio:
         )
         self._ink = self.material("Label", emission=(0.9, 0.9, 0.9), k_a=0, k_d=0, model="NONE")
 
-    def add(
-        self, name: str, data: Any, location: Triple = (0, 0, 0), target: Triple | None = None
-    ) -> Any:
-        item = assign(bpy.data.objects.new(name, data), location=location)
-        if target is not None:
-            item.rotation_euler = facing(location, target)
-        self.scene.collection.objects.link(item)
-        return item
-
     def camera(self, location: Triple, target: Triple, **values: Any) -> Any:
-        self.scene.camera = self.add(
-            "Camera", assign(bpy.data.cameras.new("Camera"), **values), location, target
-        )
-        return self.scene.camera
+        return add_camera(self.scene, location, target, **values)
 
     def front_view(self, width: float, height: float = 0.0) -> None:
         self.camera((0, -20, height), (0, 0, height), type="ORTHO", ortho_scale=width)
@@ -56,9 +53,9 @@ class Studio:
         **values: Any,
     ) -> Any:
         """With the classic intensity I, and no falloff."""
-        light = assign(bpy.data.lights.new(kind.title(), kind), **values)
+        light = new_light(kind.title(), kind, **values)
         assign(light.glintray, falloff="NONE", intensity=intensity)
-        return self.add(light.name, light, location, target)
+        return add_object(self.scene, light.name, light, location, target)
 
     def world(self, color: Any = BACKDROP, ambient: float | None = 0.08) -> Any:
         """`color` is RGB, or a function that adds nodes. Without `ambient`, it gives light."""
@@ -97,13 +94,11 @@ class Studio:
         shape.free()
         mesh.shade_smooth()
         mesh.materials.append(material)
-        return self.add(material.name, mesh, location)
+        return add_object(self.scene, material.name, mesh, location)
 
     def mesh(self, material: Any, vertices: Any, faces: Any, location: Triple = (0, 0, 0)) -> Any:
-        mesh = bpy.data.meshes.new(material.name)
-        mesh.from_pydata(vertices, [], faces)
-        mesh.materials.append(material)
-        return self.add(material.name, mesh, location)
+        mesh = new_mesh(material.name, vertices, faces, material)
+        return add_object(self.scene, material.name, mesh, location)
 
     def floor(self, material: Any, width: float = 400, depth: float = 400, x: float = 0) -> Any:
         corners = [
@@ -124,7 +119,7 @@ class Studio:
         )
         curve.size = size * self._frame()[0] / self.scene.render.resolution_x
         curve.materials.append(self._ink)
-        return self._pin(self.add(f"Label {text}", curve), x, y, _LABEL_DEPTH)
+        return self._pin(add_object(self.scene, f"Label {text}", curve), x, y, _LABEL_DEPTH)
 
     def band(self, top: float) -> None:
         """A dark strip along the bottom of the picture, for labels to stand on."""
@@ -165,10 +160,6 @@ class Studio:
         )
         kinds = ("diffuse", "glossy", "transmission", "shadow")
         return assign(item, **{f"visible_{kind}": False for kind in kinds})
-
-
-def facing(location: Triple, target: Triple) -> Any:
-    return (Vector(location) - Vector(target)).to_track_quat("Z", "Y").to_euler()
 
 
 def toward(elevation: float, azimuth: float = 0.0, distance: float = 10.0) -> Triple:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ..building import add_node, assign, bundled_world_image
+from ..building import add_node, assign, bundled_world_image, facing
 from .highlights import BLUE, RED
-from .studio import Studio, checks, facing, sky, toward
+from .studio import Studio, checks, sky, toward
 
 
 def mirror_floor() -> Studio:
