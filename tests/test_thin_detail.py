@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import staging as s
 from glintray.engine.tracer import adaptive
+from glintray.engine.tracer.detail import outlines
 from mathutils import Vector
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -197,12 +198,19 @@ def test_a_thin_shadow_in_a_mirror_equals_cycles(scene):
     assert_allclose(1 - s.render()[..., 0].mean() / plain.mean(), 0.2 / 8, rtol=0.05)
 
 
-def test_strips_of_a_shared_mesh_keep_their_light(scene, monkeypatch):
+@pytest.mark.parametrize("most_segments", [10**6, 10])
+def test_strips_of_a_shared_mesh_and_their_shadows_are_found(scene, monkeypatch, most_segments):
     monkeypatch.setattr("glintray.engine.tracer.geometry.pack.__defaults__", (None, 1, 0))
-    flat_view()
-    first = strips(s.glow(), 0.25)
-    s.link("Copy", first.data, (4, 0, 0))
-    assert s.render()[..., 0].mean() == pytest.approx(0.25 / 4, rel=0.05)
+    monkeypatch.setattr(outlines, "_MOST_SEGMENTS", most_segments)
+    s.resize(120, 90), s.camera(), s.lamp(), s.lamp("SUN", (2, 1, 3)), s.plane(s.matte())
+    first = wire(s.matte((1, 0, 0)), (-3, -1, 0.2), (3, 1, 1.5), 0.004)
+    s.assign(
+        s.link("Copy", first.data, (0, 0, 1)), {"scale": (-2, 1, 0.5), "rotation_euler": (1, 0, 1)}
+    )
+    centres, ours, full = s.render(samples=1), s.render(samples=16), fully_sampled()
+    assert (np.abs(centres - full) > 0.05 * full).any(axis=2).sum() > 200
+    assert (ours != full).any() == (most_segments > 10)
+    assert (np.abs(ours - full) < 0.025 * full + 0.003).all()
 
 
 def test_a_highlight_between_the_centres_is_found(scene):

@@ -1,12 +1,13 @@
 """The edges of the scene's triangles, each with the triangles on its two sides."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ..geometry import Geometry
-from ..intersect import RayKind, Target
-from ..vectors import Array, column, dot, length, pick
+from ..intersect import Hits
+from ..vectors import Array, dot, length, pick
 from ..work import Steps, spans
 
 _CREASE = 0.02  # Normals that differ by more than this many radians across an edge make a crease.
@@ -15,37 +16,41 @@ _BATCH = 1 << 15
 
 
 @dataclass(frozen=True)
-class Edges:
-    """Of the T triangles in world space. Shared meshes are not among them."""
+class MeshEdges:
+    """The E edges of T triangles that lie in one space: the world's, or a shared mesh's own."""
 
-    geometry: Geometry
+    planes: Array  # (4, T)
     ends: Array  # (2, E) vertex numbers
-    faces: Array  # (2, E) triangles; twice the same where a surface or a material ends
+    faces: Array  # (2, E) among the T; twice the same where a surface or a material ends
     sharpness: Array  # (E,) the greater curvature of the two; infinite at a border, crease or seam
-    curvature: Array  # (T,) how fast its normal and attributes change, per unit of length
-    centre: Array  # (3, 1) of a ball around them all,
-    radius: float  # and its radius
+    visibility: Array  # (E,) RayKind bits
 
-    def silhouette(self, viewer: Target) -> Array:
-        """Which edges end a surface, or lie between a front and a back as the viewer sees them."""
-        planes = self.geometry.soup.planes[:4, : len(self.curvature)]
-        is_front = dot(planes, viewer.vector) + planes[3] * (not viewer.is_direction) > 0
+    def silhouette(self, eyes: Array) -> Array:
+        """(K, E): the borders, and the edges between a front and a back for each of (4, K) eyes."""
+        is_front = np.einsum("ik,it->kt", eyes, self.planes) > 0
         first, second = self.faces
         return (pick(is_front, first) != pick(is_front, second)) | (first == second)
 
-    def segments(self, index: Array, kinds: RayKind) -> Array:
-        """(3, 2, N): the end points of those of these edges that such rays can see."""
-        soup = self.geometry.soup
-        is_seen = pick(soup.visibility, pick(self.faces[0], index)) & np.uint8(kinds) > 0
-        return pick(soup.vertices, pick(self.ends, index.compress(is_seen)))
+
+@dataclass(frozen=True)
+class Edges:
+    world: MeshEdges
+    shared: list[MeshEdges]
+    curvature: Array  # For each triangle: how fast its normal and attributes change along it.
+    # For each instance, how much shorter than in its mesh a length can be; at MISS, 1.
+    shrinkage: Array
+
+    def curvature_at(self, hits: Hits) -> Array:
+        """Per unit of length in the world."""
+        return pick(self.curvature, hits.triangle) * self.shrinkage[hits.instance]
 
 
 def find_edges(geometry: Geometry) -> Steps[Edges]:
     """Half-edge 3t + c runs from corner c of triangle t to the next. Twins run opposite ways."""
     soup = geometry.soup
-    curvature, parts = np.empty(soup.world_count, np.float32), []
+    curvature, parts = np.empty(len(soup.visibility), np.float32), []
     single = [np.zeros(0, np.intp)]
-    for span in spans(soup.world_count, _BATCH):
+    for span in spans(len(curvature), _BATCH):
         curvature[span] = _curvature(geometry, span)
         triangles = span.start + np.flatnonzero(soup.visibility[span])
         twins, rest = _match(soup.corners, (3 * triangles[:, None] + [0, 1, 2]).ravel())
@@ -58,9 +63,19 @@ def find_edges(geometry: Geometry) -> Steps[Edges]:
             parts.append(_describe(geometry, curvature, pairs[:, span]))
             yield
     ends, faces, sharpness = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-    low, high = soup.vertices.min(axis=1, initial=0), soup.vertices.max(axis=1, initial=0)
-    radius = float(length(high - low)) / 2
-    return Edges(geometry, ends, faces, sharpness, curvature, column(low + high) / 2, radius)
+    meshes = []
+    for start, stop in pairwise([0, *soup.shared.starts]):
+        arrays = [ends, faces, sharpness]
+        if len(soup.shared):
+            own = np.flatnonzero((faces[0] >= start) & (faces[0] < stop))
+            arrays = [pick(ends, own), pick(faces, own) - start, pick(sharpness, own)]
+        visibility = pick(soup.visibility[start:stop], arrays[1][0])
+        meshes.append(
+            MeshEdges(soup.planes[:4, start:stop], arrays[0], arrays[1], arrays[2], visibility)
+        )
+        yield
+    shrinkage = np.append(length(soup.shared.to_object[:, :3]).max(axis=0), 1)
+    return Edges(meshes[0], meshes[1:], curvature, shrinkage)
 
 
 def _ends(corners: Array, half_edge: Array) -> Array:

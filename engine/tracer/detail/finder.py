@@ -12,6 +12,7 @@ from ..stage import Stage
 from ..vectors import Array, dot, length, normalize, pick
 from ..work import Steps
 from .beams import Beams
+from .edges import Edges
 from .probing import textures_vary
 from .sights import Landing, Sight, SightFilm
 
@@ -43,11 +44,9 @@ class _Finder:
         self._outlines, self._viewpoint = stage.outlines, sight.viewpoint
 
     def run(self, has_contrast: Array) -> Steps[Array]:
-        edges = yield from self._outlines.edges.join()
         rays, landing, viewpoint = self._sight.rays, self._sight.landing, self._viewpoint
         if landing is None:
-            beyond = length(rays.origin - edges.centre) + edges.radius
-            return (yield from self._edge_in_view(np.minimum(rays.far, beyond)))
+            return (yield from self._edge_in_view(rays.far))
 
         least_cosine = 1e-3 if viewpoint.eye.is_direction else _HORIZON * viewpoint.half_diagonal
         cosine = -dot(landing.face_normal, rays.direction)
@@ -55,12 +54,13 @@ class _Finder:
         # A ball of this radius holds the pixel's footprint on the surface.
         radius = viewpoint.pixel_radius(landing.position) / np.maximum(cosine, least_cosine)
         found |= yield from self._edge_in_view(landing.hits.t + 2 * radius)
+        edges = yield from self._outlines.edges.join()
         for lamp in self._stage.scene.lamps:
             if lamp.target is not None:
                 toward = lamp.target.vector
                 toward = toward if lamp.target.is_direction else toward - landing.position
                 is_lit = (dot(landing.n, toward) > 0) & ~found
-                found |= self._highlight(landing, radius, edges.curvature, lamp.target, is_lit)
+                found |= self._highlight(landing, radius, edges, lamp.target, is_lit)
                 if lamp.casts_shadow and len(lit := np.flatnonzero(is_lit)):
                     found[lit] |= yield from self._shadow(landing, radius, lamp.target, lit)
         return found | (yield from self._texture(landing, ~found, has_contrast))
@@ -71,7 +71,7 @@ class _Finder:
         outline = yield from self._outlines.seen_from(viewpoint)
         if outline is None:
             return np.ones(len(rays), bool)
-        base = rays.at(reach)
+        base = rays.at(np.minimum(reach, length(rays.origin - outline.centre) + 2 * outline.radius))
 
         def beams(index: Array) -> Beams:
             at, back = pick(base, index), -pick(rays.direction, index)
@@ -104,7 +104,7 @@ class _Finder:
         return found
 
     def _highlight(
-        self, landing: Landing, radius: Array, curvature: Array, lamp: Target, is_lit: Array
+        self, landing: Landing, radius: Array, edges: Edges, lamp: Target, is_lit: Array
     ) -> Array:
         """Whether the normal can reach the half vector close to this pixel."""
         shines = np.array([each.has_highlight for each in self._stage.scene.materials])
@@ -118,7 +118,7 @@ class _Finder:
         l = lamp.rays_from(pick(landing.position, index), None)
         h = normalize(l.direction - pick(self._sight.rays.direction, index))
         # Across a pixel the normal turns, and so do the directions to the lamp and to the eye.
-        turn = pick(radius, index) * (pick(curvature, pick(triangle, index)) + 1 / l.far)
+        turn = pick(radius, index) * (edges.curvature_at(landing.hits[index]) + 1 / l.far)
         turn += self._viewpoint.half_diagonal * (not self._viewpoint.eye.is_direction)
         found[index] = length(h - pick(landing.n, index)) < _HIGHLIGHT_REACH * turn
         return found

@@ -51,11 +51,10 @@ class SightFilm(Film):
         super().__init__(stage.scene, count, names)
         self._outlines = stage.outlines
         self.sights: list[Sight] = []
-        # Shared meshes have far too many edges to list, and a lamp that the camera sees has none.
-        sees_lamp = any(
-            not each.is_ideal and each.seen_by & RayKind.CAMERA for each in stage.scene.lamps
-        )
-        self.has_detail = np.full(count, sees_lamp or len(stage.geometry.soup.shared) > 0)
+        # A lamp that the camera sees has no edge to be found by.
+        lamps = stage.scene.lamps
+        sees_lamp = any(not each.is_ideal and each.seen_by & RayKind.CAMERA for each in lamps)
+        self.has_detail = np.full(count, sees_lamp)
 
     def record_escape(self, paths: Paths) -> None:
         super().record_escape(paths)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..intersect import Projection, Target
 from ..intersect.projection import Surround
-from ..vectors import Array, clamp, count_up, pick, transform_points
+from ..vectors import Array, clamp, count_up, length, pick, transform_points
 from ..work import Steps, spans
 from .beams import Beams, clip
 
@@ -61,6 +61,8 @@ class Silhouettes:
     """Line segments, projected for one viewer."""
 
     segments: Array  # (3, 2, S)
+    centre: Array  # (3, 1) of a ball around them,
+    radius: float  # and its radius
     surround: Surround
     views: list[_Lines]
 
@@ -127,12 +129,13 @@ def _are_close(ends: Array, spot: Array, size: Array) -> Array:
 
 
 def project_silhouettes(segments: Array, viewer: Target) -> Steps[Silhouettes]:
-    subject = segments[:, 0].sum(axis=1, keepdims=True) / max(segments.shape[2], 1)
-    surround, views = Surround.of(viewer, subject), []
+    centre = segments[:, 0].sum(axis=1, keepdims=True) / max(segments.shape[2], 1)
+    radius = float(length(segments - centre[:, None]).max(initial=0))
+    surround, views = Surround.of(viewer, centre), []
     for view in surround.views:
         views.append(_project(segments, view))
         yield
-    return Silhouettes(segments, surround, views)
+    return Silhouettes(segments, centre, radius, surround, views)
 
 
 def _project(segments: Array, view: Projection) -> _Lines:

@@ -31,11 +31,11 @@ class Viewpoint:
         sides = np.diff(np.reshape(self.camera.window, (2, 2))) / self.frame
         return float(_MARGIN * np.hypot(*sides.ravel()) / 2)
 
-    def pixel_radius(self, position: Array) -> Array:
-        """Of a ball that is as wide as a pixel is at these places."""
+    def pixel_radius(self, position: Array, beyond: Array | float = 0.0) -> Array:
+        """Of a ball that is as wide as a pixel is at these places, or so far `beyond` them."""
         if self.eye.is_direction:
             return np.full(position.shape[1], self.half_diagonal)
-        return self.half_diagonal * length(position - self.eye.vector)
+        return self.half_diagonal * (length(position - self.eye.vector) + beyond)
 
     def casts(self, rays: Rays) -> Array:
         """Whether each ray comes straight from this viewpoint."""
