@@ -8,7 +8,7 @@ _PARTS = (
     ".engine.render_engine",
     ".operators.registration",
     ".ui.registration",
-    ".engine.leaving",
+    ".engine.shutdown",
 )
 
 

@@ -11,10 +11,12 @@ GLINTRAY_BPY=4.2, say, chooses a version of Blender.
 from __future__ import annotations  # This file must also parse on the Pythons that it turns away.
 
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -65,7 +67,7 @@ def environment(for_tests: bool) -> Path:
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     stamp, recipe = (
         folder / f"ready-{int(for_tests)}",
-        f"{ROOT}\n{(ROOT / 'pyproject.toml').read_text('utf-8')}",
+        f"{ROOT}\n{read('pyproject.toml')}",
     )
     if stamp.exists() and stamp.read_text("utf-8") == recipe:
         return python
@@ -107,9 +109,26 @@ def build_zip(python: Path) -> int:
     core = Path((output_of(python, "-c", find) or "").splitlines()[-1])
     (ROOT / "dist").mkdir(exist_ok=True)
     builder = core / "bl_pkg" / "cli" / "blender_ext.py"
-    return subprocess.call(
-        [python, builder, "build", "--source-dir", ROOT, "--output-dir", ROOT / "dist"]
+    version = re.search('^version = "(.*)"', read("blender_manifest.toml"), re.MULTILINE)
+    target = ROOT / "dist" / f"glintray-{version and version[1]}.zip"
+    failure = subprocess.call(
+        [python, builder, "build", "--source-dir", ROOT, "--output-filepath", target]
     )
+    if not failure:
+        with zipfile.ZipFile(target, "a", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("README.md", without_links(read("README.md")))
+    return failure
+
+
+def read(name: str) -> str:
+    return (ROOT / name).read_text("utf-8")
+
+
+def without_links(readme: str) -> str:
+    """The zip holds neither the manual nor its pictures, so it only says where they are."""
+    readme = re.sub(r"!\[.*\]\(.*\)\n+", "", readme)
+    readme = re.sub(r"\[([^]]*)\]\((docs/[^)]*)\)", r"\1 (`\2` in the source)", readme)
+    return readme.replace("renders this picture", "renders a picture")
 
 
 def main(arguments: list[str]) -> int:

@@ -23,11 +23,11 @@ Pixels = NDArray[Any]
 # A whole converged frame would take Cycles ten minutes, so errors are taken on these rows.
 BAND = slice(450, 462)
 _ENOUGH_SECONDS = 12
-# A sample of a thread's stack belongs to the first of these with a function or a file in it.
+# A sample of a thread's stack belongs to the first of these with a function, file or package in it.
 _PHASES = {
     "build": (
         "build_grid",
-        "build_mosaic",
+        "build_instance_grid",
         "grid_of",
         "fill",
         "build_world_tree",
@@ -35,11 +35,13 @@ _PHASES = {
         "build_embree_world",
         "build_embree_instances",
         "pack",
-        "survey",
+        "find_edges",
+        "tabulate_world",
     ),
     "export": ("exporter",),
-    "BVH": ("bvh", "instances", "embree"),
-    "grids": ("grid", "mosaic"),
+    "BVH": ("bvh", "embree"),
+    "grids": ("grid",),
+    "thin detail": ("find_detail",),
     "shading": ("render_tile",),
 }
 
@@ -57,7 +59,7 @@ class Sampler(threading.Thread):
             for top in sys._current_frames().values():
                 names, frame = set[str](), top
                 while frame.f_back is not None:
-                    names |= {frame.f_code.co_name, frame.f_globals["__name__"].split(".")[-1]}
+                    names |= {frame.f_code.co_name, *frame.f_globals["__name__"].split(".")}
                     frame = frame.f_back
                 self.counts.update(
                     [phase for phase, marks in _PHASES.items() if names & set(marks)][:1]

@@ -17,9 +17,9 @@ import scenes
 from escape_key import escape_key
 from glintray.engine.export.cameras import export_camera
 from glintray.engine.export.exporter import Exporter, export_settings
-from glintray.engine.export.notes import Notes
+from glintray.engine.export.warnings.log import WarningLog
+from glintray.engine.tracer.prepared import Region
 from glintray.engine.tracer.progressive import Progressive
-from glintray.engine.tracer.stage import Region
 from glintray.engine.tracer.work import Job
 from mathutils import Matrix
 
@@ -32,10 +32,10 @@ def viewport_loop() -> None:
     slices: list[float] = []
 
     def export() -> Any:
-        depsgraph, notes = bpy.context.evaluated_depsgraph_get(), Notes()
-        camera = export_camera(scene.camera, scene.render, notes)
-        settings = export_settings(scene, WHOLE.width, WHOLE.height, notes)
-        return Job(exporter.export(depsgraph, camera, settings, notes, space)).result()
+        depsgraph, warnings = bpy.context.evaluated_depsgraph_get(), WarningLog()
+        camera = export_camera(scene.camera, scene.render, warnings)
+        settings = export_settings(scene, WHOLE.width, WHOLE.height, warnings)
+        return Job(exporter.export(depsgraph, camera, settings, warnings, space)).result()
 
     def first_picture(change: Any, refine: bool) -> float:
         started = time.perf_counter()
@@ -55,8 +55,8 @@ def viewport_loop() -> None:
         return export()
 
     def orbit() -> Any:
-        assert picture.stage is not None
-        shown = picture.stage.scene
+        assert picture.prepared is not None
+        shown = picture.prepared.scene
         turned = np.array(Matrix.Rotation(0.05, 4, "Z")) @ shown.camera.to_world
         return replace(shown, camera=replace(shown.camera, to_world=turned))
 

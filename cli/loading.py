@@ -15,7 +15,7 @@ from ..engine.export.cameras import frame_window
 from ..engine.export.materials import export_material
 from ..engine.export.nodes import Reading
 from ..operators.building import add_node, assign, new_world
-from ..operators.obj_import import import_obj
+from ..operators.obj.obj_import import import_obj
 from .terminal import CommandError
 
 SUFFIXES = (".blend", ".obj", ".glb", ".gltf")

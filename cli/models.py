@@ -7,8 +7,8 @@ from typing import Any
 
 from ..engine.lab import curves, fit
 from ..engine.lab.laws import measure_laws
-from ..engine.tracer.material import Material, parameters_of
 from ..engine.tracer.reflectance import MODELS
+from ..engine.tracer.scene.material import Material, parameters_of
 from .files import writing
 from .options import flag, material_from
 from .terminal import CommandError, Terminal

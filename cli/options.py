@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..engine.tracer.material import PARAMETERS, Material
+from ..engine.tracer.scene.material import PARAMETERS, Material
 
 _MOST_FRAMES = 1_048_574  # Blender's own last frame.
 # Options that set the property of the same name in `scene.glintray`.

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from PIL import Image
 
-from ..engine.export.images import linear_pixels
+from ..engine.export.images.cache import linear_pixels
 from ..engine.tracer.textures.color import srgb_to_linear
 from ..engine.tracer.vectors import Array
 from ..operators.building import assign

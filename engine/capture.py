@@ -11,13 +11,13 @@ import bpy
 from . import messages
 from .export.cameras import export_camera, frame_size
 from .export.exporter import Exporter, export_settings
-from .export.notes import Notes
-from .tracer.scene import Scene
+from .export.warnings.log import WarningLog
+from .tracer.scene.description import Scene
 from .tracer.work import Job, RenderError
 
 
 def capture(scene: Any, view_layer: Any) -> Scene:
-    size, notes = frame_size(scene.render), Notes()
+    size, warnings = frame_size(scene.render), WarningLog()
     outcome: list[Scene | Exception] = []
 
     class CapturingEngine(bpy.types.RenderEngine):
@@ -25,7 +25,7 @@ def capture(scene: Any, view_layer: Any) -> Scene:
 
         def render(self, depsgraph: Any) -> None:  # type: ignore[override]
             try:
-                outcome.append(_export(depsgraph, scene.render, size, notes))
+                outcome.append(_export(depsgraph, scene.render, size, warnings))
             except Exception as error:  # Blender would swallow it.
                 outcome.append(error)
 
@@ -50,12 +50,12 @@ def capture(scene: Any, view_layer: Any) -> Scene:
         raise RenderError("Blender is busy with another render")
     if isinstance(outcome[0], Exception):
         raise outcome[0]
-    messages.publish(scene.name, notes.messages())
+    messages.publish(scene.name, warnings.messages())
     return outcome[0]
 
 
-def _export(depsgraph: Any, render: Any, size: tuple[int, int], notes: Notes) -> Scene:
+def _export(depsgraph: Any, render: Any, size: tuple[int, int], warnings: WarningLog) -> Scene:
     scene = depsgraph.scene_eval
-    camera = export_camera(scene.camera.evaluated_get(depsgraph), render, notes)
-    settings = export_settings(scene, *size, notes)
-    return Job(Exporter().export(depsgraph, camera, settings, notes)).result()
+    camera = export_camera(scene.camera.evaluated_get(depsgraph), render, warnings)
+    settings = export_settings(scene, *size, warnings)
+    return Job(Exporter().export(depsgraph, camera, settings, warnings)).result()

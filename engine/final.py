@@ -11,12 +11,12 @@ import numpy as np
 from . import messages
 from .export.cameras import export_camera
 from .export.exporter import Exporter, export_settings
-from .export.notes import Notes
+from .export.warnings.log import WarningLog
 from .memory import check_room
-from .passes import Pass, note_lacking_passes, pass_settings, written_passes
+from .passes import Pass, pass_settings, warn_of_lacking_passes, written_passes
+from .tracer.film.tiles import Tile
 from .tracer.frame import render_tiles
-from .tracer.stage import Region, Stage, prepare
-from .tracer.tiles import Tile
+from .tracer.prepared import PreparedScene, Region, prepare
 from .tracer.work import CancelledError, Steps
 
 T = TypeVar("T")
@@ -29,7 +29,7 @@ class FinalRender:
 
     def __init__(self) -> None:
         self._exporter = Exporter()
-        self._stage: Stage | None = None
+        self._prepared: PreparedScene | None = None
         self._warned: list[str] = []
 
     def render_layer(self, engine: Any, depsgraph: Any) -> None:
@@ -46,13 +46,13 @@ class FinalRender:
         for view in views if render.use_multiview and not engine.is_preview else [""]:
             if view:
                 engine.active_view_set(view)
-            stage = self._prepare(engine, depsgraph, passes, bool(view))
-            _Frame(engine, depsgraph, passes, view).trace(stage)
+            prepared = self._prepare(engine, depsgraph, passes, bool(view))
+            _Frame(engine, depsgraph, passes, view).trace(prepared)
 
     def _prepare(
         self, engine: Any, depsgraph: Any, passes: dict[str, Pass], is_stereo: bool
-    ) -> Stage:
-        scene, notes = depsgraph.scene_eval, Notes()
+    ) -> PreparedScene:
+        scene, warnings = depsgraph.scene_eval, WarningLog()
         engine.update_stats("", "Exporting")
         camera_object = engine.camera_override or scene.camera
         camera_object = camera_object and camera_object.evaluated_get(depsgraph)
@@ -61,15 +61,15 @@ class FinalRender:
             camera_object = _camera_of_view(depsgraph, camera_object, engine.active_view_get())
             matrix = np.array(engine.camera_model_matrix(camera_object), float)
             eye = matrix, engine.camera_shift_x(camera_object)
-        camera = export_camera(camera_object, scene.render, notes, eye)
-        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, notes)
+        camera = export_camera(camera_object, scene.render, warnings, eye)
+        settings = export_settings(scene, engine.resolution_x, engine.resolution_y, warnings)
         settings = replace(settings, **pass_settings(scene, depsgraph.view_layer_eval, passes))
-        note_lacking_passes(scene, depsgraph.view_layer_eval, notes)
-        exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, notes))
-        self._warn(engine, scene.name, notes.messages())
+        warn_of_lacking_passes(scene, depsgraph.view_layer_eval, warnings)
+        exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, warnings))
+        self._warn(engine, scene.name, warnings.messages())
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
-        self._stage = _finish(engine, prepare(exported, region, self._stage, threads))
-        return self._stage
+        self._prepared = _finish(engine, prepare(exported, region, self._prepared, threads))
+        return self._prepared
 
     def _warn(self, engine: Any, scene_name: str, warnings: list[str]) -> None:
         if engine.is_preview:
@@ -93,18 +93,18 @@ class _Frame:
         }
         self._started = self._reported = time.monotonic()
 
-    def trace(self, stage: Stage) -> None:
-        done, total = 0, stage.region.width * stage.region.height
-        with closing(render_tiles(stage, self._scene.render.threads)) as tiles:
+    def trace(self, prepared: PreparedScene) -> None:
+        done, total = 0, prepared.region.width * prepared.region.height
+        with closing(render_tiles(prepared, self._scene.render.threads)) as tiles:
             for tile in tiles:
                 if self._engine.test_break():
                     raise CancelledError
                 if tile is not None:
-                    self._write(tile, stage.region)
+                    self._write(tile, prepared.region)
                     done += tile.region.width * tile.region.height
                     self._engine.update_progress(done / total)
                 if done == total or time.monotonic() - self._reported > _STATUS_SECONDS:
-                    self._report(stage, done / total)
+                    self._report(prepared, done / total)
 
     def _write(self, tile: Tile, border: Region) -> None:
         at = tile.region
@@ -121,8 +121,8 @@ class _Frame:
             result.layers[0].passes.find_by_name(name, self._view).rect.foreach_set(pixels)
         self._engine.end_result(result)
 
-    def _report(self, stage: Stage, progress: float) -> None:
-        self._reported, counts = time.monotonic(), stage.counts
+    def _report(self, prepared: PreparedScene, progress: float) -> None:
+        self._reported, counts = time.monotonic(), prepared.counts
         status = (
             f"{progress:.0%} | {self._reported - self._started:.1f} s | "
             f"Rays: {counts.camera:,} camera, {counts.shadow:,} shadow, {counts.bounce:,} bounce"

@@ -5,9 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 import bpy
 
-from .export.notes import Notes
-from .export.unsupported import Unsupported, note_unsupported
-from .tracer.passes import CYCLES_LOBES, TERM_PASSES
+from .export.warnings.log import WarningLog
+from .export.warnings.unsupported import Unsupported, warn_of_unsupported
+from .tracer.film.passes import CYCLES_LOBES, TERM_PASSES
 
 
 class Pass(NamedTuple):
@@ -85,28 +85,22 @@ _DENOISING_OPTIONS = {
 _BLENDERS_OWN = {"Image", "Alpha", "Grease Pencil"}
 
 
-def offered_passes(scene: Any, layer: Any) -> dict[str, Pass]:
+def written_passes(scene: Any, layer: Any) -> dict[str, Pass]:
     """By name, those that are switched on. "Combined" is not among them."""
-    wired = wired_names(scene, layer)
-    offered = {}
+    wired, written = wired_names(scene, layer), {}
     for switch, name, each in WRITTEN:
         # Some switches belong to the Cycles add-on. While that is off, a link stands in for them.
         is_on = setting(layer, switch)
         if is_on or (is_on is None and name in wired):
-            offered[name] = each
-    return offered
-
-
-def written_passes(scene: Any, layer: Any) -> dict[str, Pass]:
-    """Noisy Image is on in every new file, so this copy of the picture is only made for a use."""
-    written = offered_passes(scene, layer)
+            written[name] = each
+    # Cycles' denoiser is on in every new file, so this copy of the picture is only made for a use.
     is_stored = "Denoising Albedo" in written and setting(scene, "cycles.use_denoising")
-    if not (is_stored or NOISY_IMAGE in wired_names(scene, layer)):
+    if not is_stored and NOISY_IMAGE not in wired:
         written.pop(NOISY_IMAGE, None)
     return written
 
 
-def note_lacking_passes(scene: Any, layer: Any, notes: Notes) -> None:
+def warn_of_lacking_passes(scene: Any, layer: Any, warnings: WarningLog) -> None:
     names = [name for switch, name in LACKING.items() if setting(layer, switch)]
     names += [aov.name for aov in layer.aovs]
     names += [f"Combined_{group.name}" for group in layer.lightgroups]
@@ -115,9 +109,9 @@ def note_lacking_passes(scene: Any, layer: Any, notes: Notes) -> None:
         names += ["Denoising Specular Albedo", "Denoising Roughness"] * (bpy.app.version >= (5, 2))
     names += wired_names(scene, layer) - _BLENDERS_OWN - {name for _, name, _ in WRITTEN}
     if setting(layer, "cycles.denoising_store_passes"):
-        note_unsupported(layer, _DENOISING_OPTIONS, f'"{layer.name}"', notes)
+        warn_of_unsupported(layer, _DENOISING_OPTIONS, f'"{layer.name}"', warnings)
     for name in sorted(set(names)):
-        notes.add(f'"{name}" of "{layer.name}"', "Passes that Glintray lacks are left empty")
+        warnings.add(f'"{name}" of "{layer.name}"', "Passes that Glintray lacks are left empty")
 
 
 def wired_names(scene: Any, layer: Any) -> set[str]:

@@ -6,7 +6,7 @@ import bpy
 
 from . import messages
 from .final import FinalRender
-from .passes import offered_passes
+from .passes import written_passes
 from .tracer.work import CancelledError
 from .viewport import Viewport, stop_all
 
@@ -51,7 +51,7 @@ class GlintrayEngine(bpy.types.RenderEngine):
 
     def update_render_passes(self, scene: Any = None, renderlayer: Any = None) -> None:
         self.register_pass(scene, renderlayer, "Combined", 4, "RGBA", "COLOR")
-        for name, (_, channels, socket) in offered_passes(scene, renderlayer).items():
+        for name, (_, channels, socket) in written_passes(scene, renderlayer).items():
             self.register_pass(scene, renderlayer, name, len(channels), channels, socket)
 
 

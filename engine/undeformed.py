@@ -11,8 +11,8 @@ from typing import Any
 
 import bpy
 
-from .export.notes import Notes
-from .tracer.scene import Scene
+from .export.warnings.log import WarningLog
+from .tracer.scene.description import Scene
 from .tracer.textures.inputs import GENERATED
 
 # Tagging an object with one of these would mark a simulation's cache as outdated.
@@ -25,7 +25,9 @@ class UndeformedMeshes:
     def __init__(self) -> None:
         self._first_frames: dict[int, int] = {}  # At which each object was first seen.
 
-    def request(self, depsgraph: Any, sources: Iterable[Any], scene: Scene, notes: Notes) -> None:
+    def request(
+        self, depsgraph: Any, sources: Iterable[Any], scene: Scene, warnings: WarningLog
+    ) -> None:
         """`sources` are Blender's objects behind the exported `scene`."""
         textured = {each.name for each in scene.objects if GENERATED in each.mesh.attributes}
         frame, known, stale = depsgraph.scene.frame_current, len(self._first_frames), set()
@@ -39,7 +41,7 @@ class UndeformedMeshes:
                     stale.add(item.session_uid)
             elif frame == first_frame and _has_lost_its_rest(item, depsgraph):
                 cause = "Until the frame changes, Generated coordinates slide over a simulated mesh"
-                notes.add(f'object "{item.name}"', cause)
+                warnings.add(f'object "{item.name}"', cause)
         if len(self._first_frames) > known:
             # Blender is in the middle of an update, and would drop a tag that is set now.
             bpy.app.timers.register(partial(_tag, stale | {depsgraph.scene.session_uid}))

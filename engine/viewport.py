@@ -18,10 +18,10 @@ from gpu_extras.presets import draw_texture_2d
 
 from . import messages
 from .export.exporter import Exporter, export_settings
-from .export.notes import Notes
 from .export.views import export_view
+from .export.warnings.log import WarningLog
 from .tracer.progressive import Progressive
-from .tracer.scene import Scene
+from .tracer.scene.description import Scene
 from .tracer.work import Job
 from .undeformed import UndeformedMeshes
 
@@ -53,12 +53,12 @@ class Viewport:
     def update(self, engine: Any, context: Any, depsgraph: Any) -> None:
         """The scene has changed."""
         try:
-            notes, size = Notes(), (context.region.width, context.region.height)
-            camera, _ = export_view(context, depsgraph, notes)
-            settings = export_settings(depsgraph.scene_eval, *size, notes)
-            steps = self.exporter.export(depsgraph, camera, settings, notes, context.space_data)
+            warnings, size = WarningLog(), (context.region.width, context.region.height)
+            camera, _ = export_view(context, depsgraph, warnings)
+            settings = export_settings(depsgraph.scene_eval, *size, warnings)
+            steps = self.exporter.export(depsgraph, camera, settings, warnings, context.space_data)
             scene = Job(steps).result()
-            self._undeformed.request(depsgraph, self.exporter.sources, scene, notes)
+            self._undeformed.request(depsgraph, self.exporter.sources, scene, warnings)
         except Exception as error:
             self._fail(engine, error)
             return
@@ -69,7 +69,7 @@ class Viewport:
             or scene.settings != self._scene.settings
         ):
             self._view = None
-        self._scene, self._warnings = scene, notes.messages()
+        self._scene, self._warnings = scene, warnings.messages()
         for warning in messages.publish(depsgraph.scene.name, self._warnings):
             messages.echo(warning)
         engine.tag_redraw()
@@ -115,7 +115,7 @@ class Viewport:
         return None if self._timer is None else 0.0
 
     def _follow_view(self, scene: Scene, context: Any, depsgraph: Any) -> None:
-        camera, region = export_view(context, depsgraph, Notes())
+        camera, region = export_view(context, depsgraph, WarningLog())
         size = {"width": context.region.width, "height": context.region.height}
         view = vars(camera) | {"to_world": camera.to_world.tobytes()}, region, size
         if view != self._view:

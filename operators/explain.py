@@ -7,8 +7,8 @@ import bpy
 from ..engine.capture import capture
 from ..engine.export.cameras import frame_size
 from ..engine.export.exporter import Exporter, export_settings
-from ..engine.export.notes import Notes
 from ..engine.export.views import export_view
+from ..engine.export.warnings.log import WarningLog
 from ..engine.lab.explain import Explanation, explain
 from ..engine.lab.wording import lines
 from ..engine.tracer.work import Job, RenderError
@@ -89,12 +89,14 @@ class GLINTRAY_OT_explain_pixel(bpy.types.Operator):
 
 
 def _viewport_scene(context: Any) -> Any:
-    depsgraph, notes = context.evaluated_depsgraph_get(), Notes()
-    camera, _ = export_view(context, depsgraph, notes)
+    depsgraph, warnings = context.evaluated_depsgraph_get(), WarningLog()
+    camera, _ = export_view(context, depsgraph, warnings)
     settings = export_settings(
-        depsgraph.scene_eval, context.region.width, context.region.height, notes
+        depsgraph.scene_eval, context.region.width, context.region.height, warnings
     )
-    return Job(Exporter().export(depsgraph, camera, settings, notes, context.space_data)).result()
+    return Job(
+        Exporter().export(depsgraph, camera, settings, warnings, context.space_data)
+    ).result()
 
 
 class GLINTRAY_OT_clear_explanation(bpy.types.Operator):

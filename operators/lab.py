@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..engine.export.images import linear_pixels
+from ..engine.export.images.cache import linear_pixels
 from ..engine.lab.lobe import lobe_mesh
 from ..engine.lab.separation import separate
 from ..engine.properties.material import as_plain_material

@@ -5,8 +5,9 @@ from typing import Any
 import bpy
 
 from ..engine import messages
-from . import explain, lab, materials, mtl_export, obj_import, presets
+from . import explain, lab, materials, presets
 from .lessons import GLINTRAY_OT_open_lesson
+from .obj import mtl_export, obj_import
 
 _register, _unregister = bpy.utils.register_classes_factory(
     [

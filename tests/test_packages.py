@@ -1,6 +1,5 @@
 """The checkout as a pip package and as a plain library, and the examples in the manual."""
 
-import ast
 import json
 import os
 import re
@@ -15,17 +14,6 @@ import pytest
 from staging import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-# Imports point one way: each part may use those before it.
-LAYERS = [
-    "engine/tracer",
-    "engine/lab",
-    "engine/export",
-    "engine/properties",
-    "engine",
-    "operators",
-    "ui",
-    "cli",
-]
 
 
 def sources():
@@ -62,23 +50,10 @@ def test_the_two_versions_are_one():
     )
 
 
-def test_imports_point_one_way():
-    def layer(path):
-        return next(
-            (number for number, name in enumerate(LAYERS) if path.is_relative_to(ROOT / name)), -1
-        )
-
-    for path in sources():
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                target = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-                assert layer(target) <= layer(path), f"{path} imports {node.module}"
-
-
-def test_the_tracer_the_lab_and_the_library_example_need_only_numpy(tmp_path):
+def test_the_tracer_the_lab_the_formats_and_the_library_example_need_only_numpy(tmp_path):
     modules = [
         ".".join(("glintray", *path.relative_to(ROOT).with_suffix("").parts))
-        for folder in ("tracer", "lab")
+        for folder in ("tracer", "lab", "formats")
         for path in (ROOT / "engine" / folder).rglob("[!_]*.py")
     ]
     others = ["bpy", "mathutils", "scipy", "matplotlib", "PIL"]
@@ -119,6 +94,33 @@ bpy.ops.render.render()
     assert laws["positive"]
     assert laws["reciprocal"]
     assert laws["max_albedo"] == pytest.approx(1 - 3 * 0.1**2, abs=0.002)  # To order w².
+
+
+def test_the_zip_has_a_readme_that_links_only_to_what_the_zip_holds(tmp_path):
+    copy = tmp_path / "source"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "out", "build", "dist"))
+    python("import run, sys; sys.exit(run.build_zip(sys.executable))", copy)
+    (built,) = (copy / "dist").iterdir()
+    assert built.name == f"glintray-{PROJECT['project']['version']}.zip"
+    with zipfile.ZipFile(built) as archive:
+        links = re.findall(r"\]\(([^)]*)\)", archive.read("README.md").decode())
+        assert links
+        assert set(links) <= set(archive.namelist())
+
+
+def test_every_link_in_the_manual_leads_to_a_file_and_a_heading():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        text = page.read_text("utf-8")
+        assert "../shared" not in text, page
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                slugs = [
+                    re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+                ]
+                assert anchor in slugs, (page, name, anchor)
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

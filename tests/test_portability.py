@@ -38,7 +38,6 @@ def test_the_tracer_names_the_width_of_its_integers():
     sample = "a.astype(int)\nnp.zeros(3, dtype=int)\n1 << np.arange(40)\nisinstance(int(a), int)"
     assert sorted(default_integers(sample)) == [1, 2, 3]
     paths = list((s.ROOT / "engine" / "tracer").rglob("*.py"))
-    paths = [path for path in paths if path.name != "color.py"]  # It only indexes short tables.
     assert paths
     assert not [
         f"{path.name}:{line}" for path in paths for line in default_integers(path.read_bytes())

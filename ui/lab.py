@@ -12,7 +12,7 @@ from ..engine.lab.laws import Laws, measure_laws
 from ..engine.lab.lobe import lobe_picture
 from ..engine.lab.wording import lines
 from ..engine.properties.material import values_for_drawing
-from ..engine.tracer.material import Material
+from ..engine.tracer.scene.material import Material
 from ..operators.explain import shown
 from .common import GlintrayPanel, paragraph, props
 from .material import Key, MaterialPanel, key_of

@@ -8,8 +8,8 @@ from bl_ui.utils import PresetPanel
 
 from ..engine.lab.laws import Energy, measure_energy
 from ..engine.properties.material import constants, values_for_drawing
-from ..engine.tracer.material import PARAMETERS, Material, parameters_of
 from ..engine.tracer.reflectance import DIFFUSE_MODELS, MODELS
+from ..engine.tracer.scene.material import PARAMETERS, Material, parameters_of
 from ..operators.presets import PRESETS, SUBFOLDER
 from .common import GlintrayPanel, node_inputs, paragraph
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..engine import messages
 from ..engine.passes import LACKING, setting
-from ..engine.tracer.passes import CYCLES_LOBES, TERM_PASSES
+from ..engine.tracer.film.passes import CYCLES_LOBES, TERM_PASSES
 from .common import GlintrayPanel, paragraph, props
 
 

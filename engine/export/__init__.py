@@ -1,1 +1,7 @@
-"""Depsgraph -> one immutable Scene of plain arrays. Nothing in a Scene refers back to Blender."""
+"""Depsgraph -> one immutable Scene of plain arrays. Nothing in a Scene refers back to Blender.
+
+Read exporter.py, which puts the Scene together from cameras.py, objects/, lamps.py, worlds.py and
+materials.py. The last three read their nodes through nodes/.
+
+May import: tracer, bpy.
+"""

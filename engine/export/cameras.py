@@ -5,18 +5,18 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..tracer.camera import Camera, Lens
 from ..tracer.intersect import Window
+from ..tracer.scene.camera import Camera, Lens
 from ..tracer.vectors import Array
 from ..tracer.work import RenderError
 from .lamps import without_scale
-from .notes import Notes
+from .warnings.log import WarningLog
 
 
 def export_camera(
     camera_object: Any,
     render: bpy.types.RenderSettings,
-    notes: Notes,
+    warnings: WarningLog,
     stereo: tuple[Array, float] | None = None,
 ) -> Camera:
     """`stereo` is the matrix and the x shift of one eye."""
@@ -31,11 +31,11 @@ def export_camera(
 
     is_pair = stereo is not None and render.views_format == "STEREO_3D"
     if is_pair and data.type != "ORTHO" and data.stereo.use_spherical_stereo:
-        notes.add(subject, "Spherical stereo is drawn as two plain views")
+        warnings.add(subject, "Spherical stereo is drawn as two plain views")
     if data.type == "PANO" and data.panorama_type == "EQUIRECTANGULAR":
         return Camera(to_world, _panorama_window(data, shift_x), "PANORAMA", clip, lens)
     if data.type not in ("PERSP", "ORTHO"):
-        notes.add(subject, "Fisheye and other special lenses are drawn as a perspective")
+        warnings.add(subject, "Fisheye and other special lenses are drawn as a perspective")
     kind = "ORTHOGRAPHIC" if data.type == "ORTHO" else "PERSPECTIVE"
     return Camera(to_world, frame_window(data, render, shift_x), kind, clip, lens)
 

@@ -4,18 +4,18 @@ from typing import Any
 
 import bpy
 
-from ..tracer.camera import Camera
-from ..tracer.material import Material
-from ..tracer.scene import Object, Scene, Settings, World
+from ..tracer.scene.camera import Camera
+from ..tracer.scene.description import Object, Scene, Settings, World
+from ..tracer.scene.material import Material
 from ..tracer.work import RenderError, Steps
 from .exposure import Exposure
-from .ignored import note_ignored
-from .images import Images
+from .images.cache import Images
 from .intersectors import export_intersector
 from .materials import export_material
 from .nodes import Reading
-from .notes import Notes
-from .objects import Meshes, export_contents, same_objects
+from .objects.instances import Meshes, export_contents, same_objects
+from .warnings.ignored import warn_of_ignored
+from .warnings.log import WarningLog
 from .worlds import Worlds
 
 FORMAT_VERSION = 1  # Of the values in a .blend. Raise it only together with a migration.
@@ -24,7 +24,7 @@ MOST_SAMPLES = 1 << 18  # Of one pixel, which are traced as one batch.
 _LOOKS = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
 
 
-def export_settings(scene: Any, width: int, height: int, notes: Notes) -> Settings:
+def export_settings(scene: Any, width: int, height: int, warnings: WarningLog) -> Settings:
     if width * height > MOST_PIXELS:
         raise RenderError(f"{width}x{height} is over the limit of {MOST_PIXELS:,} pixels")
     own = scene.glintray
@@ -39,7 +39,7 @@ def export_settings(scene: Any, width: int, height: int, notes: Notes) -> Settin
         indirect_bounces=own.indirect_bounces,
         seed=own.seed,
         transparent_film=scene.render.film_transparent,
-        embree=export_intersector(own.intersector, notes),
+        embree=export_intersector(own.intersector, warnings),
     )
 
 
@@ -63,7 +63,7 @@ class Exporter:
         depsgraph: bpy.types.Depsgraph,
         camera: Camera,
         settings: Settings,
-        notes: Notes,
+        warnings: WarningLog,
         viewport: bpy.types.SpaceView3D | None = None,
     ) -> Steps[Scene]:
         self._forget_what_changed(depsgraph, trusts_updates=viewport is not None)
@@ -77,12 +77,12 @@ class Exporter:
             key = material.as_pointer() if material else 0
             if key not in known:
                 subject = f'material "{material.name if material else ""}"'
-                reading = Reading(subject, notes, self._images, camera)
+                reading = Reading(subject, warnings, self._images, camera)
                 materials.append(export_material(material, reading))
                 known[key] = len(known), frozenset(reading.attributes)
             return known[key]
 
-        contents = yield from export_contents(depsgraph, self.meshes, number_of, notes, viewport)
+        contents = yield from export_contents(depsgraph, self.meshes, number_of, warnings, viewport)
         if not same_objects(self._objects, tuple(contents.objects)):
             self._objects, self.has_changed = tuple(contents.objects), True
         lamps = [repr(lamp) for lamp in contents.lamps]
@@ -90,15 +90,15 @@ class Exporter:
         self._lamps = lamps
         self.has_changed |= list(known) != self._materials
         self._materials = list(known)
-        world = self._worlds.get(depsgraph, self._images, camera, notes)
+        world = self._worlds.get(depsgraph, self._images, camera, warnings)
         self.has_changed |= world is not self._world
         self._world = world
         scene = Scene(
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )
-        _note_file(depsgraph.scene_eval, notes)
+        _note_file(depsgraph.scene_eval, warnings)
         self.sources = list(contents.sources)
-        note_ignored(depsgraph, self.sources, scene, notes, viewport)
+        warn_of_ignored(depsgraph, self.sources, scene, warnings, viewport)
         self.has_changed |= self._exposure.follow(depsgraph.scene_eval)
         return self._exposure.applied_to(scene)
 
@@ -123,11 +123,11 @@ class Exporter:
             self._worlds.forget()
 
 
-def _note_file(scene: Any, notes: Notes) -> None:
+def _note_file(scene: Any, warnings: WarningLog) -> None:
     if scene.glintray.format_version > FORMAT_VERSION:
-        notes.add(
+        warnings.add(
             f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"
         )
     for library in bpy.data.libraries:
         if library.is_missing:
-            notes.add(f'"{library.name}"', "What is linked from a missing file is left out")
+            warnings.add(f'"{library.name}"', "What is linked from a missing file is left out")

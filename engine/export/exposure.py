@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..tracer.material import PARAMETERS, Material
-from ..tracer.scene import Scene, World
+from ..tracer.scene.description import Scene, World
+from ..tracer.scene.material import PARAMETERS, Material
 from ..tracer.textures.graph import apply
 
 

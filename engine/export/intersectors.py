@@ -5,8 +5,8 @@ from pathlib import Path
 
 import bpy
 
-from ..tracer.intersect.embree_library import Device, EmbreeUnavailableError
-from .notes import Notes
+from ..tracer.intersect.embree.library import Device, EmbreeUnavailableError
+from .warnings.log import WarningLog
 
 
 def library_folders() -> list[Path]:
@@ -20,9 +20,9 @@ def shared_device() -> Device:
     return Device(library_folders())
 
 
-def export_intersector(choice: str, notes: Notes) -> Device | None:
+def export_intersector(choice: str, warnings: WarningLog) -> Device | None:
     try:
         return shared_device() if choice == "EMBREE" else None
     except EmbreeUnavailableError as error:
-        notes.add(str(error), "Embree could not be loaded, so NumPy is used")
+        warnings.add(str(error), "Embree could not be loaded, so NumPy is used")
         return None

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from ..tracer.intersect import RayKind
-from ..tracer.lamps import AreaLamp, Lamp, PointLamp, Spot, Sun
+from ..tracer.scene.lamps import AreaLamp, Lamp, PointLamp, Spot, Sun
 from ..tracer.vectors import Array
 from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
-from .notes import Notes
+from .warnings.log import WarningLog
 
 _NARROWEST_SPREAD = np.radians(0.5)
 _SEEING = int(RayKind.CAMERA | RayKind.GLOSSY | RayKind.TRANSMISSION)
 
 
 def export_lamp(
-    lamp_object: Any, to_world: Array, visibility: int, soft_shadows: bool, notes: Notes
+    lamp_object: Any, to_world: Array, visibility: int, soft_shadows: bool, warnings: WarningLog
 ) -> Lamp | None:
     """None if it gives no light."""
     light, subject = lamp_object.data, f'lamp "{lamp_object.name}"'
@@ -27,7 +27,7 @@ def export_lamp(
     seen_by = visibility & _SEEING * getattr(cycles, "use_multiple_importance_sampling", True)
     common: dict[str, Any] = {
         "name": lamp_object.name,
-        "color": tuple(color_of(light, Reading(subject, notes)).tolist()),
+        "color": tuple(color_of(light, Reading(subject, warnings)).tolist()),
         "diffuse_factor": light.diffuse_factor * bool(visibility & RayKind.DIFFUSE),
         "specular_factor": light.specular_factor * bool(visibility & RayKind.GLOSSY),
         "casts_shadow": light.use_shadow,
@@ -37,19 +37,21 @@ def export_lamp(
     if not np.isfinite(
         [power, *common["color"], light.diffuse_factor, light.specular_factor]
     ).all():
-        notes.add(subject, "A lamp whose strength is not a finite number is left out")
+        warnings.add(subject, "A lamp whose strength is not a finite number is left out")
         return None
     if not power or not any(common["color"]):
         return None
     has_size = light.angle if light.type == "SUN" else light.shadow_soft_size
     if seen_by & RayKind.CAMERA and light.type != "AREA" and has_size and not soft_shadows:
-        notes.add(subject, "Without Soft Shadows a lamp has no size, so the camera does not see it")
+        warnings.add(
+            subject, "Without Soft Shadows a lamp has no size, so the camera does not see it"
+        )
 
     if light.type == "POINT":
         return _point_lamp(light, to_world, power, soft_shadows, common)
     scale = np.linalg.norm(to_world[:3, :3], axis=0)
     if not scale.all() or (light.type == "AREA" and not np.prod(_size(light, to_world))):
-        notes.add(subject, "A lamp with no direction or no area is left out")
+        warnings.add(subject, "A lamp with no direction or no area is left out")
         return None
     if light.type == "SUN":
         direction = tuple(to_world[:3, 2] / scale[2])

@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..tracer.material import PARAMETERS, Material
+from ..tracer.geometry.tangents import TANGENT
 from ..tracer.parameter import Parameter
 from ..tracer.reflectance import MODELS
-from ..tracer.tangents import TANGENT
+from ..tracer.scene.material import PARAMETERS, Material
 from ..tracer.textures import inputs
 from ..tracer.textures.graph import apply
 from ..tracer.vectors import column, dot

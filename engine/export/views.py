@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..tracer.camera import Camera
-from ..tracer.stage import Region
+from ..tracer.prepared import Region
+from ..tracer.scene.camera import Camera
 from ..tracer.vectors import inverse
 from .cameras import export_camera, frame_window
 from .lamps import without_scale
-from .notes import Notes
+from .warnings.log import WarningLog
 
 
-def export_view(context: Any, depsgraph: Any, notes: Notes) -> tuple[Camera, Region]:
+def export_view(context: Any, depsgraph: Any, warnings: WarningLog) -> tuple[Camera, Region]:
     view, space, scene = context.region_data, context.space_data, depsgraph.scene_eval
     camera, part = _from_matrices(view), np.array([[0.0, 1.0], [0.0, 1.0]])
     owner = space.camera if space.use_local_camera else scene.camera
     if view.view_perspective == "CAMERA" and owner is not None and owner.type == "CAMERA":
         owner = owner.evaluated_get(depsgraph)
-        own = export_camera(owner, scene.render, notes)
+        own = export_camera(owner, scene.render, warnings)
         window, frame = (
             np.reshape(each, (2, 2))
             for each in (camera.window, frame_window(owner.data, scene.render))

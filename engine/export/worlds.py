@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..tracer.camera import Camera
 from ..tracer.intersect import RayKind
-from ..tracer.scene import World
-from .images import Images, same_image
+from ..tracer.scene.camera import Camera
+from ..tracer.scene.description import World
+from .images.cache import Images, same_image
 from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
-from .notes import Notes
+from .warnings.log import WarningLog
 
 
 class Worlds:
@@ -23,17 +23,17 @@ class Worlds:
     def forget(self) -> None:
         self._kept = None
 
-    def get(self, depsgraph: Any, images: Images, camera: Camera, notes: Notes) -> World:
+    def get(self, depsgraph: Any, images: Images, camera: Camera, warnings: WarningLog) -> World:
         """With `images` other than last time, it reads its pictures again and compares them."""
         layer = depsgraph.view_layer_eval
         world = getattr(layer, "world_override", None) or depsgraph.scene_eval.world
         world = world if layer.use_sky else None
         name = world.name_full if world else ""
         if self._kept is None or self._kept[0] != name or self._kept[2].images is not images:
-            reading = Reading(f'world "{name}"', Notes(), images, camera, is_world=True)
+            reading = Reading(f'world "{name}"', WarningLog(), images, camera, is_world=True)
             exported = _export_world(world and world.evaluated_get(depsgraph), reading)
             self._kept = name, self._same_as(name, exported, reading) or exported, reading
-        notes.extend(self._kept[2].notes)
+        warnings.extend(self._kept[2].warnings)
         return self._kept[1]
 
     def _same_as(self, name: str, new: World, reading: Reading) -> World | None:

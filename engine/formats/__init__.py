@@ -1,8 +1,8 @@
 """Other programs' files: bytes -> plain data, and back. The operators turn that into Blender's.
 
 Read text.py and paths.py first, which every format shares. Then obj.py; mtl.py and mtl_maps.py,
-which are MTL's syntax; mtl_shading.py, which is what its statements mean; and mtl_library.py,
-which joins an OBJ file to its MTL files.
+which are MTL's syntax; mtl_shading.py, which is what its statements mean; and mtl_library.py, which
+joins an OBJ file to its MTL files.
 
-It may import the standard library, NumPy and the tracer. Never bpy.
+May import: tracer.
 """

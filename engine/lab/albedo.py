@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..tracer.material import Material
 from ..tracer.reflectance import MODELS
+from ..tracer.scene.material import Material
 from ..tracer.vectors import Array, reflect
 from .probe import NORMAL, brdf, direction, directions, hemisphere, mirror_share
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..tracer.material import Material
 from ..tracer.reflectance import MODELS, fresnel
+from ..tracer.scene.material import Material
 from ..tracer.textures.arithmetic import rotate
 from ..tracer.vectors import Array, column, reflect
 from .albedo import albedo

@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..tracer import catcher
-from ..tracer.camera_samples import CENTRE, trace_pixels
-from ..tracer.film import Film
+from ..tracer.film.camera_samples import CENTRE, trace_pixels
+from ..tracer.film.film import Film
+from ..tracer.film.tiles import render_tile
+from ..tracer.geometry.surface import Surface, Weights
 from ..tracer.intersect import RayKind
-from ..tracer.lamps import Light
-from ..tracer.material import PARAMETERS
-from ..tracer.paths import Paths
+from ..tracer.prepared import Region, prepare
 from ..tracer.reflectance import fresnel
-from ..tracer.scene import Scene
-from ..tracer.stage import Region, prepare
-from ..tracer.surface import Surface, Weights
-from ..tracer.tiles import render_tile
+from ..tracer.scene.description import Scene
+from ..tracer.scene.lamps import LightSample
+from ..tracer.scene.material import PARAMETERS
+from ..tracer.shading.paths import CATCHER_TERMS, Paths
 from ..tracer.vectors import Array, dot, reflect
 from ..tracer.work import Job
 
@@ -88,15 +87,17 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     if not (0 <= x < width and 0 <= y < height):
         raise ValueError(f"pixel ({x}, {y}) is outside the {width}x{height} frame")
     scene = replace(scene, settings=replace(scene.settings, samples=1, passes=()))
-    stage = Job(prepare(scene, Region(x, y, 1, 1))).result()
-    notes = _Notebook(scene)
-    Job(trace_pixels(stage, notes, np.array([[x], [y]]), CENTRE)).result()
-    *total, alpha = _list(Job(render_tile(stage, stage.region)).result().passes["combined"])
-    steps = list(notes.steps.values())
-    if notes.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
+    prepared = Job(prepare(scene, Region(x, y, 1, 1))).result()
+    film = _ExplainingFilm(scene)
+    Job(trace_pixels(prepared, film, np.array([[x], [y]]), CENTRE)).result()
+    *total, alpha = _list(Job(render_tile(prepared, prepared.region)).result().passes["combined"])
+    steps = list(film.steps.values())
+    if film.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
         steps = steps[:1]
         steps[0].terms = {"catcher": total}
-    return Explanation(x, y, _list(stage.ambient), steps, total, alpha, bool(notes.sampled[0] > 0))
+    return Explanation(
+        x, y, _list(prepared.ambient), steps, total, alpha, bool(film.sampled[0] > 0)
+    )
 
 
 def _list(values: Any) -> Numbers:
@@ -107,7 +108,7 @@ def _rgb(values: Any) -> Numbers:
     return _list(np.broadcast_to(np.ravel(values), 3))
 
 
-class _Notebook(Film):
+class _ExplainingFilm(Film):
     """The film of a single sample."""
 
     takes_joined_paths = False
@@ -120,13 +121,13 @@ class _Notebook(Film):
 
     def add(self, paths: Paths, **terms: Array) -> None:
         super().add(paths, **terms)
-        if paths.term in catcher.PASSES:
+        if paths.term in CATCHER_TERMS:
             self.is_on_catcher = True
             return
         step = self._step(paths)
         for name, radiance in terms.items():
             # Alpha and holdout lower the weight after the hit; count that with the term.
-            share = np.ravel(paths.weight) / np.maximum(step.weight, 1e-300)
+            share = np.ravel(paths.throughput) / np.maximum(step.weight, 1e-300)
             step.terms[name] = _rgb(np.ravel(radiance) * share + step.terms.get(name, 0))
 
     def restart_as_estimate(self, sample: Array) -> None:
@@ -151,7 +152,7 @@ class _Notebook(Film):
         self._last = hit, surface
 
     def record_light(
-        self, name: str, light: Light, body: Array, highlight: Array | None, visible: Array
+        self, name: str, light: LightSample, body: Array, highlight: Array | None, visible: Array
     ) -> None:
         hit, surface = self._last
         group, p = surface.groups[0], surface.values
@@ -194,9 +195,9 @@ class _Notebook(Film):
             paths.bounces > 0,
             _list(paths.rays.origin),
             _list(paths.rays.direction),
-            _rgb(paths.weight),
+            _rgb(paths.throughput),
         )
-        return self.steps.setdefault(int(paths.history[0]), step)
+        return self.steps.setdefault(int(paths.path_hash[0]), step)
 
 
 def _plain(value: Any) -> Any:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..tracer.material import PARAMETERS, Material
 from ..tracer.parameter import Constant, Parameter
 from ..tracer.reflectance import MODELS
+from ..tracer.scene.material import PARAMETERS, Material
 from ..tracer.vectors import Array
 from .probe import brdf, direction, hemisphere
 

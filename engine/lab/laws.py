@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..tracer.material import Material
 from ..tracer.reflectance import MODELS
+from ..tracer.scene.material import Material
 from .albedo import Albedo, albedo
 from .probe import brdf, direction, hemisphere
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..tracer.material import Material
+from ..tracer.scene.material import Material
 from ..tracer.vectors import Array
 from .curves import polar
 from .probe import brdf, direction, hemisphere

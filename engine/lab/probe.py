@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..tracer.material import Material
 from ..tracer.reflectance import DIFFUSE_MODELS, MODELS, Directions, fresnel
+from ..tracer.scene.material import Material
 from ..tracer.vectors import Array, column, dot, reflect
 
 NORMAL = column([0, 0, 1])

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..tracer.material import parameters_of
 from ..tracer.reflectance import DIFFUSE_MODELS, MODELS
+from ..tracer.scene.material import parameters_of
 from .explain import Explanation, Hit, LampTerm, Step
 
 _TERMS = {

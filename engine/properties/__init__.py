@@ -1,4 +1,9 @@
-"""What a .blend stores. Names and enum numbers are public, and never change."""
+"""What a .blend stores. Names and enum numbers are public, and never change.
+
+Read settings.py, then material.py, which is generated from the tracer's table of parameters.
+
+May import: export, tracer, bpy.
+"""
 
 from typing import Any
 

@@ -11,8 +11,8 @@ import bpy
 
 from ..export.materials import edits_of, values_in_effect
 from ..export.nodes import Reading
-from ..tracer.material import PARAMETERS, Material
 from ..tracer.parameter import Parameter
+from ..tracer.scene.material import PARAMETERS, Material
 from ..tracer.work import RenderError
 
 # Drawing a panel asks for every value several times, so it may reuse one reading this long.

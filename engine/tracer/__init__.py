@@ -1,10 +1,17 @@
-"""Scene -> pixels, with NumPy alone. Read integrator.py first: it is the equation."""
+"""Scene -> pixels, with NumPy alone.
 
-from .camera import Camera
+Read reference.py first: a whole classic ray tracer in one short file. The fast tracer computes the
+same sum, in shading/integrator.py. Read vectors.py before it, for the shapes of the arrays; then
+frame.py, which leads through prepared.py to film/, shading/ and intersect/.
+
+May import nothing of Glintray's outside it, and never bpy.
+"""
+
 from .frame import render
-from .lamps import PointLamp, Sun
-from .material import Material
-from .scene import Mesh, Object, Scene, Settings, World
+from .scene.camera import Camera
+from .scene.description import Mesh, Object, Scene, Settings, World
+from .scene.lamps import PointLamp, Sun
+from .scene.material import Material
 
 __all__ = [
     "Camera",

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .camera_samples import color_of, trace_centres
+from .film.camera_samples import color_of, trace_centres
+from .film.tiles import cut, render_tile, to_image
 from .intersect import RayKind
-from .scene import Scene
-from .stage import Region, Stage, prepare
-from .tiles import cut, render_tile, to_image
+from .prepared import PreparedScene, Region, prepare
+from .scene.description import Scene
 from .vectors import Array
 from .work import Job, Steps, spans
 
@@ -28,7 +28,7 @@ class Progressive:
         self.region = Region(0, 0, 0, 0)
         self.is_current = False  # Whether `image` shows the latest scene, however coarsely.
         self.progress = 0.0
-        self.stage: Stage | None = None
+        self.prepared: PreparedScene | None = None
         self._job: Job[None] | None = None
         self._batch = 5120  # Samples a step. It follows what a sample costs in this scene.
 
@@ -49,50 +49,50 @@ class Progressive:
 
     def _steps(self, scene: Scene, region: Region) -> Steps[None]:
         scene = replace(scene, settings=replace(scene.settings, is_live=True))
-        stage = self.stage = yield from prepare(scene, region, self.stage)
+        prepared = self.prepared = yield from prepare(scene, region, self.prepared)
         # With a BVH in hand, the next orbit need not wait for the camera's new grid.
         for kind in (RayKind.CAMERA, RayKind.SHADOW, RayKind.GLOSSY, RayKind.DIFFUSE):
-            stage.caster.scattered(kind)
-        draft = stage.hurried()
+            prepared.accelerators.scattered(kind)
+        draft = prepared.for_preview()
         yield from _build(draft)
         stride = int(np.ceil(np.sqrt(region.width * region.height / _COARSE_SAMPLES)))
         self.image, self.region = (yield from self._sketch(draft, stride)), region
         self.is_current = True
         yield
 
-        yield from _build(stage)
+        yield from _build(prepared)
         if stride > _MIDDLE_STRIDE:
-            self.image = yield from self._sketch(stage, _MIDDLE_STRIDE)
+            self.image = yield from self._sketch(prepared, _MIDDLE_STRIDE)
         image, tiles = self.image, list(cut(region, int(np.sqrt(self._batch))))
         middle = region.x + region.width / 2, region.y + region.height / 2
         tiles.sort(key=lambda at: np.hypot(at.x - middle[0], at.y - middle[1]))
         for number, at in enumerate(tiles, 1):
-            tile = yield from render_tile(stage, at, self._batch // 2)
+            tile = yield from render_tile(prepared, at, self._batch // 2)
             rows, columns = at.y - region.y, at.x - region.x
             image[rows : rows + at.height, columns : columns + at.width] = tile.passes["combined"]
             self.progress = number / len(tiles)
 
-    def _sketch(self, stage: Stage, stride: int) -> Steps[Array]:
+    def _sketch(self, prepared: PreparedScene, stride: int) -> Steps[Array]:
         """One sample for each block of stride x stride pixels."""
-        at = stage.region
+        at = prepared.region
         y, x = np.mgrid[: at.height : stride, : at.width : stride] + stride // 2
         pixels = np.stack(
             [at.x + x.clip(0, at.width - 1), at.y + y.clip(0, at.height - 1)]
         ).reshape(2, -1)
         colors, slowest = [], 1e-6
         for span in spans(x.size, self._batch):
-            job = Job(trace_centres(stage, pixels[:, span]))
+            job = Job(trace_centres(prepared, pixels[:, span]))
             while not job.done:
                 started = time.perf_counter()
                 job.step()
                 slowest = max(slowest, time.perf_counter() - started)
                 yield
-            colors.append(color_of(stage, job.result().passes))
+            colors.append(color_of(prepared, job.result().passes))
         self._batch = int(np.clip(min(self._batch, x.size) * _STEP_SECONDS / slowest, 2048, 16384))
         blocks = to_image(np.hstack(colors), x.shape).repeat(stride, axis=1)[:, : at.width]
         return blocks[np.arange(at.height) // stride]
 
 
-def _build(stage: Stage) -> Steps[None]:
-    for job in list(stage.caster.builds.values()):
+def _build(prepared: PreparedScene) -> Steps[None]:
+    for job in list(prepared.accelerators.builds.values()):
         yield from job.join()

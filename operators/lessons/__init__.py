@@ -1,4 +1,9 @@
-"""Labelled, editable scenes, each of which shows one effect."""
+"""Labelled, editable scenes, each of which shows one effect.
+
+Read studio.py, which sets the scene up, then the lessons in highlights.py and surroundings.py.
+
+May import: building, bpy.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -11,7 +11,7 @@ import glintray
 import numpy as np
 
 here = Path(__file__).resolve().parent
-sys.path.insert(0, str(here.parent))
+sys.path.insert(0, str(here.parent / "support"))
 import staging as s  # noqa: E402
 
 assert bpy.app.version[:2] == (4, 2)

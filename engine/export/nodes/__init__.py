@@ -1,4 +1,10 @@
-"""Node trees as constants and textures. To support a node, add a translator to a table."""
+"""Node trees as constants and textures. To support a node, add a translator to a table.
+
+Read reader.py, which follows the links, then translators/, then layers.py, which makes a material
+from the shaders. stand_ins.py answers for the nodes that have no translator.
+
+May import: images, warnings, tracer, bpy.
+"""
 
 from typing import Any
 
@@ -6,17 +12,17 @@ import bpy
 
 from ...tracer.intersect import RayKind
 from ...tracer.textures import inputs
-from .converters import CONVERTERS
 from .inlining import output_of
 from .layers import WHITE, Layer, scaled
-from .normals import NORMALS
-from .rays import RAYS
 from .reader import Node, Reading, Translation, Tree
-from .shaders import SHADERS
-from .sources import SOURCES
-from .spaces import SPACES
 from .stand_ins import stand_in
-from .textures import TEXTURES
+from .translators.converters import CONVERTERS
+from .translators.normals import NORMALS
+from .translators.rays import RAYS
+from .translators.shaders import SHADERS
+from .translators.sources import SOURCES
+from .translators.spaces import SPACES
+from .translators.textures import TEXTURES
 
 TRANSLATORS = CONVERTERS | NORMALS | RAYS | SHADERS | SOURCES | SPACES | TEXTURES
 

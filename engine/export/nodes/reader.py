@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 import bpy
 import numpy as np
 
-from ...tracer.camera import Camera
+from ...tracer.scene.camera import Camera
 from ...tracer.textures.graph import apply, vector
 from ...tracer.textures.image import Image
 from ...tracer.vectors import column
 from ...tracer.work import RenderError
-from ..color_spaces import working_space
-from ..images import Images
-from ..notes import Notes
+from ..images.cache import Images
+from ..images.color_spaces import working_space
+from ..warnings.log import WarningLog
 from .layers import Layer
 
 LONGEST_CHAIN = 128
@@ -26,7 +26,7 @@ class Reading:
     """What one material's or world's nodes are read with, and what they turn out to need."""
 
     subject: str
-    notes: Notes = field(default_factory=Notes)
+    warnings: WarningLog = field(default_factory=WarningLog)
     images: Images | None = None  # None when only the constants are wanted.
     camera: Camera | None = None
     is_world: bool = False
@@ -39,7 +39,7 @@ class Reading:
     chain: int = 0
 
     def warn(self, cause: str) -> None:
-        self.notes.add(self.subject, cause)
+        self.warnings.add(self.subject, cause)
 
 
 class UnknownChoiceError(Exception):

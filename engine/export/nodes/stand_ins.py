@@ -11,8 +11,8 @@ from ...tracer.textures.graph import apply, product
 from ...tracer.vectors import column
 from .layers import WHITE, Layer
 from .reader import Node, convert
-from .shaders import with_normal
-from .sources import normal_of, object_location
+from .translators.shaders import with_normal
+from .translators.sources import normal_of, object_location
 
 
 class StandIn(NamedTuple):

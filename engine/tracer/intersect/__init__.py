@@ -1,14 +1,20 @@
-"""Closest hit and occlusion. `Caster` is the way in; `Intersector` is what it hands out."""
+"""Closest hit and occlusion, by three methods behind one small interface.
 
-from .caster import Builds, Caster
+Read rays.py for that interface, triangles.py for the test that every method ends in, and
+accelerators.py, which chooses among grid/, bvh/ and embree/.
+
+May import: vectors, work.
+"""
+
+from .accelerators import Accelerators, Builds
+from .buffer import Layer, SharedMeshes, TriangleBuffer
 from .projection import Projection, Window
 from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
-from .soup import Layer, SharedMeshes, Soup
 
 __all__ = [
     "MISS",
+    "Accelerators",
     "Builds",
-    "Caster",
     "Hits",
     "Intersector",
     "Layer",
@@ -17,7 +23,7 @@ __all__ = [
     "Rays",
     "Shadows",
     "SharedMeshes",
-    "Soup",
     "Target",
+    "TriangleBuffer",
     "Window",
 ]

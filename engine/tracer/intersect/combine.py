@@ -8,21 +8,23 @@ import numpy as np
 
 from ..vectors import Array, pick
 from ..work import Job, Stop
-from .grid import blocked_in_parts
-from .projection import Surround
+from .buffer import TriangleBuffer
+from .grid.traversal import blocked_in_parts
+from .projection import LightViews
 from .rays import MISS, Hits, Intersector, Rays, Shadows, Target
-from .soup import Soup
 
 
-class Deferred:
+class LazyIntersector:
     """An intersector whose structure is built on first use. None stands for nothing to hit."""
 
-    def __init__(self, job: Job[Any], wrap: Callable[..., Any], soup: Soup, stop: Stop) -> None:
-        self._job, self._wrap, self._soup, self._stop = job, wrap, soup, stop
+    def __init__(
+        self, job: Job[Any], wrap: Callable[..., Any], buffer: TriangleBuffer, stop: Stop
+    ) -> None:
+        self._job, self._wrap, self._buffer, self._stop = job, wrap, buffer, stop
 
     def get(self) -> Any:
         built = self._job.result(self._stop)
-        return built and self._wrap(self._soup, built, stop=self._stop)
+        return built and self._wrap(self._buffer, built, stop=self._stop)
 
     def closest(self, rays: Rays) -> Hits:
         built = len(rays) and self.get()
@@ -84,10 +86,12 @@ class CastShadows:
 class ProjectedShadows:
     """Shadows from a grid, or a mosaic, for each of a lamp's views."""
 
-    def __init__(self, grids: list[Deferred], surround: Surround, target: Target) -> None:
-        self._grids, self._surround, self._target = grids, surround, target
+    def __init__(
+        self, grids: list[LazyIntersector], light_views: LightViews, target: Target
+    ) -> None:
+        self._grids, self._light_views, self._target = grids, light_views, target
 
     def blocked(self, origin: Array, source: Array | None) -> Array:
-        views = self._surround.views_of(origin)
+        views = self._light_views.views_of(origin)
         parts = ((grid, ray) for view, ray in views if (grid := self._grids[view].get()))
         return blocked_in_parts(parts, origin, source, self._target)

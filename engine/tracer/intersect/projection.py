@@ -43,14 +43,14 @@ class Projection:
 
 
 @dataclass(frozen=True)
-class Surround:
+class LightViews:
     """What a lamp sees: a sun's one view, or the six faces of a cube around a point."""
 
     views: list[Projection]
     to_cube: Array | None = None  # (3, 4); face 2a looks up its axis a, and face 2a + 1 down it.
 
     @classmethod
-    def of(cls, target: Target, subject: Array) -> "Surround":
+    def of(cls, target: Target, subject: Array) -> "LightViews":
         """A cube turns one face to the (3, 1) `subject`, so that the others have little to do."""
         centre = target.vector[:, 0]
         if target.is_direction:

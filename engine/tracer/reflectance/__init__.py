@@ -1,4 +1,9 @@
-"""The table of reflectance models. To add one, write its file and list it here."""
+"""The table of reflectance models. To add one, write its file and list it here.
+
+Read phong.py, then model.py for what a model is, then microfacet.py and fresnel.py.
+
+May import: parameter, vectors, work.
+"""
 
 import numpy as np
 

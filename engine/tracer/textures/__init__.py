@@ -1,1 +1,7 @@
-"""The maths of Blender's shader nodes, on batches. `export/nodes` wires them together."""
+"""The maths of Blender's shader nodes, on batches. export/nodes wires them together.
+
+Read graph.py, which makes a texture from functions, then inputs.py. The others stand alone, but for
+noise.py and voronoi.py, which share hashing.py.
+
+May import: geometry, scene, reflectance, vectors.
+"""

@@ -62,7 +62,7 @@ def bright_contrast(color: Array, bright: Array, contrast: Array) -> Array:
 def look_up(table: Array, x: Array, smooth: bool = True) -> Array:
     """Read a (C, K) or (K,) table that spans 0 to 1, and is level beyond."""
     place = np.clip(np.nan_to_num(np.atleast_1d(x)), 0, 1) * (table.shape[-1] - 1)
-    index = place.astype(int)
+    index = place.astype(np.intp)
     below = pick(table, index)
     above = pick(table, np.minimum(index + 1, table.shape[-1] - 1))
     return mix(place - index, below, above) if smooth else below

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..material import Texture
+from ..scene.material import Texture
 from ..vectors import Array
 
 # A constant, () or (3, 1), or a texture that gives (N,) or (3, N).

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..material import Texture
-from ..points import Points
+from ..geometry.interaction import SurfaceInteraction
+from ..geometry.tangents import TANGENT
 from ..reflectance import fresnel
-from ..tangents import TANGENT
+from ..scene.material import Texture
 from ..vectors import Array, cross, dot, length, normalize, perpendiculars, pick, reflect
 from ..vectors import transform_points as move
 from ..vectors import transform_vectors as turn
@@ -39,21 +39,27 @@ def incoming(points: Any) -> Array:
 
 
 def reflection(points: Any) -> Array:
-    return reflect(points.v, points.normal) if isinstance(points, Points) else incoming(points)
+    return (
+        reflect(points.v, points.normal)
+        if isinstance(points, SurfaceInteraction)
+        else incoming(points)
+    )
 
 
 def backfacing(points: Any) -> Array:
-    return 1.0 * (points.side < 0) if isinstance(points, Points) else np.zeros(len(points))
+    return (
+        1.0 * (points.side < 0) if isinstance(points, SurfaceInteraction) else np.zeros(len(points))
+    )
 
 
 def object_position(points: Any) -> Array:
-    if not isinstance(points, Points):
+    if not isinstance(points, SurfaceInteraction):
         return position(points)
     return move(pick(points.geometry.to_object, points.owner), points.position)
 
 
 def object_normal(points: Any) -> Array:
-    if not isinstance(points, Points):
+    if not isinstance(points, SurfaceInteraction):
         return normal(points)
     return normal_to_object(pick(points.geometry.to_world, points.owner), points.normal)
 
@@ -62,20 +68,20 @@ def normal_to_object(to_world: Array, n: Array) -> Array:
     return normalize(turn(to_world[:, :3].swapaxes(0, 1), n))
 
 
-def _normal_to_world(points: Points, n: Array) -> Array:
+def _normal_to_world(points: SurfaceInteraction, n: Array) -> Array:
     return turn(pick(points.geometry.to_object, points.owner)[:, :3].swapaxes(0, 1), n)
 
 
 def parametric(points: Any) -> Array:
     """The weights of the triangle's first two corners."""
-    if not isinstance(points, Points):
+    if not isinstance(points, SurfaceInteraction):
         return np.tile([[1.0], [0], [0]], len(points))
     return points.weights * [[1], [1], [0]]
 
 
 def to_edge(points: Any) -> Array:
     """The distance to the nearest edge of the triangle."""
-    if not isinstance(points, Points):
+    if not isinstance(points, SurfaceInteraction):
         return np.full(len(points), np.inf)
     starts, ends = points.corners, np.roll(points.corners, 1, axis=0)
     lines = zip(points.position - starts, ends - starts, strict=True)
@@ -91,7 +97,9 @@ def tangent(uv_map: str) -> Texture:
     """The direction in which u grows; zero without that UV map."""
 
     def along_u(points: Any) -> Array:
-        stored = points.attribute(TANGENT + uv_map) if isinstance(points, Points) else None
+        stored = (
+            points.attribute(TANGENT + uv_map) if isinstance(points, SurfaceInteraction) else None
+        )
         if stored is None:
             return np.zeros((3, len(points)))
         in_object = _along(stored, object_normal(points))
@@ -107,7 +115,7 @@ def radial_tangent(generated: Texture, axis: int) -> Texture:
         # Cycles goes round y the other way.
         pole = np.diag([1, -1, 1])[:, axis, None]
         around, n = cross(pole, generated(points) - 0.5), normal(points)
-        if isinstance(points, Points):
+        if isinstance(points, SurfaceInteraction):
             around = _normal_to_world(points, around)
         return _along(around, n)
 
@@ -132,7 +140,7 @@ def attribute(name: str, channels: int) -> Texture:
     """(channels, N), zero where it is missing."""
 
     def read(points: Any) -> Array:
-        if not isinstance(points, Points):
+        if not isinstance(points, SurfaceInteraction):
             return position(points) if name == GENERATED else np.zeros((channels, len(points)))
         if name not in points.memo:
             found = points.attribute(name)
@@ -145,7 +153,11 @@ def attribute(name: str, channels: int) -> Texture:
 
 def has_attribute(name: str) -> Texture:
     def is_there(points: Any) -> Array:
-        return points.has_attribute(name) if isinstance(points, Points) else np.zeros(len(points))
+        return (
+            points.has_attribute(name)
+            if isinstance(points, SurfaceInteraction)
+            else np.zeros(len(points))
+        )
 
     return is_there
 
@@ -174,7 +186,7 @@ def bump(height: Value, distance: Value, strength: Value, base: Value) -> Textur
 
     def bumped(points: Any) -> Array:
         n = evaluate(base, points)
-        if not isinstance(points, Points):
+        if not isinstance(points, SurfaceInteraction):
             return n
         step = _BUMP_STEP * points.hits.t + 1e-7
         x, y = perpendiculars(points.face_normal)
@@ -193,7 +205,7 @@ def bump(height: Value, distance: Value, strength: Value, base: Value) -> Textur
 
 def normal_map(space: str, uv_map: str, direction: Value, strength: Value) -> Texture:
     def mapped(points: Any) -> Array:
-        if not isinstance(points, Points):
+        if not isinstance(points, SurfaceInteraction):
             return normal(points)
         local, amount = evaluate(direction, points), evaluate(strength, points)
         if space == "TANGENT":
@@ -205,7 +217,9 @@ def normal_map(space: str, uv_map: str, direction: Value, strength: Value) -> Te
     return mapped
 
 
-def _from_tangent_space(points: Points, uv_map: str, local: Array, amount: Array) -> Array:
+def _from_tangent_space(
+    points: SurfaceInteraction, uv_map: str, local: Array, amount: Array
+) -> Array:
     """In object space, where the map was baked, so that it stretches with its object."""
     stored = points.attribute(TANGENT + uv_map)
     if stored is None:

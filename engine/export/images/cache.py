@@ -1,0 +1,162 @@
+"""Blender's images as arrays in the working colour space."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...tracer.textures.color import linear_to_srgb, srgb_to_linear
+from ...tracer.textures.image import MISSING, Image, TiledImage
+from ...tracer.vectors import Array
+from ..warnings.log import WarningLog
+from ..warnings.unsupported import Unsupported, warn_of_unsupported
+from .color_spaces import working_space
+from .files import converted_by_blender, file_of, file_of_frame, loses_color, opened, pixels_of
+
+Warn = Callable[[str], None]
+
+_MOST_FRAMES = 4  # Kept of one image: a viewport that plays a movie must not keep them all.
+_LARGEST_HALF = float(np.finfo(np.float16).max)
+_UNSUPPORTED = {
+    "use_multiview": Unsupported("Only the first view of a stereo image is used", False),
+    "is_dirty": Unsupported(
+        "Unsaved changes to an image's frames, or to its tiles after the first, are left out",
+        False,
+        when=lambda image: image.source in ("SEQUENCE", "MOVIE") or len(image.tiles) > 1,
+    ),
+}
+
+
+class Images:
+    """Reads each image once, or each frame of it."""
+
+    def __init__(self) -> None:
+        self._read: dict[object, dict[int, tuple[Image | TiledImage, WarningLog]]] = {}
+        self._scene_frame, self._has_frames = 1, False
+
+    def go_to(self, scene_frame: int) -> bool:
+        """Returns whether an image that has been read may look different there."""
+        has_moved, self._scene_frame = scene_frame != self._scene_frame, scene_frame
+        return has_moved and self._has_frames
+
+    def get(self, image: Any, user: Any, warnings: WarningLog) -> Image | TiledImage:
+        """`user` is a node's `image_user`, which holds its timing."""
+        frames = self._read.setdefault((image.name_full, working_space()), {})
+        frame = 0
+        if image.source in ("SEQUENCE", "MOVIE"):
+            frame, self._has_frames = _frame_of(user, self._scene_frame), True
+        if frame not in frames:
+            if len(frames) == _MOST_FRAMES:
+                del frames[next(iter(frames))]
+            own, subject = WarningLog(), f'image "{image.name}"'
+            warn_of_unsupported(image.original, _UNSUPPORTED, subject, own)
+            frames[frame] = _read(image.original, frame, partial(own.add, subject)), own
+        result, own = frames[frame]
+        warnings.extend(own)
+        return result
+
+
+def same_image(a: Image, b: Image) -> bool:
+    is_read_alike = (a.is_srgb, a.has_coverage) == (b.is_srgb, b.has_coverage)
+    return is_read_alike and np.array_equal(a.texels, b.texels)
+
+
+def _frame_of(user: Any, scene_frame: int) -> int:
+    """Blender's rule. Its own `frame_current` is stale in a viewport without Auto Refresh."""
+    frame, count = scene_frame - user.frame_start + 1, user.frame_duration
+    if not count:
+        return 0
+    frame = (frame - 1) % count + 1 if user.use_cyclic else min(max(frame, 0), count)
+    return frame + user.frame_offset
+
+
+def _read(image: Any, frame: int, warn: Warn) -> Image | TiledImage:
+    if image.source in ("SEQUENCE", "MOVIE"):
+        path = file_of_frame(image, frame)
+        with opened(path, image, frame) as picture:
+            return _decode(picture, image, warn, f'Missing file "{Path(path).name}"')
+    if image.source != "TILED":
+        return _read_tile(image, image.tiles[0].number, warn, "Missing image")
+    numbers = [tile.number for tile in image.tiles]
+    return TiledImage(
+        {n: _read_tile(image, n, warn, f"Missing or unsaved tile {n}") for n in numbers}
+    )
+
+
+def _read_tile(image: Any, number: int, warn: Warn, if_missing: str) -> Image:
+    """An ordinary image has one tile. The first comes from memory, with any unsaved painting."""
+    if number == image.tiles[0].number and not (loses_color(image) and _is_as_saved(image)):
+        return _decode(image, image, warn, if_missing)
+    with opened(file_of(image, number), image) as tile:
+        return _decode(tile, image, warn, if_missing)
+
+
+def _is_as_saved(image: Any) -> bool:
+    return image.source in ("FILE", "TILED") and not image.is_dirty
+
+
+def _decode(image: Any, owner: Any, warn: Warn, if_missing: str) -> Image:
+    """`image` is `owner`, or a frame or tile of it."""
+    if image is None or not all(image.size):
+        is_multilayer = image is not None and image.type == "MULTILAYER"
+        warn(f"{'Multilayer EXR' if is_multilayer else if_missing}, drawn magenta")
+        return MISSING
+    pixels, space = pixels_of(image), image.colorspace_settings
+    if owner.alpha_mode == "NONE":
+        pixels[..., 3] = 1
+    has_coverage = not space.is_data and owner.alpha_mode != "CHANNEL_PACKED"
+    if not image.is_float:
+        if not space.name:
+            warn("An image in an unknown colour space is read as sRGB")
+        is_premultiplied = image.alpha_mode != owner.alpha_mode  # See `loses_color`.
+        return _from_bytes(pixels, space, has_coverage, is_premultiplied)
+
+    # Blender has converted and premultiplied these.
+    if not np.isfinite(pixels).all():
+        warn("NaN or infinite texels, drawn black")
+        np.nan_to_num(pixels, copy=False, posinf=0, neginf=0)
+    is_on_disk = _is_as_saved(image) and owner.packed_file is None
+    if is_on_disk and space.name == "sRGB" and working_space().is_rec709:
+        # Cycles reads such a file itself, and filters it before it undoes the curve.
+        return Image(_recolor(pixels, linear_to_srgb, has_coverage), True, has_coverage)
+    return Image(pixels, False, has_coverage)
+
+
+def _from_bytes(pixels: Array, space: Any, has_coverage: bool, is_premultiplied: bool) -> Image:
+    """They stay bytes if the working space allows it, and else become half floats."""
+    name = space.name or "sRGB"
+    premultiplies = has_coverage and not is_premultiplied and pixels[..., 3].min() < 1
+    if space.is_data or (name in ("sRGB", "Linear Rec.709") and working_space().is_rec709):
+        pixels *= 255
+        texels = np.rint(pixels, out=pixels).astype(np.uint8)
+        if premultiplies:
+            texels[..., :3] = texels[..., :3].astype(np.uint16) * texels[..., 3:] // 255
+        return Image(texels, name == "sRGB", has_coverage)
+    _recolor(pixels, partial(_to_working_space, name), has_coverage and is_premultiplied)
+    if premultiplies:
+        pixels[..., :3] *= pixels[..., 3:]
+    return Image(pixels.clip(-_LARGEST_HALF, _LARGEST_HALF).astype(np.float16), False, has_coverage)
+
+
+def _recolor(pixels: Array, function: Callable[[Array], Array], is_premultiplied: bool) -> Array:
+    """In place. The function is given the colours without their alpha."""
+    alpha = np.where(pixels[..., 3:] > 0, pixels[..., 3:], np.float32(1)) if is_premultiplied else 1
+    pixels[..., :3] = function(pixels[..., :3] / alpha) * alpha
+    return pixels
+
+
+def _to_working_space(color_space: str, colors: Array) -> Array:
+    """(height, width, RGB)."""
+    if color_space != "sRGB":
+        return converted_by_blender(colors, color_space)
+    return np.moveaxis(working_space().convert(srgb_to_linear(np.moveaxis(colors, -1, 0))), 0, -1)
+
+
+def linear_pixels(image: Any) -> Array:
+    """(height, width, RGBA) in the working space."""
+    pixels, space = pixels_of(image), image.colorspace_settings
+    if not image.is_float and not space.is_data:
+        pixels[..., :3] = _to_working_space(space.name or "sRGB", pixels[..., :3])
+    return pixels

@@ -1,0 +1,230 @@
+"""Shader nodes, as lists of layers."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....tracer.intersect import RayKind
+from ....tracer.reflectance import fresnel
+from ....tracer.textures import inputs, optics
+from ....tracer.textures.graph import Value, apply, is_zero, mix, product, safe_divide
+from ....tracer.vectors import dot, largest, normalize, smallest
+from ..greys import is_grey
+from ..layers import WHITE, Layer, scaled
+from ..reader import Node, Translator
+from .sources import normal_of
+
+POLISHED = 0.08  # As smooth as this, on Blender's slider, metal is a mirror and glass is clear.
+# Up to this roughness, metal gets under a tenth of its light from further bounces among its facets.
+_SINGLE_SCATTERING = 0.5
+_PALE = 0.25  # A tint this far from white would dim a reflection by 1% of the light, head-on.
+
+
+def _unit(value: Value) -> Any:
+    return apply(lambda x: np.clip(x, 0, 1), value)
+
+
+def _rest(share: Value) -> Any:
+    return apply(lambda x: 1 - x, share)
+
+
+def _slope(roughness: Value) -> Any:
+    return apply(np.square, _unit(roughness))
+
+
+def _may_exceed(value: Value, limit: float) -> bool:
+    return callable(value) or bool(np.any(np.asarray(value) > limit))
+
+
+def _is_white(color: Value) -> bool:
+    return is_zero(_rest(color))
+
+
+def _cosine(node: Node) -> Any:
+    """Of the angle at which the surface is seen."""
+    return _unit(apply(dot, inputs.incoming, apply(normalize, normal_of(node))))
+
+
+def with_normal(node: Node, layers: list[Layer]) -> list[Layer]:
+    normal = node.linked_or("Normal", None) if "Normal" in node.rna.inputs else None
+    normal = normal if callable(normal) or normal is None else _constant_texture(normal)
+    return [replace(layer, normal=normal) for layer in layers]
+
+
+def _constant_texture(value: Any) -> Any:
+    return lambda points: np.broadcast_to(value, (3, len(points)))
+
+
+def _finish(node: Node, layers: list[Layer]) -> list[Layer]:
+    if not is_zero(node.get("Thin Film Thickness", 0.0)):
+        node.reading.warn("Thin films are left out")
+    anisotropy = node.get("Anisotropy", node.get("Anisotropic", 0.0))
+    if not is_zero(anisotropy) and _may_exceed(node["Roughness"], POLISHED):
+        node.reading.warn("A node's anisotropy is left out (the Ashikhmin-Shirley model has it)")
+    return with_normal(node, layers)
+
+
+def _metal(node: Node, color: Value, f0: Value, reflectance: Value | None = None) -> list[Layer]:
+    """`reflectance` is F at the angle of view, where that is not Schlick's."""
+    roughness, distribution = node["Roughness"], node.rna.distribution
+    if distribution == "MULTI_GGX" and _may_exceed(roughness, _SINGLE_SCATTERING):
+        node.reading.warn("Multiscatter GGX is drawn as GGX, which is darker where metal is rough")
+    elif distribution not in ("GGX", "MULTI_GGX") and _may_exceed(roughness, POLISHED):
+        name = node.rna.bl_rna.properties["distribution"].enum_items[distribution].name
+        node.reading.warn(f"A node's {name} distribution is drawn as GGX")
+
+    gloss = Layer("gloss", color, roughness=_slope(roughness), f0=f0)
+    mirror = replace(gloss, kind="mirror")
+    if reflectance is not None:
+        schlick = apply(fresnel.schlick, _cosine(node), f0)
+        gloss = replace(gloss, color=apply(safe_divide, reflectance, schlick))
+        mirror = replace(mirror, color=reflectance, f0=1.0)
+    is_smooth = apply(lambda r: 1.0 * (r <= POLISHED), roughness)
+    return scaled([mirror], is_smooth) + scaled([gloss], _rest(is_smooth))
+
+
+def _tinted_metal(node: Node, f0: Value, edge: Value) -> list[Layer]:
+    if _is_white(edge := _unit(edge)):
+        return _metal(node, WHITE, f0)
+    return _metal(node, WHITE, f0, apply(optics.f82_tint, _cosine(node), f0, edge))
+
+
+def _metallic(node: Node) -> list[Layer]:
+    if node.choice("fresnel_type", {"F82": True, "PHYSICAL_CONDUCTOR": False}):
+        return _finish(node, _tinted_metal(node, _unit(node["Base Color"]), node["Edge Tint"]))
+    index = [apply(np.maximum, node[key], 0) for key in ("IOR", "Extinction")]
+    f0, reflectance = (apply(fresnel.conductor, each, *index) for each in (1.0, _cosine(node)))
+    return _finish(node, _metal(node, WHITE, f0, reflectance))
+
+
+def _glass(node: Node, color: Value) -> list[Layer]:
+    if _may_exceed(node["Roughness"], POLISHED):
+        node.reading.warn("Rough glass is drawn clear")
+    return [Layer("glass", color, ior=node["IOR"])]
+
+
+def _glass_node(node: Node) -> list[Layer]:
+    if _may_exceed(_rest(node["Color"]), _PALE):
+        node.reading.warn(
+            "The Glass node's colour tints what passes through, but not its reflection"
+        )
+    return _finish(node, _glass(node, node["Color"]))
+
+
+def _refraction(node: Node) -> list[Layer]:
+    if not is_zero(_rest(node["IOR"])):
+        node.reading.warn("The Refraction node is drawn as glass, which also reflects")
+    return _finish(node, _glass(node, node["Color"]))
+
+
+def _thin_glass(node: Node, color: Value) -> list[Layer]:
+    """A sheet mirrors some light, and lets the rest go on unbent, toward lamps too."""
+    shares = apply(optics.thin_sheet, _cosine(node), color, node["IOR"])
+    reflected, passed = apply(lambda both: both[0], shares), apply(lambda both: both[1], shares)
+    if not is_grey(node, "Base Color"):
+        node.reading.warn("Tinted thin glass casts a grey shadow")
+    # Alpha is grey, so glass that bends nothing carries the tint. It also keeps the film covered.
+    clear = product(apply(smallest, passed), inputs.is_ray(RayKind.ALL ^ RayKind.CAMERA))
+    k_m = apply(largest, reflected)
+    k_t = apply(lambda a, b: np.maximum(1 - a - b, 0), k_m, clear)
+    (glass,) = _glass(node, apply(safe_divide, apply(np.subtract, passed, clear), k_t))
+    return [
+        Layer("mirror", apply(safe_divide, reflected, k_m), k_m),
+        Layer("transparent", WHITE, clear),
+        replace(glass, weight=k_t, ior=1.0),
+    ]
+
+
+def _transmission(node: Node) -> list[Layer]:
+    if not is_zero(node.get("Transmission Dispersion Scale", 0.0)):
+        node.reading.warn("Dispersion is left out")
+    if not _is_white(node["Specular Tint"]):
+        node.reading.warn("Glass is drawn without its Specular Tint")
+    color, is_thin = _unit(node["Base Color"]), node.get("Thin Wall", 0.0)
+    # Light crosses two surfaces of a solid, and is to take on the colour once.
+    layers = scaled(_glass(node, apply(np.sqrt, color)), _rest(is_thin))
+    return layers if is_zero(is_thin) else layers + scaled(_thin_glass(node, color), is_thin)
+
+
+def _coat(ior: Value, level: Value, tint: Value, roughness: Value) -> list[Layer]:
+    f0 = apply(lambda n, s: np.minimum(((n - 1) / (n + 1)) ** 2 * 2 * s, 1), ior, level)
+    # Schlick's F reaches 1 at grazing angles even for f0 = 0, so a very faint coat fades instead.
+    fade = _unit(product(f0, 50.0))
+    f0 = product(apply(np.maximum, f0, 0.02), tint)
+    return scaled([Layer("coat", WHITE, roughness=_slope(roughness), f0=f0, ior=ior)], fade)
+
+
+def _opaque(node: Node) -> list[Layer]:
+    if not is_zero(node["Subsurface Weight"]):
+        node.reading.warn("Subsurface scattering is drawn as diffuse")
+    body = Layer("diffuse", node["Base Color"], roughness=node.get("Diffuse Roughness", 0.0))
+    level, tint = node["Specular IOR Level"], node["Specular Tint"]
+    return [body, *_coat(node["IOR"], level, tint, node["Roughness"])]
+
+
+def _under_coat(node: Node, layers: list[Layer]) -> list[Layer]:
+    node.reading.warn("A coat is merged into the one highlight")
+    weight = node["Coat Weight"]
+    if not _is_white(node["Coat Tint"]):
+        tint = apply(mix, _unit(weight), 1.0, node["Coat Tint"])
+        layers = [replace(each, color=product(each.color, tint)) for each in layers]
+    return layers + scaled(_coat(node["Coat IOR"], 0.5, WHITE, node["Coat Roughness"]), weight)
+
+
+def _principled(node: Node) -> list[Layer]:
+    metallic, clear = _unit(node["Metallic"]), _unit(node["Transmission Weight"])
+    layers: list[Layer] = []
+    # A part without a share is not read, so that it raises no warning.
+    if not is_zero(share := product(_rest(clear), _rest(metallic))):
+        layers += scaled(_opaque(node), share)
+    if not is_zero(share := product(clear, _rest(metallic))):
+        layers += scaled(_transmission(node), share)
+    if not is_zero(metallic):
+        metal = _tinted_metal(node, _unit(node["Base Color"]), node["Specular Tint"])
+        layers += scaled(metal, metallic)
+    layers += scaled([Layer("emission", node["Emission Color"])], node["Emission Strength"])
+    if not is_zero(node["Coat Weight"]):
+        layers = _under_coat(node, layers)
+    if not is_zero(node["Sheen Weight"]) and not is_zero(node["Sheen Tint"]):
+        node.reading.warn("Sheen is left out")
+    alpha = _unit(node["Alpha"])
+    return _finish(
+        node, scaled(layers, alpha) + scaled([Layer("transparent", WHITE)], _rest(alpha))
+    )
+
+
+def _transparent(node: Node) -> list[Layer]:
+    if not is_grey(node, "Color"):
+        node.reading.warn("Coloured transparency is drawn grey")
+    return [Layer("transparent", node["Color"])]
+
+
+def _mix(node: Node) -> list[Layer]:
+    factor = _unit(node[0])
+    shares = (_rest(factor), factor)
+    used = [(socket, share) for socket, share in enumerate(shares, 1) if not is_zero(share)]
+    return [layer for socket, share in used for layer in scaled(node[socket], share)]
+
+
+def _emission(node: Node) -> list[Layer]:
+    return scaled([Layer("emission", node["Color"])], node["Strength"])
+
+
+def _glossy(node: Node) -> list[Layer]:
+    return _finish(node, _metal(node, node["Color"], 1.0))
+
+
+SHADERS: dict[str, Translator] = {
+    "BsdfPrincipled": _principled,
+    "BsdfDiffuse": lambda n: _finish(n, [Layer("diffuse", n["Color"], roughness=n["Roughness"])]),
+    "BsdfAnisotropic": _glossy,
+    "BsdfMetallic": _metallic,
+    "BsdfGlass": _glass_node,
+    "BsdfRefraction": _refraction,
+    "BsdfTransparent": _transparent,
+    "Emission": _emission,
+    "Background": _emission,
+    "MixShader": _mix,
+    "AddShader": lambda n: n[0] + n[1],
+}

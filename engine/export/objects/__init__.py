@@ -1,0 +1,6 @@
+"""The depsgraph's objects as placed meshes.
+
+Read instances.py, which walks them, then meshes.py.
+
+May import: lamps, warnings, tracer, bpy.
+"""

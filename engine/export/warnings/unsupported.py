@@ -1,0 +1,50 @@
+"""Warns of settings that Cycles obeys and Glintray does not, from a table of them.
+
+    _IGNORED = {
+        "cycles.is_caustics_light": Unsupported("Shadow caustics are left out", neutral=False),
+        "thickness": Unsupported("Thickness is ignored", 0.0, when=lambda node: node.use_shell),
+    }
+    note_unsupported(light, _IGNORED, 'lamp "Key"', notes)
+
+It takes any of Blender's structs, nodes too. tests/rna_walk.py checks that no setting is forgotten.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from .log import WarningLog
+
+
+class Unsupported(NamedTuple):
+    cause: str  # The warning, which also says what is drawn instead.
+    # The value at which the picture is right, a set of such values, or a test of the value. It is
+    # given here because RNA's own defaults are often not what a new node or lamp starts with.
+    neutral: Any
+    # Given the struct: whether the setting has any effect as the other settings stand.
+    when: Callable[[Any], Any] | None = None
+
+
+def warn_of_unsupported(
+    struct: Any, table: Mapping[str, Unsupported], subject: str, warnings: WarningLog
+) -> None:
+    """The table's keys are RNA paths. One that this Blender lacks is passed over."""
+    for path, (cause, neutral, when) in table.items():
+        try:
+            value = struct.path_resolve(path)
+        except ValueError:
+            continue
+        if not _is_neutral(value, neutral) and (when is None or when(struct)):
+            warnings.add(subject, cause)
+
+
+def _is_neutral(value: Any, neutral: Any) -> bool:
+    if callable(neutral):
+        return bool(neutral(value))
+    if isinstance(neutral, set | frozenset):
+        return value in neutral
+    if isinstance(neutral, tuple):
+        return all(map(_is_neutral, value, neutral))
+    if isinstance(neutral, float):  # Blender stores float32, in which 0.1 is not 0.1.
+        return math.isclose(value, neutral, rel_tol=1e-6)
+    return bool(value == neutral)

@@ -1,0 +1,9 @@
+"""Whether an edge of the geometry, or of a shadow, passes through a pixel. Such a pixel needs more
+than one sample, however thin the thing is that the edge belongs to.
+
+Read adjacency.py (where surfaces end or fold), outlines.py (which of those edges a camera or lamp
+sees), viewpoints.py (a pixel's footprint), beams.py (the exact test) and silhouettes.py (which
+pairs need that test).
+
+May import: geometry, scene, intersect, vectors, work.
+"""

@@ -1,0 +1,137 @@
+"""What each pass holds. "combined" is the picture; the others take it apart or describe it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..geometry.surface import Surface, Weights
+from ..reflectance import fresnel
+from ..scene.description import Scene, Settings
+from ..shading.paths import CATCHER_TERMS, Paths
+from ..vectors import Array, inverse, largest, pick, transform_vectors
+from . import catcher
+
+# The terms of the sum. They add up to "combined".
+TERM_PASSES = ("ambient", "diffuse", "specular", "mirror", "transmission", "emission", "background")
+# These describe the first surface at the pixel's centre: their channels, and value without one.
+DATA_PASSES = {
+    "depth": (1, 1e10),
+    "position": (3, 0.0),
+    "normal": (3, 0.0),
+    "object_index": (1, 0.0),
+    "material_index": (1, 0.0),
+}
+# Cycles has three passes for each of these: (direct + indirect) × color is what it reflects.
+CYCLES_LOBES = ("diffuse", "glossy", "transmission")
+_CYCLES_LOBE_OF = {
+    "diffuse": "diffuse",
+    "specular": "glossy",
+    "mirror": "glossy",
+    "reflection": "glossy",
+    "refraction": "transmission",
+}
+COLOR_PASSES = {f"{lobe}_color" for lobe in CYCLES_LOBES} | {"denoising_albedo"}
+
+
+def with_dependencies(names: Iterable[str]) -> set[str]:
+    """These passes, and those that `resolve` needs for them."""
+    needed = set(names)
+    if any(name.startswith(("diffuse_", "glossy_", "transmission_")) for name in needed):
+        parts = ("direct", "indirect", "color")
+        needed |= {"ambient", *(f"{lobe}_{part}" for lobe in CYCLES_LOBES for part in parts)}
+    if "denoising_normal" in needed:
+        needed.add("normal_weight")
+    return needed
+
+
+def empty(name: str, count: int) -> Array:
+    channels, value = DATA_PASSES.get(name, (1 if name in ("mist", "normal_weight") else 3, 0.0))
+    return np.full((channels, count), value)
+
+
+def destinations(paths: Paths, term: str) -> list[str]:
+    """The passes, other than "combined", for a term of the sum at the end of these paths."""
+    first = paths.term or term
+    names = ["transmission" if first in ("reflection", "refraction") else first]
+    is_source = term in ("emission", "background")
+    if first in _CYCLES_LOBE_OF:
+        is_direct = paths.depth + paths.bounces == is_source
+        names.append(f"{_CYCLES_LOBE_OF[first]}_{'direct' if is_direct else 'indirect'}")
+    if is_source and not paths.bounces and first not in CATCHER_TERMS:
+        names.append("denoising_albedo")
+    return names
+
+
+def data(name: str, scene: Scene, surface: Surface) -> Array:
+    """The value of one of `DATA_PASSES`."""
+    points = surface.points
+    if name == "depth":
+        return scene.camera.depth(points.position)
+    if name == "object_index":
+        return pick(points.geometry.pass_index, points.owner)
+    if name == "material_index":
+        return pick(np.array([each.pass_index for each in scene.materials]), points.material)
+    return points.position if name == "position" else surface.n
+
+
+def clearness(scene: Scene, position: Array) -> Array:
+    """1 − mist. The film adds this up, so that where nothing is hit the mist is whole."""
+    start, depth, power = scene.settings.mist
+    return 1 - np.clip((scene.camera.distance(position) - start) / max(depth, 1e-30), 0, 1) ** power
+
+
+def colors(paths: Paths, surface: Surface, weights: Weights) -> dict[str, Array]:
+    """What the surface reflects of white light, by pass. A highlight counts with its F at n·v.
+
+    The denoiser's albedo looks into mirrors and through glass, so it leaves those two out.
+    """
+    p = surface.values
+    by_group = [
+        fresnel.reflectance(group.view.n_v, group.values)
+        if fresnel.FORM in group.model.parameters
+        else np.ones_like(group.view.n_v)
+        for group in surface.groups
+    ]
+    highlight = weights.specular * surface.join(by_group)
+    found = {"denoising_albedo": weights.diffuse + highlight}
+    if paths.term is None:
+        F = fresnel.dielectric(surface.n_v, np.where(surface.points.side > 0, p.ior, 1 / p.ior))
+        found["diffuse_color"] = weights.diffuse
+        found["glossy_color"] = highlight + surface.k_m * p.c_m + surface.glass_share * F
+        found["transmission_color"] = surface.glass_share * (1 - F) * p.c_t
+    return found
+
+
+def denoising_normal(scene: Scene, surface: Surface, weights: Weights) -> Array:
+    """In Cycles' camera space, whose z points away. A surface that scatters no light has none."""
+    seen = transform_vectors(inverse(scene.camera.to_world)[:3], surface.n)
+    return seen * [[1], [1], [-1]] * (largest(weights.diffuse + weights.specular) > 0)
+
+
+def resolve(passes: dict[str, Array], settings: Settings) -> dict[str, Array]:
+    """From a film's means over whole pixels to the passes that the settings ask for."""
+    passes = dict(catcher.resolve(passes, settings.transparent_film))
+    if "mist" in passes:
+        passes["mist"] = 1 - passes["mist"]
+    if "denoising_normal" in passes:  # A mean over what a pixel sees, however dark a mirror is.
+        throughput = np.maximum(passes["normal_weight"], 1e-30)
+        passes["denoising_normal"] = passes["denoising_normal"] / throughput
+    if "diffuse_color" in passes:
+        # Ambient light stands in for the world's. On a metal, which has no body, that is glossy.
+        has_body = passes["diffuse_color"].any(axis=0)
+        for name, is_here in (("diffuse_direct", has_body), ("glossy_direct", ~has_body)):
+            passes[name] = passes[name] + passes["ambient"] * is_here
+        for lobe in CYCLES_LOBES:
+            passes |= _without_color(passes, lobe)
+    return {name: passes[name] for name in ("combined", *settings.passes)}
+
+
+def _without_color(passes: dict[str, Array], lobe: str) -> dict[str, Array]:
+    direct, indirect, color = (passes[f"{lobe}_{part}"] for part in ("direct", "indirect", "color"))
+    divisor = np.where(color > 1e-9, color, 1)
+    return {
+        f"{lobe}_direct": direct / divisor,
+        f"{lobe}_indirect": indirect / divisor,
+        # An ambient colour of its own can give light where the body's is black.
+        f"{lobe}_color": np.where(direct + indirect != 0, divisor, color),
+    }

@@ -1,0 +1,146 @@
+"""Decides, from what a pixel's centre has hit, whether the pixel can hold anything else.
+
+It can if an edge crosses it, or the edge of a shadow, if a highlight peaks in it, or if a texture
+varies in it. The same is asked of what it sees in a flat mirror.
+"""
+
+import numpy as np
+
+from ..edges.adjacency import Edges
+from ..edges.beams import Beams
+from ..geometry.interaction import SurfaceInteraction
+from ..intersect import RayKind, Target
+from ..prepared import PreparedScene
+from ..vectors import Array, dot, length, normalize, pick
+from ..work import Steps
+from .centre_rays import CentreFilm, CentreRays, SurfaceHits
+from .texture_probe import textures_vary
+
+_CLEARANCE = 0.01  # Of a footprint's radius: an edge no higher than this casts no shadow on it.
+_HORIZON = 4  # Within about so many pixels of a plane's horizon, a footprint has no useful shape.
+_HIGHLIGHT_REACH = 3  # In pixels. A highlight that is wider than this shows at the centres.
+
+
+def find_detail(
+    prepared: PreparedScene, film: CentreFilm, pixels: Array, is_asked: Array, has_contrast: Array
+) -> Steps[Array]:
+    """Which of the (2, P) pixels on the film that are asked about may hold unseen detail."""
+    is_open = is_asked & ~film.has_detail
+    while film.centre_rays:
+        centres = film.centre_rays.pop()
+        centres = centres[np.flatnonzero(pick(is_open, centres.sample))]
+        if len(centres.sample):
+            finder = _Finder(prepared, centres, pick(pixels, centres.sample))
+            found = yield from finder.run(pick(has_contrast, centres.sample))
+            is_open[centres.sample.compress(found)] = False
+    return is_asked & ~is_open
+
+
+class _Finder:
+    """Each check gives a mask over the rays of one sight."""
+
+    def __init__(self, prepared: PreparedScene, centres: CentreRays, pixels: Array) -> None:
+        self._prepared, self._centres, self._pixels = prepared, centres, pixels
+        self._outlines, self._viewpoint = prepared.outlines, centres.viewpoint
+
+    def run(self, has_contrast: Array) -> Steps[Array]:
+        rays, hit, viewpoint = self._centres.rays, self._centres.hit, self._viewpoint
+        if hit is None:
+            return (yield from self._edge_in_view(rays.far))
+
+        least_cosine = 1e-3 if viewpoint.eye.is_direction else _HORIZON * viewpoint.half_diagonal
+        cosine = -dot(hit.face_normal, rays.direction)
+        found = cosine < least_cosine
+        # A ball of this radius holds the pixel's footprint on the surface.
+        radius = viewpoint.pixel_radius(hit.position) / np.maximum(cosine, least_cosine)
+        found |= yield from self._edge_in_view(hit.hits.t + 2 * radius)
+        edges = yield from self._outlines.edges.join()
+        for lamp in self._prepared.scene.lamps:
+            if lamp.target is not None:
+                toward = lamp.target.vector
+                toward = toward if lamp.target.is_direction else toward - hit.position
+                is_lit = (dot(hit.n, toward) > 0) & ~found
+                found |= self._highlight(hit, radius, edges, lamp.target, is_lit)
+                if lamp.casts_shadow and len(lit := np.flatnonzero(is_lit)):
+                    found[lit] |= yield from self._shadow(hit, radius, lamp.target, lit)
+        return found | (yield from self._texture(hit, ~found, has_contrast))
+
+    def _edge_in_view(self, reach: Array) -> Steps[Array]:
+        """Whether an edge lies in the pixel's beam, up to so far along its centre ray."""
+        viewpoint, rays = self._viewpoint, self._centres.rays
+        outline = yield from self._outlines.seen_from(viewpoint)
+        if outline is None:
+            return np.ones(len(rays), bool)
+        base = rays.at(np.minimum(reach, length(rays.origin - outline.centre) + 2 * outline.radius))
+
+        def beams(index: Array) -> Beams:
+            at, back = pick(base, index), -pick(rays.direction, index)
+            sides = viewpoint.beam_bases(pick(self._pixels, index), at, back)
+            return Beams.toward(viewpoint.eye, at, *sides)
+
+        return (yield from outline.cross(base, viewpoint.pixel_radius(base), beams))
+
+    def _shadow(self, hit: SurfaceHits, radius: Array, lamp: Target, lit: Array) -> Steps[Array]:
+        """Whether an edge, or a texture's alpha, lies between these footprints and the lamp."""
+        outline = yield from self._outlines.casting_shadows(lamp)
+        if outline is None:
+            return np.ones(len(lit), bool)
+        position, radius = pick(hit.position, lit), pick(radius, lit)
+
+        def lifted(index: Array) -> tuple[Array, Array, Array]:
+            at, normal = pick(position, index), pick(hit.face_normal, pick(lit, index))
+            return at, normal, at + normal * (_CLEARANCE * pick(radius, index))
+
+        def beams(index: Array) -> Beams:
+            at, normal, base = lifted(index)
+            sides = self._viewpoint.beam_bases(pick(self._pixels, pick(lit, index)), at, normal)
+            return Beams.toward(lamp, base, *sides)
+
+        found = yield from outline.cross(position, radius * (1 + _CLEARANCE), beams)
+        if any(callable(each["alpha"]) for each in self._prepared.scene.materials):
+            rest = np.flatnonzero(~found)
+            cutouts = self._prepared.accelerators.scattered(RayKind.PARTIAL_SHADOW)
+            found[rest] = cutouts.occluded(lamp.rays_from(lifted(rest)[2], None))
+        return found
+
+    def _highlight(
+        self, hit: SurfaceHits, radius: Array, edges: Edges, lamp: Target, is_lit: Array
+    ) -> Array:
+        """Whether the normal can reach the half vector close to this pixel."""
+        shines = np.array([each.has_highlight for each in self._prepared.scene.materials])
+        found = np.zeros(len(is_lit), bool)
+        if not shines.any():
+            return found
+        triangle = hit.hits.triangle
+        index = np.flatnonzero(
+            is_lit & pick(shines, pick(self._prepared.geometry.tables.material, triangle))
+        )
+        l = lamp.rays_from(pick(hit.position, index), None)
+        h = normalize(l.direction - pick(self._centres.rays.direction, index))
+        # Across a pixel the normal turns, and so do the directions to the lamp and to the eye.
+        turn = pick(radius, index) * (edges.curvature_at(hit.hits[index]) + 1 / l.far)
+        turn += self._viewpoint.half_diagonal * (not self._viewpoint.eye.is_direction)
+        found[index] = length(h - pick(hit.n, index)) < _HIGHLIGHT_REACH * turn
+        return found
+
+    def _texture(self, hit: SurfaceHits, is_open: Array, has_contrast: Array) -> Steps[Array]:
+        prepared, samples = self._prepared, self._prepared.scene.settings.samples
+        textures = [each.textures for each in prepared.scene.materials]
+        found = np.zeros(len(is_open), bool)
+        if not any(textures):
+            return found
+        material = pick(prepared.geometry.tables.material, hit.hits.triangle)
+        is_textured = is_open & pick(np.array([bool(each) for each in textures]), material)
+        found = is_textured & has_contrast  # Most likely the texture's doing: spare it the probe.
+        is_textured &= ~found
+        kind = RayKind.CAMERA if self._viewpoint is self._outlines.camera else RayKind.GLOSSY
+        for number in np.flatnonzero(np.bincount(material.compress(is_textured))):
+            index = np.flatnonzero(is_textured & (material == number))
+            at, pixels = hit[index], pick(self._pixels, index)
+            v = -pick(self._centres.rays.direction, index)
+            points = SurfaceInteraction(prepared.geometry, at.hits, at.position, v, kind)
+            sides = self._viewpoint.footprints(pixels, at.position, at.face_normal)
+            found[index] = yield from textures_vary(
+                textures[number], points, sides, pixels, samples
+            )
+        return found

@@ -1,0 +1,56 @@
+"""Cuts a frame into rectangles of pixels, and renders one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from ..prepared import PreparedScene, Region
+from ..vectors import Array, clamp
+from ..work import Steps, spans
+from .adaptive import sample_adaptively
+from .camera_samples import trace_centres
+from .passes import resolve
+
+BATCH = 160_000  # Camera samples traced together.
+
+
+@dataclass(frozen=True)
+class Tile:
+    region: Region
+    passes: dict[str, Array]  # (height, width, channels) float32, bottom row first
+
+
+def cut(region: Region, size: int) -> Iterator[Region]:
+    """Tiles of at most size x size pixels, all about alike, from the top down."""
+
+    def even(length: int) -> list[slice]:
+        return list(spans(length, ceil(length / ceil(length / size)))) if length else []
+
+    for rows in reversed(even(region.height)):
+        for columns in even(region.width):
+            width, height = columns.stop - columns.start, rows.stop - rows.start
+            yield Region(region.x + columns.start, region.y + rows.start, width, height)
+
+
+def render_tile(prepared: PreparedScene, region: Region, batch: int = BATCH) -> Steps[Tile]:
+    """A pixel depends only on its place in the frame, never on the tile that holds it."""
+    settings = prepared.scene.settings
+    # A rim of one pixel gives those at the tile's edge their neighbours.
+    y, x = np.mgrid[-1 : region.height + 1, -1 : region.width + 1]
+    pixels = np.stack([region.x + x.ravel(), region.y + y.ravel()])
+    if settings.samples * settings.light_samples == 1:
+        film = yield from trace_centres(prepared, pixels)
+    else:
+        film = yield from sample_adaptively(prepared, pixels, x.shape, batch)
+    passes = resolve(film.passes, settings).items()
+    return Tile(region, {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in passes})
+
+
+def to_image(values: Array, shape: tuple[int, ...]) -> Array:
+    """(C, N) float64 -> (height, width, C) float32, which overflows to its largest number."""
+    most: Any = np.finfo(np.float32).max
+    with np.errstate(over="ignore"):
+        return np.stack([*clamp(values.astype(np.float32), -most, most)], 1).reshape(*shape, -1)

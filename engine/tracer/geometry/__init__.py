@@ -1,0 +1,7 @@
+"""The scene's triangles in a few large tables, and what is known where a ray hits one.
+
+Read packing.py and tables.py, which fill the tables. Then interaction.py for positions and normals
+at hits, and surface.py for the materials there.
+
+May import: scene, reflectance, intersect, vectors, work.
+"""

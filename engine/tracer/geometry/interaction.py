@@ -1,0 +1,237 @@
+"""Where rays hit: position, normals and attributes, each computed when first asked for."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..intersect import MISS, Hits, RayKind, Rays
+from ..intersect.rays import source_on
+from ..intersect.triangles import barycentric
+from ..vectors import (
+    Array,
+    dot,
+    largest,
+    normalize,
+    pick,
+    pick_rows,
+    put,
+    transform_points,
+    transform_vectors,
+)
+from ..work import lazy
+from .packing import Geometry
+
+# How far a new ray starts from its surface, as a share of the coordinates' size: a million
+# times float64's rounding, and a hundredth of what Blender's float32 can place.
+_CLEARANCE = 1e-9
+# A ray leaves from the smooth surface instead of the facet when its cosine there is below this.
+_GRAZING = 0.05
+
+
+class SurfaceInteraction:
+    """N points on triangles, seen from the directions v by one kind of ray."""
+
+    def __init__(
+        self, geometry: Geometry, hits: Hits, position: Array, v: Array, kind: RayKind
+    ) -> None:
+        self.geometry, self.hits, self.position, self.v, self.kind = (
+            geometry,
+            hits,
+            position,
+            v,
+            kind,
+        )
+        self.memo: dict[Any, Any] = {}  # For textures that share a part.
+
+    @classmethod
+    def hit_by(
+        cls, geometry: Geometry, rays: Rays, hits: Hits, kind: RayKind
+    ) -> "SurfaceInteraction":
+        return cls(geometry, hits, rays.at(hits.t), -rays.direction, kind)
+
+    def __len__(self) -> int:
+        return len(self.hits.t)
+
+    def __getitem__(self, index: Array) -> "SurfaceInteraction":
+        position, v = pick(self.position, index), pick(self.v, index)
+        return SurfaceInteraction(self.geometry, self.hits[index], position, v, self.kind)
+
+    def moved_to(self, position: Array) -> "SurfaceInteraction":
+        """Other points in the planes of the same triangles."""
+        return SurfaceInteraction(self.geometry, self.hits, position, self.v, self.kind)
+
+    @lazy
+    def material(self) -> Array:
+        return pick(self.geometry.tables.material, self.hits.triangle)
+
+    @lazy
+    def owner(self) -> Array:
+        """The object's number."""
+        owner = pick(self.geometry.tables.owner, self.hits.triangle)
+        owner[self._shared] = self.geometry.instance_owner[self.hits.instance[self._shared]]
+        return owner
+
+    @lazy
+    def side(self) -> Array:
+        """1 where the viewer sees the front, −1 the back."""
+        return np.copysign(1.0, dot(self._front_normal, self.v))
+
+    @lazy
+    def face_normal(self) -> Array:
+        """Turned toward the viewer."""
+        return self._front_normal * self.side
+
+    @lazy
+    def weights(self) -> Array:
+        """(3, N) barycentric coordinates."""
+        u, v = barycentric(pick(self.geometry.buffer.planes[4:], self.hits.triangle), self._local)
+        return np.stack([1 - u - v, u, v])
+
+    @lazy
+    def corners(self) -> Array:
+        """(3 corners, 3, N)"""
+        buffer = self.geometry.buffer
+        corners = np.stack(
+            [pick(buffer.vertices, c) for c in pick(buffer.corners, self.hits.triangle)]
+        )
+        if len(self._shared):
+            to_world = pick(buffer.shared.to_world, self.hits.instance[self._shared])
+            for corner in corners:
+                put(corner, self._shared, transform_points(to_world, pick(corner, self._shared)))
+        return corners
+
+    @lazy
+    def corner_normals(self) -> Array:
+        """(3 corners, 3, N), on the viewer's side."""
+        normals = self._stored_normals * self.side
+        return np.where(normals.any(axis=1, keepdims=True), normals, self.face_normal)
+
+    @lazy
+    def normal(self) -> Array:
+        """The corners' normals, interpolated, on the viewer's side."""
+        smooth = np.count_nonzero(self._is_smooth)
+        if not smooth:
+            return self.face_normal
+        if smooth < len(self) / 3:
+            index, normal = np.flatnonzero(self._is_smooth), self.face_normal.copy()
+            put(normal, index, self[index].normal)
+            return normal
+        blend = self.interpolate(self._stored_normals)
+        blend *= self.side
+        # A trace of the face's normal stands in where there are none, or they cancel.
+        blend += 1e-20 * self.face_normal
+        return normalize(blend)
+
+    def interpolate(self, at_corners: Array) -> Array:
+        """(3 corners, C, N) -> (C, N)"""
+        return np.einsum("ijn,in->jn", at_corners, self.weights, order="C")
+
+    def attribute(self, name: str) -> Array | None:
+        """(C, N), or None if no mesh has it."""
+        if name not in self.geometry.attributes:
+            return None
+        rows = pick_rows(
+            self.geometry.attributes[name], pick(self.geometry.tables.source, self.hits.triangle)
+        )
+        return self.interpolate(rows.reshape(3, -1, len(self)))
+
+    def has_attribute(self, name: str) -> Array:
+        """(N,) whether each point's own mesh has it."""
+        if name not in self.geometry.attributes:
+            return np.zeros(len(self), bool)
+        source = pick(self.geometry.tables.source, self.hits.triangle)
+        return pick(self.geometry.has_attribute[name], source)
+
+    def rays(self, index: Array, direction: Array, far: Array, through: bool = False) -> Rays:
+        """Rays that leave some of the points, on the viewer's side or `through` the surface."""
+        if through:
+            origin = pick(self.position - self.face_normal * self._gap, index)
+            return Rays(origin, direction, far, pick(self._source, index))
+        origin, source = self.origins(index, dot(pick(self.face_normal, index), direction))
+        return Rays(origin, direction, far, source)
+
+    def origins(self, index: Array, cosine: Array) -> tuple[Array, Array]:
+        """Where rays start that leave at these cosines to the facet, and what they cannot hit."""
+        origin, source = pick(self._just_above, index), pick(self._source, index)
+        grazing = np.flatnonzero(cosine < _GRAZING)
+        source[grazing] = MISS
+        curved = grazing.compress(self._is_smooth[index[grazing]])
+        if len(curved):
+            share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
+            put(origin, curved, pick(origin, curved) + share * self[index[curved]]._bulge())
+        return origin, source
+
+    @lazy
+    def step_through(self) -> Array:
+        """How much further the arriving ray must go to be clear of the surface."""
+        return self._gap / np.maximum(dot(self.face_normal, self.v), 1e-4)
+
+    def _bulge(self) -> Array:
+        """From the facet up to the smooth surface that its normals imply (Hanika, 2021).
+
+        A facet turns from the lamp before its smooth normal does. Without this lift, the coarse
+        mesh would draw its own outline along the terminator, as a sawtooth.
+        """
+        normals, toward = self._stored_normals * self.side, self.corners - self.position
+        below = np.maximum(np.einsum("cin,cin->cn", toward, normals), 0)
+        return np.einsum("cn,cin->in", below * self.weights, normals)
+
+    @lazy
+    def _gap(self) -> Array:
+        return _CLEARANCE * (largest(np.abs(self.position)) + self.hits.t + 1e-6)
+
+    @lazy
+    def _just_above(self) -> Array:
+        # Also a step back toward the viewer, which clears the other wall of an inner corner.
+        above = self.face_normal + self.v
+        above *= self._gap
+        return np.add(above, self.position, out=above)
+
+    @lazy
+    def _source(self) -> Array:
+        source = self.hits.triangle.copy()
+        source[self._shared] = source_on(pick(self.hits.instance, self._shared))
+        return source
+
+    @lazy
+    def _is_smooth(self) -> Array:
+        return pick(self.geometry.tables.is_smooth, self.hits.triangle)
+
+    @lazy
+    def _shared(self) -> Array:
+        """The points on shared meshes, whose tables are in object space."""
+        return np.flatnonzero(self.hits.instance != MISS)
+
+    @lazy
+    def _to_object(self) -> Array:
+        return pick(self.geometry.buffer.shared.to_object, pick(self.hits.instance, self._shared))
+
+    @lazy
+    def _local(self) -> Array:
+        """The positions, in the space of their triangles' tables."""
+        return self._on_shared(self.position, lambda at: transform_points(self._to_object, at))
+
+    @lazy
+    def _front_normal(self) -> Array:
+        return self._turned(pick(self.geometry.buffer.planes[:3], self.hits.triangle))
+
+    @lazy
+    def _stored_normals(self) -> Array:
+        normals = pick(self.geometry.tables.normals, self.hits.triangle).astype(float)
+        normals = normals.reshape(3, 3, len(self))
+        return np.stack([self._turned(each) for each in normals]) if len(self._shared) else normals
+
+    def _turned(self, normals: Array) -> Array:
+        """From the tables' space to the world."""
+        transposed = self._to_object.swapaxes(0, 1)[:3]
+        return self._on_shared(normals, lambda n: normalize(transform_vectors(transposed, n)))
+
+    def _on_shared(self, vectors: Array, change: Callable[[Array], Array]) -> Array:
+        if not len(self._shared):
+            return vectors
+        if len(self._shared) == len(self):
+            return change(vectors)
+        changed = vectors.copy()
+        put(changed, self._shared, change(pick(vectors, self._shared)))
+        return changed

@@ -1,0 +1,216 @@
+"""Materials at a batch of points: their values, and how they answer light from a direction."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model, fresnel
+from ..scene.material import PARAMETERS, Material
+from ..vectors import Array, clamp, column, dot, normalize, pick, put, reflect
+from ..work import lazy
+from .interaction import SurfaceInteraction
+from .tangents import tangent_at
+
+# Parameters that choose a formula. Points are grouped so that these are constant in a group.
+_SWITCHES = [name for name, each in PARAMETERS.items() if isinstance(each.default, str | bool)]
+
+
+class MaterialValues:
+    """Each parameter as an attribute: a constant if the points agree on it, else an array."""
+
+    def __init__(self, materials: Sequence[Material], points: SurfaceInteraction) -> None:
+        self._materials, self._points = materials, points
+        self.present = [int(number) for number in np.flatnonzero(np.bincount(points.material))]
+        self._patches: dict[int, tuple[Array, SurfaceInteraction]] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        parameter = PARAMETERS[name]
+        values = {number: self._materials[number][name] for number in self.present}
+        first = values[self.present[0]]
+        if not callable(first) and all(value == first for value in values.values()):
+            result = column(first) if isinstance(first, tuple) else first
+        else:
+            table = np.zeros((np.size(parameter.default), self.present[-1] + 1))
+            for number, value in values.items():
+                table[:, number] = 0 if callable(value) else value
+            result = pick(table, self._points.material)
+            for number, value in values.items():
+                if callable(value):
+                    index, points = self.patch(number)
+                    texels = np.nan_to_num(value(points)).clip(parameter.low, parameter.high)
+                    result[:, index] = texels
+            result = result if isinstance(parameter.default, tuple) else result[0]
+        setattr(self, name, result)
+        return result
+
+    def patch(self, material: int) -> tuple[Array, SurfaceInteraction]:
+        """The points that have one material."""
+        if material not in self._patches:
+            index = np.flatnonzero(self._points.material == material)
+            points = self._points if len(self.present) == 1 else self._points[index]
+            self._patches[material] = index, points
+        return self._patches[material]
+
+
+class _GroupValues:
+    """`MaterialValues` narrowed to one group."""
+
+    def __init__(self, values: MaterialValues, index: Array | None, example: Material) -> None:
+        self._values, self._index, self._example = values, index, example
+
+    def __getattr__(self, name: str) -> Any:
+        value = self._example[name] if name in _SWITCHES else getattr(self._values, name)
+        if self._index is not None and np.ndim(value) and value.shape[-1] > 1:
+            value = pick(value, self._index)
+        setattr(self, name, value)
+        return value
+
+
+@dataclass(frozen=True)
+class MaterialGroup:
+    """The points whose materials use the same formulas."""
+
+    index: Array | None  # None for all of them.
+    values: _GroupValues
+    model: Model
+    view: Directions  # Its l is unset.
+
+    def toward(self, l: Array) -> Directions:
+        return self.view.toward(self.part_of(l))
+
+    def part_of(self, batch: Array) -> Array:
+        return batch if self.index is None else pick(batch, self.index)
+
+    def body(self, d: Directions) -> Array:
+        """f_d (n·l), without k_d c_d."""
+        return DIFFUSE_MODELS[self.values.diffuse_model].brdf(d, self.values) * d.cosine
+
+    def highlight(self, d: Directions) -> Array | None:
+        """f_s (n·l), without k_s c_s."""
+        return None if self.model is NONE else self.model.brdf(d, self.values) * d.cosine
+
+
+class Weights(NamedTuple):
+    """The factors in front of the light that the body and the highlight receive."""
+
+    diffuse: Array  # (1 − k_m)(1 − k_t) k_d c_d
+    specular: Array  # (1 − k_m) k_s c_s
+
+
+class Surface:
+    def __init__(self, materials: Sequence[Material], points: SurfaceInteraction) -> None:
+        self.points, self.materials = points, materials
+        self.values = MaterialValues(materials, points)
+
+    def __getitem__(self, index: Array) -> "Surface":
+        return Surface(self.materials, self.points[index])
+
+    def uses(self, test: Callable[[Material], bool]) -> bool:
+        """Whether any of the points has such a material."""
+        return any(test(self.materials[number]) for number in self.values.present)
+
+    @lazy
+    def n(self) -> Array:
+        """The shading normal."""
+        n = self.points.normal
+        for number in self.values.present:
+            material = self.materials[number]
+            is_flat = material["interpolation"] == "FLAT"
+            if is_flat or material.normal is not None:
+                index, points = self.values.patch(number)
+                own = points.face_normal
+                if material.normal is not None and not is_flat:
+                    own = normalize(np.nan_to_num(material.normal(points)) + 1e-20 * own)
+                n = n.copy() if n is self.points.normal else n
+                put(n, index, own)
+        return n
+
+    @lazy
+    def n_v(self) -> Array:
+        return clamp(dot(self.n, self.points.v), 0, 1)
+
+    @lazy
+    def facing_normal(self) -> Array:
+        """For mirrors and glass. On a silhouette n can face away; the facet's own never does."""
+        return np.where(self.n_v > 0, self.n, self.points.face_normal)
+
+    @lazy
+    def r(self) -> Array:
+        """The mirror direction."""
+        return reflect(self.points.v, self.facing_normal)
+
+    @lazy
+    def k_m(self) -> Array:
+        """The mirror's share of the surface, which `mirror_fresnel` raises at grazing angles."""
+        p = self.values
+        if not np.any(p.mirror_fresnel):
+            return np.asarray(p.k_m)
+        return np.where(p.mirror_fresnel, fresnel.schlick(self.n_v, p.k_m), p.k_m)
+
+    @property
+    def glass_share(self) -> Array:
+        return (1 - self.k_m) * self.values.k_t
+
+    @lazy
+    def body_share(self) -> Array:
+        return (1 - self.k_m) * (1 - self.values.k_t)
+
+    @lazy
+    def spike(self) -> Array | None:
+        """The share of the highlight that leaves in the mirror direction, if a model has one."""
+        spikes = [g.model.spike and g.model.spike(g.view, g.values) for g in self.groups]
+        return None if all(each is None for each in spikes) else self.join(spikes)
+
+    @property
+    def reflects_the_scene(self) -> bool:
+        return self.uses(lambda material: material.reflects_the_scene)
+
+    @lazy
+    def has_highlight(self) -> Array:
+        flags = np.array([material.has_highlight for material in self.materials])
+        present = flags[self.values.present]
+        return (
+            present[:1] if present.all() or not present.any() else pick(flags, self.points.material)
+        )
+
+    @lazy
+    def groups(self) -> list[MaterialGroup]:
+        members = defaultdict(list)
+        for number in self.values.present:
+            material = self.materials[number]
+            members[material.has_highlight, *(material[name] for name in _SWITCHES)].append(number)
+        return [self._group(numbers, len(members) == 1) for numbers in members.values()]
+
+    def _group(self, numbers: list[int], is_all: bool) -> MaterialGroup:
+        example = self.materials[numbers[0]]
+        model = MODELS[example["model"]] if example.has_highlight else NONE
+        index, n, v = None, self.n, self.points.v
+        if not is_all:
+            is_member = np.bincount(numbers, minlength=len(self.materials)) > 0
+            index = np.flatnonzero(pick(is_member, self.points.material))
+            n, v = pick(n, index), pick(v, index)
+        tangent = None
+        if model.is_anisotropic:
+            tangent = tangent_at(self.points if index is None else self.points[index], n)
+        values = _GroupValues(self.values, index, example)
+        return MaterialGroup(index, values, model, Directions(n, v, n, tangent))
+
+    def join(self, parts: Sequence[Array | None]) -> Array:
+        """One array from one a group. None counts as zero."""
+        if len(parts) == 1 and parts[0] is not None:
+            return parts[0]
+        has_color = any(part is not None and part.ndim == 2 for part in parts)
+        whole = np.zeros((3 if has_color else 1, len(self.points)))
+        for group, part in zip(self.groups, parts, strict=True):
+            if part is not None and group.index is not None:
+                put(whole, group.index, np.broadcast_to(part, (len(whole), part.shape[-1])))
+        return whole if has_color else whole[0]
+
+    def draw_lobe(self, u: Array) -> Array:
+        """A direction from each point's highlight."""
+        return self.join(
+            [g.model.sampler.draw(g.view, g.values, g.part_of(u)) for g in self.groups]
+        )

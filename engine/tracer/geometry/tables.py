@@ -1,0 +1,153 @@
+"""The tables by vertex and by triangle, filled a batch of objects at a time."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..intersect import RayKind
+from ..intersect.triangles import planes_of
+from ..scene.description import Mesh
+from ..vectors import Array, pick
+from ..work import RenderError, Steps, side_by_side, spans
+
+MOST_TRIANGLES = 50_000_000
+_SPAN = 1 << 15
+
+
+@dataclass(frozen=True)
+class Batch:
+    """K copies of a mesh, for objects that have the same materials. A shared mesh has one."""
+
+    mesh: Mesh
+    materials: tuple[int, ...]
+    objects: Array
+    first_source: int
+    is_shared: bool
+    matrices: Array  # (K, 4, 4)
+    visibility: Array  # (K,)
+
+    @property
+    def triangle_count(self) -> int:
+        return len(self.matrices) * len(self.mesh.triangles)
+
+    @property
+    def shape(self) -> Hashable:
+        """Equal for batches whose triangles lie in the same places."""
+        return self.mesh, self.matrices.tobytes()
+
+
+def as_partial(visibility: Array) -> Array:
+    return np.where(visibility & RayKind.SHADOW, RayKind.PARTIAL_SHADOW, 0).astype(np.uint8)
+
+
+class Tables:
+    """`TriangleBuffer` explains `vertices`, `corners`, `planes` and `visibility`."""
+
+    area: Array  # (T,)
+    normals: Array  # (9, T) float32, three corners; zero on a flat triangle
+    is_smooth: Array  # (T,)
+    material: Array  # (T,)
+    owner: Array  # (T,) its object, unless it is shared
+    source: Array  # (T,) its row in the geometry's attributes
+    starts: Array  # Each batch's first triangle, and the end.
+
+    def __init__(self, batches: list[Batch], is_opaque: Array) -> None:
+        self.starts = np.cumsum([0, *(batch.triangle_count for batch in batches)], dtype=np.intp)
+        count = int(self.starts[-1])
+        if count > MOST_TRIANGLES:
+            raise RenderError(
+                f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
+            )
+        self.vertices = np.empty((3, sum(len(b.mesh.vertices) * len(b.matrices) for b in batches)))
+        self.corners = np.empty((3, count), np.intp)
+        self.planes, self.area = np.empty((12, count)), np.empty(count)
+        self.normals = np.zeros((9, count), np.float32)
+        self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
+        self.material, self.owner, self.source = np.empty((3, count), np.int32)
+        self._batches, self._is_opaque = batches, is_opaque
+        self._start_of = {b.shape: start for b, start in zip(batches, self.starts, strict=False)}
+
+    def fill(self, earlier: "Tables | None", threads: int) -> Steps[None]:
+        """Planes and normals are copied from `earlier` wherever it has them."""
+        first_vertex, large = 0, list[Callable[[], None]]()
+        for batch, start in zip(self._batches, self.starts, strict=False):
+            tasks = self._tasks(batch, first_vertex, start, earlier)
+            first_vertex = self._place(batch, first_vertex)
+            yield
+            for task in tasks:
+                # On small arrays, threads only get in each other's way.
+                if batch.triangle_count < _SPAN / 4:
+                    task()
+                else:
+                    large.append(task)
+        yield from side_by_side(large, threads)
+
+    def _place(self, batch: Batch, first_vertex: int) -> int:
+        end = first_vertex + len(batch.matrices) * len(batch.mesh.vertices)
+        x, y, z = np.array(batch.mesh.vertices.T, float, order="C")
+        for axis, row in enumerate(batch.matrices.transpose(1, 2, 0)[:3, :, :, None]):
+            placed = row[0] * x + row[1] * y + row[2] * z + row[3]
+            self.vertices[axis, first_vertex:end] = placed.ravel()
+        return end
+
+    def _tasks(
+        self, batch: Batch, first_vertex: int, start: int, earlier: "Tables | None"
+    ) -> Iterator[Callable[[], None]]:
+        mesh = batch.mesh
+        known = None if earlier is None else earlier._start_of.get(batch.shape)
+        # A mirrored object keeps its outside outside, as in Cycles.
+        handedness = np.where(np.linalg.det(batch.matrices) < 0, -1.0, 1.0)
+        to_normals = _cofactors(batch.matrices[:, :3, :3]) * handedness[:, None, None]
+
+        def fill(span: slice) -> None:
+            copy, triangle = np.divmod(
+                np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
+            )
+            rows = slice(start + span.start, start + span.stop)
+            corners = mesh.triangles.take(triangle, axis=0).T
+            self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))
+            if earlier is not None and known is not None:
+                self._copy(earlier, slice(known + span.start, known + span.stop), rows)
+            else:
+                self._add_planes(rows, pick(handedness, copy))
+                if mesh.normals is not None:
+                    self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, copy)
+            self.is_smooth[rows] = mesh.normals is not None
+            slot = 0 if mesh.slots is None else pick(mesh.slots, triangle)
+            self.material[rows] = np.take(batch.materials, slot, mode="clip")
+            self.owner[rows] = pick(batch.objects, copy)
+            self.source[rows] = batch.first_source + triangle
+            self._add_visibility(rows, pick(batch.visibility, copy))
+
+        return (partial(fill, span) for span in spans(batch.triangle_count, _SPAN))
+
+    def _copy(self, earlier: "Tables", theirs: slice, rows: slice) -> None:
+        self.planes[:, rows], self.area[rows] = earlier.planes[:, theirs], earlier.area[theirs]
+        self.normals[:, rows] = earlier.normals[:, theirs]
+
+    def _add_planes(self, rows: slice, handedness: Array) -> None:
+        corners = (pick(self.vertices, corner) for corner in self.corners[:, rows])
+        self.planes[:, rows], self.area[rows] = planes_of(*corners)
+        self.planes[:4, rows] *= handedness
+
+    def _add_normals(self, rows: slice, normals: Array, to_normals: Array, copy: Array) -> None:
+        matrix = to_normals[copy[0]] if copy[0] == copy[-1] else to_normals[copy]
+        by_corner = np.ascontiguousarray(normals.transpose(2, 1, 0))  # (xyz, corner, N)
+        matrix = np.moveaxis(matrix.astype(np.float32), (-2, -1), (0, 1)).reshape(3, 3, 1, -1)
+        turned = sum(matrix[:, axis] * by_corner[axis] for axis in range(3))
+        turned /= np.sqrt(np.square(turned).sum(axis=0) + np.float32(1e-30))
+        self.normals[:, rows] = np.swapaxes(turned, 0, 1).reshape(9, -1)
+
+    def _add_visibility(self, rows: slice, visibility: Array) -> None:
+        partial = visibility & ~np.uint8(RayKind.SHADOW) | as_partial(visibility)
+        visibility = np.where(pick(self._is_opaque, self.material[rows]), visibility, partial)
+        self.visibility[rows] = visibility * (self.area[rows] > 0)
+
+
+def _cofactors(matrices: Array) -> Array:
+    """What transforms normals: the inverse transpose up to scale, but there for any matrix."""
+    x, y, z = matrices.transpose(2, 0, 1)
+    cofactors = np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=2)
+    return cofactors / np.maximum(np.abs(cofactors).max(axis=(1, 2), keepdims=True), 1e-300)

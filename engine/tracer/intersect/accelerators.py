@@ -1,0 +1,174 @@
+"""Chooses, builds and keeps the right structure for each kind of ray."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+from ..work import Job, Steps, Stop
+from .buffer import Layer, TriangleBuffer
+from .bvh.instances import InstanceIntersector, build_instance_trees
+from .bvh.traversal import TreeIntersector, build_world_tree
+from .combine import CastShadows, Layered, LayeredShadows, LazyIntersector, ProjectedShadows
+from .embree.intersector import EmbreeIntersector, build_embree_instances, build_embree_world
+from .embree.library import Device
+from .grid.instances import InstanceGridIntersector, build_instance_grid
+from .grid.strips import Grid, build_grid
+from .grid.traversal import GridIntersector
+from .projection import LightViews, Projection
+from .rays import Intersector, RayKind, Shadows, Target
+
+# A triangle costs a grid's build about as much as this many rays save by not walking our BVH,
+_RAYS_PER_TRIANGLE = 0.12
+_RAYS_PER_TRIANGLE_OF_EMBREE = 1.5  # or Embree's.
+# Views beyond this many in grids share the BVH, which bounds the memory.
+_MOST_TRIANGLES = 16_000_000
+_MOST_INSTANCED_FACES = 20_000_000
+
+_KINDS = [kind for kind in RayKind if kind != RayKind.ALL]
+
+Key = tuple[Hashable, ...]  # The stamps of what was built on, then whatever else it depends on.
+Builds = dict[Key, Job[Any]]
+
+
+class Accelerators:
+    """Hands out intersectors for one frame of about `rays` camera rays.
+
+    Instances tend to be fine detail, whose pixels take many samples: they get `detail_rays`.
+
+    Nothing is built until it is used, or until someone runs the jobs in `builds`. Give those to
+    the next frame's caster as `earlier`, and it keeps what it still needs. One that `is_hurried`
+    takes the BVH wherever a grid is not ready yet.
+    """
+
+    def __init__(
+        self,
+        buffer: TriangleBuffer,
+        rays: int,
+        stop: Stop,
+        earlier: Builds | None = None,
+        embree: Device | None = None,
+        is_preview: bool = False,
+        detail_rays: int = 0,
+    ) -> None:
+        self._buffer, self._rays, self._stop, self._embree = buffer, rays, stop, embree
+        self._is_preview, self._detail_rays = is_preview, detail_rays
+        self._world_stamps = tuple(layer.stamps for layer in buffer.layers)
+        current: set[Hashable] = {self._world_stamps, *self._world_stamps, buffer.shared.stamps}
+        self._earlier = {key: job for key, job in (earlier or {}).items() if key[0] in current}
+        self._views = 0  # Asked for so far; a lamp's cube counts as one.
+        self._same_view: dict[RayKind, RayKind] = {}
+        self.builds: Builds = {}
+
+    def scattered(self, kind: RayKind) -> Intersector:
+        """For any rays."""
+        return Layered([*self._trees(kind), *self._instances(kind)])
+
+    def from_camera(self, view: Projection | None) -> Intersector:
+        """For the closest hits of rays that run away from the view's centre."""
+        buffer, kind = self._buffer, RayKind.CAMERA
+        if view is None:
+            return self.scattered(kind)
+        self._views += 1
+        if self._uses_grids([[view]] * len(buffer.layers), kind):
+            world = [self._grid(layer, kind, view, self._rays) for layer in buffer.layers]
+        else:
+            world = self._trees(kind)
+        instances = (
+            [self._instance_grid(kind, view)]
+            if self._uses_instance_grids()
+            else self._instances(kind)
+        )
+        return Layered(world + instances)
+
+    def toward(self, target: Target) -> Shadows:
+        """For shadow rays that all have one direction, or all end at one point."""
+        buffer, kind, parts = self._buffer, RayKind.SHADOW, list[Shadows]()
+        self._views += 1
+        by_layer = [LightViews.of(target, buffer.middle_of(layer)) for layer in buffer.layers]
+        if self._uses_grids([each.views for each in by_layer], kind):
+            rays = self._rays if target.is_direction else self._rays // 2
+            for layer, light_views in zip(buffer.layers, by_layer, strict=True):
+                grids = [self._grid(layer, kind, view, rays) for view in light_views.views]
+                parts.append(ProjectedShadows(grids, light_views, target))
+        else:
+            parts += [CastShadows(tree, target) for tree in self._trees(kind)]
+        if self._uses_instance_grids():
+            light_views = LightViews.of(
+                target, buffer.shared.to_world[:, 3].mean(axis=1, keepdims=True)
+            )
+            instance_grids = [self._instance_grid(kind, view) for view in light_views.views]
+            parts.append(ProjectedShadows(instance_grids, light_views, target))
+        else:
+            parts += [CastShadows(tree, target) for tree in self._instances(kind)]
+        return LayeredShadows(parts)
+
+    def _uses_grids(self, views: list[list[Projection]], kind: RayKind) -> bool:
+        """`views` is by layer."""
+        if self._is_preview:
+            layers = zip(self._buffer.layers, views, strict=True)
+            keys = (_key(layer.stamps, kind, view) for layer, own in layers for view in own)
+            return all(job is not None and job.done for job in map(self._earlier.get, keys))
+        triangles = self._buffer.world_count
+        price = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
+        return self._views * triangles <= _MOST_TRIANGLES and self._rays >= price * triangles
+
+    def _uses_instance_grids(self) -> bool:
+        if self._embree is not None or not self._detail_rays or not len(self._buffer.shared):
+            return False  # Embree's own BVH is as fast.
+        faces = self._buffer.instanced_face_count
+        fits = self._views * faces <= _MOST_INSTANCED_FACES
+        return fits and self._detail_rays >= 2 * _RAYS_PER_TRIANGLE * faces
+
+    def _grid(self, layer: Layer, kind: RayKind, view: Projection, rays: int) -> LazyIntersector:
+        steps = build_world_grid(self._buffer, layer, kind, view, rays)
+        return self._defer(_key(layer.stamps, kind, view), steps, GridIntersector)
+
+    def _instance_grid(self, kind: RayKind, view: Projection) -> LazyIntersector:
+        steps = build_instance_grid(self._buffer, kind, view, self._detail_rays)
+        return self._defer(
+            _key(self._buffer.shared.stamps, kind, view), steps, InstanceGridIntersector
+        )
+
+    def _trees(self, kind: RayKind) -> list[LazyIntersector]:
+        buffer, wrap = self._buffer, partial(TreeIntersector, kind=kind)
+        if self._embree is not None:
+            return [self._embree_tree(self._world_stamps, build_embree_world, self._embree, kind)]
+        return [
+            self._defer((each.stamps,), build_world_tree(buffer, each), wrap)
+            for each in buffer.layers
+        ]
+
+    def _instances(self, kind: RayKind) -> list[LazyIntersector]:
+        buffer, stamps = self._buffer, self._buffer.shared.stamps
+        if not len(buffer.shared):
+            return []
+        if self._embree is not None:
+            return [self._embree_tree(stamps, build_embree_instances, self._embree, kind)]
+        wrap = partial(InstanceIntersector, kind=kind)
+        return [self._defer((stamps,), build_instance_trees(buffer), wrap)]
+
+    def _embree_tree(
+        self, stamps: Hashable, build: Callable[..., Steps[Any]], device: Device, kind: RayKind
+    ) -> LazyIntersector:
+        """Kinds of ray that see the same triangles share a tree."""
+        buffer = self._buffer
+        if kind not in self._same_view:
+            self._same_view[kind] = next(
+                each for each in _KINDS if buffer.looks_the_same(each, kind)
+            )
+        key = stamps, self._same_view[kind]
+        return self._defer(key, build(device, buffer, kind), EmbreeIntersector)
+
+    def _defer(self, key: Key, steps: Steps[Any], wrap: Callable[..., Any]) -> LazyIntersector:
+        job = self.builds.setdefault(key, self._earlier.get(key) or Job(steps))
+        return LazyIntersector(job, wrap, self._buffer, self._stop)
+
+
+def _key(stamps: Hashable, kind: RayKind, view: Projection) -> Key:
+    return stamps, kind, view.matrix.tobytes(), view.window
+
+
+def build_world_grid(
+    buffer: TriangleBuffer, layer: Layer, kind: RayKind, view: Projection, rays: int
+) -> Steps[Grid | None]:
+    return (yield from build_grid(buffer.world_faces(layer, kind), view, rays))

@@ -1,0 +1,77 @@
+"""The leaves of a BVH: a box for each compact quad, and for each other triangle.
+
+A long thin triangle that lies diagonally would leave its box empty, so it gets a chain of them.
+A leaf's item is twice its first triangle, plus one if it is a quad.
+"""
+
+import numpy as np
+
+from ...vectors import Array, count_up, cross, dot, length, pick
+from ...work import Steps, spans
+from ..faces import Faces
+
+_LONGEST_CHAIN = 128
+_MOST_EXTRA_BOXES = 700_000
+_BATCH = 1 << 15
+
+
+def leaves_of(faces: Faces) -> Steps[tuple[Array, Array, Array]]:
+    """(3, N) lower and upper corners and (N,) items, in order of triangle."""
+    lower, upper, emptiness = yield from _boxes(faces)
+    if len(thin := np.flatnonzero(faces.is_quad & (emptiness >= 2))):
+        faces = faces.parted(thin)
+        faces = faces[faces.triangle.argsort(kind="stable")]
+        lower, upper, emptiness = yield from _boxes(faces)
+    items, extra = 2 * faces.triangle + faces.is_quad, emptiness.clip(1, _LONGEST_CHAIN) - 1
+    pieces = 1 + (extra * min(_MOST_EXTRA_BOXES / extra.sum(initial=1), 1)).astype(np.intp)
+    if pieces.max() == 1:
+        return lower, upper, items
+
+    face, number = count_up(pieces)
+    lower, upper, items, pieces = (pick(each, face) for each in (lower, upper, items, pieces))
+    cut = np.flatnonzero(pieces > 1)
+    yield
+    for span in spans(len(cut), _BATCH):
+        index = cut[span]
+        corners = pick(faces.vertices, pick(faces.corners[:3], face[index])).swapaxes(0, 1)
+        low, high = _piece(corners, number[index], pieces[index])
+        lower[:, index] = np.maximum(low, lower[:, index])
+        upper[:, index] = np.minimum(high, upper[:, index])
+        yield
+    return lower, upper, items
+
+
+def triangles_in(items: Array) -> tuple[Array, Array]:
+    """The leaves' triangles, and which of the leaves holds each."""
+    leaf = np.append(np.arange(len(items), dtype=np.intp), np.flatnonzero(items & 1 > 0))
+    triangle = pick(items >> 1, leaf).astype(np.intp)
+    triangle[len(items) :] += 1
+    return triangle, leaf
+
+
+def _boxes(faces: Faces) -> Steps[tuple[Array, Array, Array]]:
+    """Lower and upper corners, and how many times too large each box is for its face."""
+    lower, upper = np.empty((2, 3, len(faces)))
+    emptiness = np.empty(len(faces))
+    for span in spans(len(faces), _BATCH):
+        corners = pick(faces.vertices, faces.corners[:, span])
+        lower[:, span], upper[:, span] = corners.min(axis=1), corners.max(axis=1)
+        (a, b, c, _), (x, y, z) = corners.swapaxes(0, 1), upper[:, span] - lower[:, span]
+        emptiness[span] = (x * y + y * z + z * x) / (8 * length(cross(b - a, c - a)) + 1e-300)
+        yield
+    return lower, upper, emptiness
+
+
+def _piece(corners: Array, number: Array, count: Array) -> tuple[Array, Array]:
+    """The box of one of `count` equal parts of the rectangle on a triangle's longest edge."""
+    edges = np.roll(corners, -1, axis=0) - corners
+    longest = np.square(edges).sum(axis=1).argmax(axis=0)
+    start, edge, onward = (
+        np.choose(longest, each) for each in (corners, edges, np.roll(edges, -1, 0))
+    )
+    height = onward - edge * (dot(onward, edge) / dot(edge, edge))
+    start, step = start + edge * (number / count), edge / count
+    return (
+        start + np.minimum(step, 0) + np.minimum(height, 0),
+        start + np.maximum(step, 0) + np.maximum(height, 0),
+    )

@@ -1,0 +1,157 @@
+"""Ray queries on a bounding volume hierarchy, for rays that go anywhere."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...vectors import Array, clamp, pick
+from ...work import Steps, Stop
+from ..buffer import Layer, TriangleBuffer
+from ..rays import ANY_KIND, Hits, RayKind, Rays
+from .build import WIDTH, Forest, build_forest
+from .leaves import leaves_of, triangles_in
+
+_BATCH = 1 << 17  # Pairs at a time.
+_BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
+_LEAST_BUSHY = 1 << 14  # unless the pairs are so few that halves cost more than they save.
+_FEW = 3000  # For fewer, NumPy's calls cost more than its loops.
+_FARTHEST = 1e20
+SLACK = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
+
+# P rays, a node or an item for each, and the t at which the ray enters its box.
+Pairs = tuple[Array, Array, Array]
+
+
+def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> Iterator[Pairs]:
+    """Yield batches of the leaves that the rays meet before t = reach.
+
+    All rays descend together as a list of (ray, node) pairs, in order of ray. The caller shortens
+    `reach` as it finds hits, or makes it negative to drop a ray. A stack bounds the memory.
+    """
+    unit = np.minimum(reach, _FARTHEST)  # In here, t runs from 0 to 1.
+    slabs, limit = _slabs(rays, unit), None
+    pending = [(np.arange(len(rays), dtype=np.intp), roots, np.zeros(len(rays), np.float32))]
+    leaves: list[Pairs] = []
+    while pending:
+        stop.check()
+        pairs = pending.pop()
+        if limit is not None:
+            pairs = _some(pairs, np.flatnonzero(pairs[2] <= pick(limit, pairs[0])))
+        if parts := _parts(pairs):
+            pending += parts
+            continue
+        inner, found = _children_entered(forest, slabs, *pairs[:2])
+        if pending and len(inner[0]) < _FEW:  # Stragglers go on with the next batch.
+            pending[-1] = _join([pending[-1], inner])
+        elif len(inner[0]):
+            pending.append(inner)
+        leaves += [found] * bool(len(found[0]))
+        # Leaves wait for company, unless hits among them could spare much of what is left.
+        enough = max(min(len(inner[0]), _BATCH), _FEW) if pending else 1
+        if sum(len(ray) for ray, *_ in leaves) >= enough:
+            ray, item, enter = _join(leaves)
+            yield ray, ~item, enter * pick(unit, ray)
+            with np.errstate(all="ignore"):
+                leaves, limit = [], (reach / unit).astype(np.float32) * SLACK
+
+
+def _slabs(rays: Rays, unit: Array) -> Array:
+    """(6, N, WIDTH) float32: origins and inverse directions, once for each child of a node."""
+    slabs = np.empty((6, len(rays)), np.float32)
+    with np.errstate(all="ignore"):
+        slabs[:3], slabs[3:] = rays.origin, 1 / (rays.direction * unit)
+    slabs[3:] = clamp(slabs[3:], -1e30, 1e30)
+    return np.stack([slabs] * WIDTH, axis=2)
+
+
+def _some(pairs: Pairs, index: Array) -> Pairs:
+    ray, node, enter = pairs
+    return pick(ray, index), pick(node, index), pick(enter, index)
+
+
+def _join(batches: list[Pairs]) -> Pairs:
+    ray, node, enter = map(np.concatenate, zip(*batches, strict=True))
+    return ray, node, enter
+
+
+def _parts(pairs: Pairs) -> list[Pairs]:
+    """If the pairs are too many to take at once, which to take last and which first."""
+    ray, node, enter = pairs
+    if len(ray) > _LEAST_BUSHY and len(ray) > _BUSHY * np.count_nonzero(ray[1:] != ray[:-1]):
+        starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
+        counts = np.diff(starts, append=len(ray))
+        is_far = enter > np.repeat(np.add.reduceat(enter, starts) / counts, counts)
+        if 0.1 < is_far.mean() < 0.9:
+            return [_some(pairs, np.flatnonzero(half)) for half in (is_far, ~is_far)]
+    if len(ray) <= _BATCH:
+        return []
+    halves = slice(len(ray) // 2), slice(len(ray) // 2, None)
+    return [(ray[half], node[half], enter[half]) for half in halves]
+
+
+def _rows(table: Array, index: Array) -> Array:
+    """From (..., N, WIDTH) to (..., P * WIDTH). Each row moves as a single 16-byte number."""
+    return pick(table.view(complex)[..., 0], index).view(table.dtype)
+
+
+def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> tuple[Pairs, Pairs]:
+    """The slab test of P rays against their nodes' children: the inner ones met, and the leaves."""
+    node = node.astype(np.intp, copy=False)
+    origin, inverse = _rows(slabs, ray).reshape(2, 3, -1)
+    t = _rows(forest.boxes, node).reshape(2, 3, -1)
+    with np.errstate(all="ignore"):
+        t -= origin
+        t *= inverse
+        enter = np.minimum(t[0], t[1], out=origin).max(axis=0, initial=0)
+        leave = np.maximum(t[0], t[1], out=origin).min(axis=0, initial=1)
+        leave *= SLACK
+        is_met = enter <= leave
+    children = _rows(forest.children, node)
+    is_leaf = children < 0
+    inner, leaves = (
+        (pick(ray, found // WIDTH), pick(children, found), pick(enter, found))
+        for found in map(np.flatnonzero, (is_met & ~is_leaf, is_met & is_leaf))
+    )
+    return inner, leaves
+
+
+def build_world_tree(buffer: TriangleBuffer, layer: Layer) -> Steps[Forest | None]:
+    faces = buffer.world_faces(layer, ANY_KIND)
+    if not len(faces):
+        return None
+    lower, upper, items = yield from leaves_of(faces)
+    return (yield from build_forest(lower, upper, items, np.array([len(items)], np.intp)))
+
+
+class TreeIntersector:
+    """Finds the triangles of a forest that one kind of ray can see."""
+
+    def __init__(self, buffer: TriangleBuffer, forest: Forest, kind: RayKind, stop: Stop) -> None:
+        self._buffer, self._forest, self._kind, self._stop = buffer, forest, np.uint8(kind), stop
+
+    def closest(self, rays: Rays, roots: Array | None = None) -> Hits:
+        hits = Hits.none(rays)
+        for ray, triangle in self._candidates(rays, roots, hits.t):
+            hit, t = self._buffer.intersect(triangle, *rays.vectors(ray), pick(hits.t, ray))
+            hits.record(pick(ray, hit), t, pick(triangle, hit))
+        return hits
+
+    def occluded(self, rays: Rays, roots: Array | None = None) -> Array:
+        reach = rays.far.copy()
+        for ray, triangle in self._candidates(rays, roots, reach):
+            hit, _ = self._buffer.intersect(triangle, *rays.vectors(ray), pick(reach, ray))
+            reach[pick(ray, hit)] = -1
+        return reach < 0
+
+    def _candidates(
+        self, rays: Rays, roots: Array | None, reach: Array
+    ) -> Iterator[tuple[Array, Array]]:
+        roots = np.zeros(len(rays), np.intp) if roots is None else roots
+        for ray, item, _ in walk(self._forest, rays, roots, reach, self._stop):
+            triangle, leaf = triangles_in(item)
+            ray = pick(ray, leaf)
+            wanted = pick(self._buffer.visibility, triangle) & self._kind > 0
+            if rays.source is not None:
+                wanted &= triangle != pick(rays.source, ray)
+            index = np.flatnonzero(wanted)
+            yield pick(ray, index), pick(triangle, index)

@@ -1,0 +1,162 @@
+"""Finds and calls the Embree 4 that Blender ships. Names and numbers are from Embree's headers."""
+
+import ctypes
+import sys
+import weakref
+from collections.abc import Iterable
+from ctypes import c_int, c_size_t, c_ssize_t, c_uint, c_void_p
+from ctypes.util import find_library
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...vectors import Array
+from ...work import RenderError
+
+CONSTANTS = {
+    "RTC_BUFFER_TYPE_INDEX": 0,
+    "RTC_BUFFER_TYPE_VERTEX": 1,
+    "RTC_FORMAT_UINT3": 0x5003,
+    "RTC_FORMAT_FLOAT3": 0x9003,
+    "RTC_FORMAT_FLOAT3X4_ROW_MAJOR": 0x9134,
+    "RTC_GEOMETRY_TYPE_TRIANGLE": 0,
+    "RTC_GEOMETRY_TYPE_INSTANCE": 121,
+    "RTC_SCENE_FLAG_ROBUST": 4,
+    "RTC_DEVICE_PROPERTY_VERSION_MAJOR": 1,
+    "RTC_ERROR_OUT_OF_MEMORY": 4,
+}
+# RTCRayHit16 is rows of sixteen 4-byte values. These are the rows of the fields that we use.
+PACKET = 16
+ROWS = {
+    "ray.org_x": 0,
+    "ray.tnear": 3,
+    "ray.dir_x": 4,
+    "ray.time": 7,
+    "ray.tfar": 8,
+    "ray.mask": 9,
+    "ray.flags": 11,
+    "hit.primID": 17,
+    "hit.geomID": 18,
+    "hit.instID": 19,
+}
+PACKET_ROWS = 36  # Room for a build with up to eight levels of instances.
+
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "rtcNewDevice": (c_void_p, ctypes.c_char_p),
+    "rtcReleaseDevice": (None, c_void_p),
+    "rtcGetDeviceError": (c_int, c_void_p),
+    "rtcGetDeviceProperty": (c_ssize_t, c_void_p, c_int),
+    "rtcNewScene": (c_void_p, c_void_p),
+    "rtcSetSceneFlags": (None, c_void_p, c_int),
+    "rtcCommitScene": (None, c_void_p),
+    "rtcReleaseScene": (None, c_void_p),
+    "rtcNewGeometry": (c_void_p, c_void_p, c_int),
+    "rtcSetNewGeometryBuffer": (c_void_p, c_void_p, c_int, c_uint, c_int, c_size_t, c_size_t),
+    "rtcSetGeometryInstancedScene": (None, c_void_p, c_void_p),
+    "rtcSetGeometryTransform": (None, c_void_p, c_uint, c_int, c_void_p),
+    "rtcCommitGeometry": (None, c_void_p),
+    "rtcAttachGeometryByID": (None, c_void_p, c_void_p, c_uint),
+    "rtcReleaseGeometry": (None, c_void_p),
+    "rtcIntersect16": (None, c_void_p, c_void_p, c_void_p, c_void_p),
+    "rtcOccluded16": (None, c_void_p, c_void_p, c_void_p, c_void_p),
+}
+# From the folder of Blender's program, or of the bpy module.
+_PLACES = (
+    "lib/libembree4.so*",
+    "lib/libembree4*.dylib",
+    "../Resources/lib/libembree4*.dylib",
+    "blender.shared/embree4.dll",
+    "embree4.dll",
+)
+_SYSTEM_NAME = {"win32": "embree4.dll", "darwin": "libembree4.dylib"}.get(
+    sys.platform, "libembree4.so.4"
+)
+
+
+class EmbreeUnavailableError(Exception):
+    """The message says what was tried."""
+
+
+def candidates(folders: Iterable[Path]) -> list[str]:
+    return [
+        str(path) for folder in folders for place in _PLACES for path in sorted(folder.glob(place))
+    ]
+
+
+class Device:
+    """Embree keeps a device alive for as long as any scene made on it."""
+
+    def __init__(self, folders: Iterable[Path]) -> None:
+        # A Linux distribution's Blender uses the system's copy.
+        paths = candidates(folders) or [find_library("embree4") or _SYSTEM_NAME]
+        try:
+            self.library: Any = ctypes.CDLL(paths[0])
+            for name, (result, *arguments) in _SIGNATURES.items():
+                function = getattr(self.library, name)
+                function.restype, function.argtypes = result, arguments
+        except (OSError, AttributeError) as error:
+            raise EmbreeUnavailableError(str(error)) from error
+        self.handle = self.library.rtcNewDevice(None)
+        if not self.handle:
+            raise EmbreeUnavailableError(f"{paths[0]} does not run on this processor")
+        weakref.finalize(self, self.library.rtcReleaseDevice, self.handle).atexit = False
+        major = CONSTANTS["RTC_DEVICE_PROPERTY_VERSION_MAJOR"]
+        if (version := self.library.rtcGetDeviceProperty(self.handle, major)) != 4:
+            raise EmbreeUnavailableError(f"{paths[0]} is version {version}, not 4")
+
+    def check(self) -> None:
+        code = self.library.rtcGetDeviceError(self.handle)
+        if code == CONSTANTS["RTC_ERROR_OUT_OF_MEMORY"]:
+            raise MemoryError
+        if code:
+            raise RenderError(f"Embree failed with error {code}; try the NumPy intersector")
+
+
+class EmbreeScene:
+    def __init__(self, device: Device) -> None:
+        self.device, self._library = device, device.library
+        self.handle = self._library.rtcNewScene(device.handle)
+        device.check()
+        self.release = weakref.finalize(self, self._library.rtcReleaseScene, self.handle)
+        self.release.atexit = False  # Blender may have shut Embree's threads down by then.
+        self._library.rtcSetSceneFlags(self.handle, CONSTANTS["RTC_SCENE_FLAG_ROBUST"])
+
+    def add_triangles(self, vertices: Array, corners: Array) -> None:
+        """(V, 3) and (T, 3). Embree gets copies of its own."""
+        geometry = self._new("RTC_GEOMETRY_TYPE_TRIANGLE")
+        try:
+            for kind, layout, values in (
+                ("RTC_BUFFER_TYPE_VERTEX", "RTC_FORMAT_FLOAT3", vertices.astype(np.float32, "C")),
+                ("RTC_BUFFER_TYPE_INDEX", "RTC_FORMAT_UINT3", corners.astype(np.uint32, "C")),
+            ):
+                address = self._library.rtcSetNewGeometryBuffer(
+                    geometry, CONSTANTS[kind], 0, CONSTANTS[layout], 12, len(values)
+                )
+                self.device.check()
+                ctypes.memmove(address, values.ctypes.data, values.nbytes)
+            self._attach(geometry, 0)
+        finally:
+            self._library.rtcReleaseGeometry(geometry)
+
+    def add_instance(self, number: int, scene: "EmbreeScene", to_world: Array) -> None:
+        geometry, matrix = self._new("RTC_GEOMETRY_TYPE_INSTANCE"), to_world.astype(np.float32, "C")
+        self._library.rtcSetGeometryInstancedScene(geometry, scene.handle)
+        layout = CONSTANTS["RTC_FORMAT_FLOAT3X4_ROW_MAJOR"]
+        self._library.rtcSetGeometryTransform(geometry, 0, layout, matrix.ctypes.data)
+        self._attach(geometry, number)
+        self._library.rtcReleaseGeometry(geometry)
+
+    def commit(self) -> "EmbreeScene":
+        self._library.rtcCommitScene(self.handle)
+        self.device.check()
+        return self
+
+    def _new(self, kind: str) -> int:
+        geometry = self._library.rtcNewGeometry(self.device.handle, CONSTANTS[kind])
+        self.device.check()
+        return int(geometry)
+
+    def _attach(self, geometry: int, number: int) -> None:
+        self._library.rtcCommitGeometry(geometry)
+        self._library.rtcAttachGeometryByID(self.handle, geometry, number)

@@ -1,0 +1,161 @@
+"""Grids over instances.
+
+All their faces at once would fill the memory. So the view is halved, and halved again, into
+patches, and a patch copies its instances into a grid when the first ray arrives. Only outlines are
+copied: the exact test still reads the one shared mesh.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from ...vectors import Array, pick, transform_points, transform_vectors
+from ...work import Job, Steps, Stop, spans
+from ..buffer import TriangleBuffer
+from ..faces import Faces
+from ..projection import Projection, Window, sides_beyond
+from ..rays import Hits, RayKind, Rays, Target
+from .strips import Grid, build_grid
+from .traversal import GridIntersector, Parts, blocked_in_parts
+
+_FACES_A_PATCH = 400_000
+_MOST_HALVINGS = 30
+
+
+@dataclass(frozen=True)
+class _Halves:
+    axis: int
+    middle: float
+    lower: "Patch"
+    upper: "Patch"
+
+
+Patch = _Halves | Job[Grid | None] | None
+
+
+@dataclass(frozen=True)
+class InstanceGrid:
+    view: Projection
+    patch: Patch
+
+
+def build_instance_grid(
+    buffer: TriangleBuffer, kind: RayKind, view: Projection, rays: int
+) -> Steps[InstanceGrid]:
+    shared, meshes = buffer.shared, []
+    for number in range(len(shared.starts) - 1):
+        meshes.append(buffer.mesh_faces(number, kind))
+        yield
+    sizes = np.array([len(mesh) for mesh in meshes], np.int64)[shared.mesh]
+    sizes *= shared.visibility & np.uint8(kind) > 0
+    boxes = yield from _boxes_as_seen(buffer, meshes, view)
+
+    def grid_of(instances: Array, window: Window) -> Steps[Grid | None]:
+        parts = []
+        for number in np.unique(shared.mesh[instances]):
+            own = instances[shared.mesh[instances] == number]
+            parts.append(meshes[number].placed(pick(shared.to_world, own), own))
+            yield
+        faces, share = Faces.join(parts), sizes[instances].sum() / sizes.sum()
+        return (yield from build_grid(faces, replace(view, window=window), int(rays * share)))
+
+    def inside(instances: Array, window: Window) -> Array:
+        sides = sides_beyond(pick(boxes, instances), _padded(window))
+        return instances[np.bitwise_and.reduce(sides) == 0]
+
+    def patch_of(instances: Array, window: Window, halvings: int) -> Steps[Patch]:
+        yield
+        total = sizes[instances].sum()
+        if total > _FACES_A_PATCH and halvings < _MOST_HALVINGS:
+            axis, middle, windows = _halve(window)
+            lower, upper = (inside(instances, half) for half in windows)
+            if sizes[lower].sum() + sizes[upper].sum() < 1.5 * total:  # Few lie in both.
+                return _Halves(
+                    axis,
+                    middle,
+                    (yield from patch_of(lower, windows[0], halvings + 1)),
+                    (yield from patch_of(upper, windows[1], halvings + 1)),
+                )
+        return Job(grid_of(instances, _padded(window))) if total else None
+
+    x, y, _ = boxes
+    window = view.window or (x.min(), x.max(), y.min(), y.max())
+    return InstanceGrid(
+        view, (yield from patch_of(inside(np.flatnonzero(sizes), window), window, 0))
+    )
+
+
+def _boxes_as_seen(buffer: TriangleBuffer, meshes: list[Faces], view: Projection) -> Steps[Array]:
+    """(3, 8, I): X, Y and W of the corners of each instance's box."""
+    ends = np.array([(each.vertices.min(axis=1), each.vertices.max(axis=1)) for each in meshes])
+    corners = np.array([ends[:, end, [0, 1, 2]].T for end in product((0, 1), repeat=3)])
+    boxes = np.empty((3, 8, len(buffer.shared)))
+    for span in spans(len(buffer.shared), 1 << 14):
+        for number, corner in enumerate(corners):
+            local = pick(corner, buffer.shared.mesh[span])
+            in_world = transform_points(buffer.shared.to_world[..., span], local)
+            boxes[:, number, span] = transform_points(view.matrix[[0, 1, 3]], in_world)
+        yield
+    return boxes
+
+
+def _halve(window: Window) -> tuple[int, float, tuple[Window, Window]]:
+    left, right, bottom, top = window
+    x, y = (left + right) / 2, (bottom + top) / 2
+    if right - left > top - bottom:
+        return 0, x, ((left, x, bottom, top), (x, right, bottom, top))
+    return 1, y, ((left, right, bottom, y), (left, right, y, top))
+
+
+def _padded(window: Window) -> Window:
+    """Rounding can put a ray on either side of a patch's border."""
+    left, right, bottom, top = window
+    pad = 1e-9 * max(map(abs, window))
+    return left - pad, right + pad, bottom - pad, top + pad
+
+
+class InstanceGridIntersector:
+    """Answers what a `GridIntersector` does."""
+
+    def __init__(self, buffer: TriangleBuffer, instance_grid: InstanceGrid, stop: Stop) -> None:
+        self._buffer, self._instance_grid, self._stop = buffer, instance_grid, stop
+        self._rows = instance_grid.view.matrix[[0, 1, 3]]
+
+    def closest(self, rays: Rays) -> Hits:
+        if self._instance_grid.view.is_parallel:
+            seen = transform_points(self._rows, rays.origin)
+        else:
+            seen = transform_vectors(self._rows, rays.direction)
+        hits = Hits.none(rays)
+        for grid, ray in self._parts(seen):
+            if ray is None:
+                return grid.closest(rays)
+            hits.put(ray, grid.closest(rays[ray]))
+        return hits
+
+    def blocked(self, origin: Array, source: Array | None, centre: Target) -> Array:
+        parts = self._parts(transform_points(self._rows, origin))
+        return blocked_in_parts(parts, origin, source, centre)
+
+    def _parts(self, seen: Array) -> Parts:
+        for job, is_in in _patches_at(
+            self._instance_grid.patch, seen, np.ones(seen.shape[1], bool)
+        ):
+            if grid := job.result(self._stop):
+                ray = None if is_in.all() else np.flatnonzero(is_in)
+                yield GridIntersector(self._buffer, grid, self._stop), ray
+
+
+def _patches_at(
+    patch: Patch, seen: Array, is_in: Array
+) -> Iterator[tuple[Job[Grid | None], Array]]:
+    if patch is None or not is_in.any():
+        return
+    if isinstance(patch, _Halves):
+        is_upper = seen[patch.axis] > patch.middle * seen[2]
+        yield from _patches_at(patch.lower, seen, is_in & ~is_upper)
+        yield from _patches_at(patch.upper, seen, is_in & is_upper)
+    else:
+        yield patch, is_in

@@ -1,0 +1,193 @@
+"""Ray queries for rays that share a point or a direction: the camera's, and a lamp's shadows.
+
+The grid only says which triangles are worth a test. Every answer comes from the same exact test
+as in the BVH, so this is no shadow map and has no resolution.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ...vectors import Array, count_up, dot, pick, transform_points, transform_vectors
+from ...work import Stop, spans
+from ..buffer import TriangleBuffer
+from ..rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
+from .prefilter import passes
+from .projected_faces import SIZE
+from .strips import BLOCK, FEW, MANY, Grid
+
+_ONE_BY_ONE = 4  # Candidates that a ray takes singly, in the hope that the rest lie too deep.
+# So few rays take all theirs at once: another round would cost more than it saves.
+_FEW_RAYS = 6000
+_BATCH = 1 << 15
+
+Limits = Callable[[Array], Array]
+Batches = Iterator[tuple[Array, ...]]
+# Grids, each with the rays that it holds; None for all of them.
+Parts = Iterator[tuple[Any, Array | None]]
+
+
+class GridIntersector:
+    def __init__(self, buffer: TriangleBuffer, grid: Grid, stop: Stop) -> None:
+        self._buffer, self._grid, self._stop = buffer, grid, stop
+        self._rows = grid.matrix[[0, 1, 2 if grid.is_parallel else 3]]  # x, y and depth
+
+    def closest(self, rays: Rays) -> Hits:
+        """For rays that run away from the centre of projection."""
+        hits = Hits.none(rays)
+        if self._grid.is_parallel:
+            place, start = self._place(transform_points(self._rows, rays.origin))
+            rate = dot(self._rows[2], rays.direction)
+        else:  # The origin can be too close to the centre to say where the ray goes.
+            place, rate = self._place(transform_vectors(self._rows, rays.direction))
+            start = dot(self._rows[2], rays.origin) + self._rows[2, 3]
+        deepest = start + rate * hits.t
+        for ray, triangle, instance in self._candidates(place, deepest, rays.source):
+            far = pick(hits.t, ray)
+            hit, t = self._buffer.intersect(triangle, *rays.vectors(ray), far, instance)
+            instance = None if instance is None else pick(instance, hit)
+            hits.record(pick(ray, hit), t, pick(triangle, hit), instance)
+            np.add(start, rate * hits.t, out=deepest)
+        return hits
+
+    def blocked(self, origin: Array, source: Array | None, centre: Target) -> Array:
+        """For rays toward it. Most need no test at all, so no rays are made in advance."""
+        place, deepest = self._place(transform_points(self._rows, origin))
+        far = np.inf if centre.is_direction else 1 - SHORT_OF_TARGET
+        for ray, triangle, instance in self._candidates(place, deepest, source):
+            start = pick(origin, ray)
+            toward = centre.vector if centre.is_direction else centre.vector - start
+            hit, _ = self._buffer.intersect(triangle, start, toward, far, instance)
+            deepest[pick(ray, hit)] = np.nan
+        return np.isnan(deepest)
+
+    def _place(self, seen: Array) -> tuple[Array, Array]:
+        """(2, N) whole picture coordinates, and depths."""
+        spot = seen[:2]
+        if not self._grid.is_parallel:
+            spot /= seen[2] + 1e-100
+        with np.errstate(invalid="ignore"):  # What overflows is outside the picture anyway.
+            place = spot.astype(np.int32)
+        return place, seen[2]
+
+    def _candidates(
+        self, place: Array, deepest: Array, source: Array | None
+    ) -> Iterator[tuple[Array, Array, Array | None]]:
+        """Yield batches of (ray, triangle, instance) worth a test, nearest first.
+
+        A ray is done once its entries begin beyond `deepest`, which the caller lowers as it goes.
+        """
+        grid = self._grid
+        x, y = place.view(np.uint32)
+        is_outside = (x | y) >= SIZE
+        if is_outside.all():
+            return
+        place &= SIZE - 1
+        cell = grid.cells.locate(place)
+        # On an open floor a cell lists one triangle at most, and needs no strips.
+        only = pick(grid.only_triangle, cell)
+        only[is_outside] = MISS
+        ray = np.flatnonzero(only >= 0 if source is None else (only >= 0) & (only != source))
+        if len(ray):
+            yield ray, pick(only, ray), None
+
+        few, many = np.flatnonzero(only == FEW), np.flatnonzero(only == MANY)
+        if len(few) or len(many):
+            entries = self._entries(few, many, place, cell, grid.depth_limits(place, cell, deepest))
+            for ray, triangle, face in _joined(self._sieve(_joined(entries), place, source)):
+                yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+
+    def _entries(
+        self, few: Array, many: Array, place: Array, cell: Array, limits: Limits
+    ) -> Batches:
+        """(ray, entry): all of a short list, and of a long one those that the strips leave."""
+        grid, short, long = self._grid, pick(cell, few), pick(cell, many)
+        strips = grid.strips_at(pick(place, many), long)
+        members = grid.members_at(pick(grid.first_block, long), strips)
+        bits = np.append((1 << pick(grid.count, short)) - 1, members)
+        first = pick(grid.first_entry, np.append(short, long))
+        yield from self._first_block(np.append(few, many), first, bits, limits)
+        yield from self._further_blocks(many, long, strips, limits)
+
+    def _sieve(self, entries: Batches, place: Array, source: Array | None) -> Batches:
+        """From (ray, entry) to the (ray, triangle, face) that may be hits."""
+        grid = self._grid
+        for ray, entry in entries:
+            self._stop.check()
+            face = pick(grid.face, entry).astype(np.intp)
+            may_hit, first = passes(grid.sieves, face, pick(place, ray)), pick(grid.triangle, face)
+            triangle = first + np.arange(2, dtype=np.int32)[:, None]
+            if source is not None and grid.instance is None:
+                may_hit &= triangle != pick(source, ray).astype(np.int32)
+            found = np.flatnonzero(may_hit)
+            pair = found - len(ray) * (found >= len(ray))
+            yield pick(ray, pair), pick(triangle.ravel(), found).astype(np.intp), pick(face, pair)
+
+    def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
+        grid = self._grid
+        for _ in range(_ONE_BY_ONE):
+            if len(ray) < _FEW_RAYS:
+                break
+            entry = first + _lowest(bits)
+            more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= limits(ray)))
+            ray, bits, first = pick(ray, more), pick(bits, more), pick(first, more)
+            yield ray, pick(entry, more)
+            bits &= bits - 1
+        yield from self._every_bit(ray, first, bits, limits)
+
+    def _further_blocks(self, ray: Array, cell: Array, strips: Array, limits: Limits) -> Batches:
+        """For the cells that have them. Each round takes about twice as many."""
+        grid, taken = self._grid, 1
+        left = np.flatnonzero(pick(grid.count, cell) > BLOCK)
+        while len(left):
+            upcoming = pick(grid.near, pick(grid.first_entry, pick(cell, left)) + taken * BLOCK)
+            left = left.compress(upcoming <= limits(pick(ray, left)))
+            blocks = (pick(grid.count, pick(cell, left)) + BLOCK - 1) // BLOCK
+            width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW_RAYS // (len(left) + 1), 1)
+            owner, number = count_up(np.minimum(blocks - taken, width))
+            owner, number = pick(left, owner), number + taken
+            own_cell = pick(cell, owner)
+            bits = grid.members_at(pick(grid.first_block, own_cell) + number, pick(strips, owner))
+            first = pick(grid.first_entry, own_cell) + number * BLOCK
+            yield from self._every_bit(pick(ray, owner), first, bits, limits)
+            taken += width
+            left = left.compress(blocks > taken)
+
+    def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
+        nearest = pick(self._grid.near, first + _lowest(bits))
+        words = np.flatnonzero((bits != 0) & (nearest <= limits(ray)))
+        for span in spans(len(words), _BATCH // 2):
+            flags = np.unpackbits(pick(bits, words[span]).view(np.uint8), bitorder="little")
+            places = np.flatnonzero(flags.view(bool))
+            word = pick(words[span], places >> 6)
+            owner, entry = pick(ray, word), pick(first, word) + (places & 63)
+            in_front = np.flatnonzero(pick(self._grid.near, entry) <= limits(owner))
+            yield pick(owner, in_front), pick(entry, in_front)
+
+
+def blocked_in_parts(parts: Parts, origin: Array, source: Array | None, centre: Target) -> Array:
+    blocked = np.zeros(origin.shape[1], bool)
+    for grid, ray in parts:
+        if ray is None:
+            return grid.blocked(origin, source, centre)
+        own = None if source is None else pick(source, ray)
+        blocked[ray] = grid.blocked(pick(origin, ray), own, centre)
+    return blocked
+
+
+def _joined(batches: Batches) -> Batches:
+    """Small batches wait for the next. NumPy's calls, unlike its loops, hold Python's lock."""
+    waiting: list[tuple[Array, ...]] = []
+    for batch in chain(batches, [None]):
+        if batch is not None and len(batch[0]):
+            waiting.append(batch)
+        if waiting and (batch is None or sum(len(ray) for ray, *_ in waiting) >= _FEW_RAYS):
+            yield waiting[0] if len(waiting) == 1 else tuple(np.hstack(waiting))
+            waiting = []
+
+
+def _lowest(bits: Array) -> Array:
+    """The place of the lowest set bit, read from its exponent as a float; 1 if there is none."""
+    return ((bits & -bits).astype(float).view(np.int64) >> 52) + 1 & 63

@@ -1,0 +1,6 @@
+"""Where samples lie, and the random numbers of a path.
+
+Read patterns.py, then sampler.py, which hands them out, then distributions.py.
+
+May import: vectors.
+"""

@@ -1,0 +1,71 @@
+"""Random numbers that depend on the pixel, the seed and the path alone, and so not on the tile."""
+
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from ..vectors import Array, pick
+from .patterns import randomized
+
+
+class Dimension(IntEnum):
+    """What random numbers are for. Changing one of these changes the noise of saved scenes."""
+
+    ROULETTE = 10  # Plus the number of the lobe.
+    ONE_BRANCH = 47
+    FAINT_EMITTER = 48
+    GATHER = 49
+    BODY_OR_LOBE = 50
+    BODY = 51
+    LOBE = 52
+    EMITTER = 100
+    WORLD = 101
+    LAMP = 102  # Plus twice the lamp's number; one more for the lobe's ray to it.
+
+
+class PathState(Protocol):
+    """What tells one path from every other of its pixel."""
+
+    @property
+    def sample(self) -> Array: ...
+    @property
+    def path_hash(self) -> Array: ...
+    @property
+    def generation(self) -> int: ...
+
+
+class PixelSampler:
+    """Random numbers for `count` samples in each of some pixels, which lie pixel after pixel.
+
+    For each dimension, a pixel's samples get a net or a lattice, shuffled and shifted.
+    """
+
+    def __init__(self, pixels: Array, count: int, seed: int) -> None:
+        self._pixels, self._count, self._seed = pixels, count, seed
+
+    def next_2d(self, paths: PathState, dimension: int) -> Array:
+        """(2, N) uniform numbers in [0, 1)."""
+        return self.sample_2d(paths.sample, paths.path_hash, _combine(paths.generation, dimension))
+
+    def sample_2d(self, sample: Array, path_hash: Array, dimension: int) -> Array:
+        salt = np.uint32(_combine(self._seed, dimension))
+        x, y = self._pixels.astype(np.uint32)
+        by_pixel = scramble(scramble(x + salt) + y)
+        first = scramble(pick(by_pixel, sample // self._count) + path_hash)
+        second = scramble(first + salt)
+        order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
+        turn = sample + ((first ^ second) & np.uint32(0xFFFFFF))
+        index = pick(order, turn - turn // self._count * self._count)
+        return randomized(self._count, index, np.stack([first, second]))
+
+
+def scramble(x: Array) -> Array:
+    """A hash of uint32 values, in which every input bit moves every output bit."""
+    x = (x ^ x >> np.uint32(16)) * np.uint32(0x7FEB352D)
+    x = (x ^ x >> np.uint32(15)) * np.uint32(0x846CA68B)
+    return x ^ x >> np.uint32(16)
+
+
+def _combine(first: int, second: int) -> int:
+    return int(scramble(np.array([(first * 0x9E3779B1 + second + 1) % 2**32], np.uint32))[0])

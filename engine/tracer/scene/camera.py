@@ -1,0 +1,99 @@
+"""Turns spots on the film into rays. Cameras look down their -z axis, with y up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..intersect import Projection, Rays, Window
+from ..vectors import Array, inverse, length, normalize, transform_points, transform_vectors
+
+_FAR_AWAY = 1e12
+
+
+@dataclass(frozen=True)
+class Lens:
+    """A thin lens, for depth of field."""
+
+    radius: float
+    focus_distance: float
+    blades: int = 0  # Under 3, the opening is round.
+    rotation: float = 0.0
+    ratio: float = 1.0  # Height over width.
+
+    def opening(self, u: Array) -> Array:
+        """(2, N) uniform points on the opening."""
+        if self.blades < 3:
+            angle = 2 * np.pi * u[1]
+            rim = np.stack([np.cos(angle), np.sin(angle)])
+        else:
+            blade, along = np.divmod(u[1] * self.blades, 1)
+            ends = self.rotation + 2 * np.pi / self.blades * np.stack([blade - 0.5, blade + 0.5])
+            rim = (np.stack([np.cos(ends), np.sin(ends)]) * [1 - along, along]).sum(axis=1)
+        return self.radius * np.sqrt(u[0]) * rim / [[self.ratio], [1]]
+
+
+@dataclass(frozen=True, eq=False)
+class Camera:
+    """`window` is the frame: at distance 1 for PERSPECTIVE, in scene units for ORTHOGRAPHIC,
+    and as longitude and latitude for PANORAMA."""
+
+    to_world: Array  # (4, 4), without scale
+    window: Window
+    kind: str = "PERSPECTIVE"
+    clip: tuple[float, float] = (1e-4, _FAR_AWAY)
+    lens: Lens | None = None
+
+    def rays(self, spot: Array, lens_sample: Array | None) -> tuple[Rays, Array]:
+        """Rays through (2, N) spots, 0 to 1 in the frame, and how far from the eye they start."""
+        x, y = self._on_window(spot[0], spot[1])
+        eye = np.zeros((3, 1))
+        if self.kind == "PANORAMA":
+            forward = np.stack([np.cos(y) * np.sin(x), np.sin(y), -np.cos(y) * np.cos(x)])
+        elif self.kind == "ORTHOGRAPHIC":
+            eye = np.stack([x, y, np.zeros_like(x)])
+            forward = np.stack([np.zeros_like(x), np.zeros_like(x), np.full_like(x, -1)])
+        else:
+            forward = np.stack([x, y, np.full_like(x, -1)])
+        if self.lens is not None and lens_sample is not None:
+            shift = self._lens_shift(self.lens.opening(lens_sample), forward)
+            eye, forward = eye + shift, forward - shift / self.lens.focus_distance
+
+        # `forward` is one unit deep, so its length turns the clipping depths into distances.
+        direction = transform_vectors(self.to_world[:3], forward)
+        stretch = length(direction)
+        start, end = self.clip
+        origin = direction * start
+        origin += transform_points(self.to_world[:3], eye)
+        direction /= stretch
+        path_length = stretch * (_FAR_AWAY if self.kind == "ORTHOGRAPHIC" else start)
+        return Rays(origin, direction, stretch * (end - start)), path_length
+
+    def projection(self, part: Window) -> Projection | None:
+        """The view that holds all rays through a part of the frame, if they share a centre."""
+        if self.kind == "PANORAMA" or self.lens is not None:
+            return None
+        x, y = self._on_window(np.array(part[:2]), np.array(part[2:]))
+        view = Projection.parallel if self.kind == "ORTHOGRAPHIC" else Projection.perspective
+        return view(inverse(self.to_world), (x.min(), x.max(), y.min(), y.max()))
+
+    def depth(self, position: Array) -> Array:
+        """As in Cycles: along the view axis, or the plain distance in a panorama."""
+        local = transform_points(inverse(self.to_world)[:3], position)
+        return length(local) if self.kind == "PANORAMA" else -local[2]
+
+    def distance(self, position: Array) -> Array:
+        """From the eye, which for an orthographic camera is a plane."""
+        if self.kind == "ORTHOGRAPHIC":
+            return self.depth(position)
+        return length(position - self.to_world[:3, 3:])
+
+    def _on_window(self, x: Array, y: Array) -> tuple[Array, Array]:
+        left, right, bottom, top = self.window
+        return left + (right - left) * x, bottom + (top - bottom) * y
+
+    def _lens_shift(self, opening: Array, forward: Array) -> Array:
+        if self.kind != "PANORAMA":
+            return np.vstack([opening, np.zeros_like(opening[0])])
+        # A panorama's lens turns to face each ray.
+        side = normalize(np.stack([-forward[2], np.zeros_like(forward[0]), forward[0]]))
+        return opening[0] * side + opening[1] * np.cross(side, forward, axis=0)

@@ -1,0 +1,76 @@
+"""Everything that decides a picture, as plain, immutable values and arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..intersect import RayKind
+from ..intersect.embree.library import Device
+from ..vectors import Array, Color
+from .camera import Camera
+from .lamps import Lamp
+from .material import Material, Texture
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles in their object's space. Counter-clockwise corners give the front."""
+
+    vertices: Array  # (V, 3)
+    triangles: Array  # (T, 3) vertex numbers
+    normals: Array | None = None  # (T, 3, 3) one a corner; None for flat faces
+    slots: Array | None = None  # (T,) which of its object's materials; None for the first
+    attributes: Mapping[str, Array] = field(default_factory=dict)  # (T, 3, C), for textures
+
+
+@dataclass(frozen=True, eq=False)
+class Object:
+    """A mesh, placed. Objects with the same mesh and materials share their triangles."""
+
+    mesh: Mesh
+    materials: tuple[int, ...] = (0,)  # For each slot, a number in the scene's materials.
+    to_world: Array = field(default_factory=lambda: np.eye(4))
+    name: str = "Object"
+    visibility: int = RayKind.ALL
+    is_holdout: bool = False
+    is_catcher: bool = False
+    pass_index: int = 0
+    color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)  # For textures,
+    random: float = 0.0  # and so is this.
+
+
+@dataclass(frozen=True)
+class World:
+    color: Color | Texture = (0.0, 0.0, 0.0)
+    lighting: str = "AUTO"  # Or AMBIENT, or ENVIRONMENT.
+    ambient: Color | None = None  # None for the world's mean.
+    visibility: int = RayKind.ALL
+    detail: int = 0  # The width of the widest image in the texture.
+
+
+@dataclass(frozen=True)
+class Settings:
+    width: int
+    height: int
+    samples: int = 16
+    light_samples: int = 1
+    max_depth: int = 8
+    indirect_bounces: int = 0
+    seed: int = 0
+    embree: Device | None = None  # Takes the place of the NumPy BVH.
+    transparent_film: bool = False
+    passes: tuple[str, ...] = ()  # Beside "combined"; see passes.py.
+    mist: tuple[float, float, float] = (5.0, 25.0, 2.0)  # Its start, its depth, and the power.
+    alpha_threshold: float = 0.5  # Data passes look through a surface with less alpha.
+    is_live: bool = False  # For a viewport, where no step may take long.
+
+
+@dataclass(frozen=True)
+class Scene:
+    camera: Camera
+    settings: Settings
+    objects: tuple[Object, ...] = ()
+    materials: tuple[Material, ...] = (Material(),)
+    lamps: tuple[Lamp, ...] = ()
+    world: World = World()

@@ -1,0 +1,253 @@
+"""Lamps: what light arrives at a point, before shadows.
+
+An ideal lamp shines from one direction. A lamp with a size is sampled: `aim` picks a direction
+toward it, and `along` says what comes from a direction, whoever picked it.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..intersect import RayKind, Target
+from ..vectors import (
+    TINY,
+    Array,
+    Color,
+    around,
+    clamp,
+    column,
+    dot,
+    inverse,
+    length,
+    normalize,
+    transform_vectors,
+)
+from ..vectors import transform_points as to_local
+from ..work import lazy
+
+
+class LightSample(NamedTuple):
+    """Light arriving at N points."""
+
+    l: Array  # (3, N) toward its source
+    distance: Array  # (N,)
+    color: Array  # (3, 1) or (3, N)
+    E: Array  # (N,) times `color`: irradiance facing it. If sampled, radiance over `density`.
+    density: Array | None = None  # With which the source would have picked l; None if ideal.
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lamp(ABC):
+    name: str = "Lamp"
+    color: Color = (1.0, 1.0, 1.0)
+    diffuse_factor: float = 1.0
+    specular_factor: float = 1.0
+    casts_shadow: bool = True
+    seen_by: int = RayKind.GLOSSY | RayKind.TRANSMISSION  # Which rays show it, if it has a size.
+
+    @property
+    def target(self) -> Target | None:
+        """Where an ideal lamp is. None if it has a size."""
+        return None
+
+    @property
+    def is_ideal(self) -> bool:
+        return self.target is not None
+
+    @abstractmethod
+    def aim(self, position: Array, u: Array) -> Array:
+        """Directions toward the lamp, from (2, N) uniform numbers."""
+
+    @abstractmethod
+    def along(self, position: Array, l: Array) -> LightSample:
+        """The light from the directions l; none where they miss the lamp."""
+
+    def illuminate(self, position: Array, u: Array | None) -> LightSample:
+        """`u` is None for an ideal lamp."""
+        assert u is not None
+        return self.along(position, self.aim(position, u))
+
+
+def _cone_depth(sin_squared: Array) -> Array:
+    """1 − cos of a cone's half angle, without cancellation."""
+    return sin_squared / (1 + np.sqrt(1 - sin_squared))
+
+
+def _aim_in_cone(axis: Array, sin_squared: Array, u: Array) -> Array:
+    return around(axis, 1 - u[0] * _cone_depth(sin_squared), 2 * np.pi * u[1])
+
+
+def _spread_over_cone(centre: LightSample, sin_squared: Array, l: Array) -> LightSample:
+    """Spread an ideal lamp's light evenly over a cone, keeping the irradiance that faces it."""
+    depth = _cone_depth(sin_squared) + np.zeros(l.shape[1])
+    inside = dot(l - centre.l, l - centre.l) <= 2 * depth * (1 + 1e-6)
+    share = 2 * depth / sin_squared * inside
+    return LightSample(l, centre.distance, centre.color, centre.E * share, 1 / (2 * np.pi * depth))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sun(Lamp):
+    direction: tuple[float, float, float]  # Toward the sun.
+    strength: float = np.pi
+    angle: float = 0.0  # Its apparent diameter.
+
+    @property
+    def target(self) -> Target | None:
+        return Target(normalize(column(self.direction)), True) if self.angle < 1e-4 else None
+
+    def illuminate(self, position: Array, u: Array | None) -> LightSample:
+        return self._centre(position) if u is None else super().illuminate(position, u)
+
+    def aim(self, position: Array, u: Array) -> Array:
+        return _aim_in_cone(normalize(column(self.direction)), np.sin(self.angle / 2) ** 2, u)
+
+    def along(self, position: Array, l: Array) -> LightSample:
+        return _spread_over_cone(self._centre(position), np.sin(self.angle / 2) ** 2, l)
+
+    def _centre(self, position: Array) -> LightSample:
+        count = position.shape[1]
+        l = np.repeat(normalize(column(self.direction)), count, axis=1)
+        return LightSample(
+            l, np.full(count, np.inf), column(self.color), np.full(count, self.strength)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Spot:
+    """Cycles' cone: a smoothstep in the cosine, over the outer `blend` of it."""
+
+    to_lamp: Array  # (3, 3) into the space where it shines down -z. Scale makes the cone oval.
+    angle: float
+    blend: float = 0.0
+
+    def share(self, l: Array) -> Array:
+        cosine = normalize(transform_vectors(self.to_lamp, l))[2]
+        edge = np.cos(self.angle / 2)
+        x = clamp((cosine - edge) / max((1 - edge) * self.blend, TINY), 0, 1)
+        return x * x * (3 - 2 * x)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PointLamp(Lamp):
+    position: tuple[float, float, float]
+    power: float  # Watts; without falloff, the irradiance l_s.
+    has_falloff: bool = True
+    spot: Spot | None = None
+    radius: float = 0.0
+    is_disk: bool = False  # A disk that faces each point (Blender's Soft Falloff), or a ball.
+
+    @property
+    def target(self) -> Target | None:
+        return Target(column(self.position)) if self.radius < 1e-5 else None
+
+    def illuminate(self, position: Array, u: Array | None) -> LightSample:
+        if u is None:
+            return self._in_spot(self._centre(position))
+        return super().illuminate(position, u)
+
+    def aim(self, position: Array, u: Array) -> Array:
+        centre = self._centre(position)
+        return _aim_in_cone(centre.l, self._sin_squared(centre.distance), u)
+
+    def along(self, position: Array, l: Array) -> LightSample:
+        centre = self._centre(position)
+        d, cosine = centre.distance, dot(l, centre.l)
+        if self.is_disk:
+            distance = d / np.maximum(cosine, TINY)
+        else:
+            half_chord = np.sqrt(np.maximum(self.radius**2 - d**2 * (1 - cosine**2), 0))
+            distance = np.abs(d * cosine - half_chord)
+        light = _spread_over_cone(centre, self._sin_squared(d), l)
+        return self._in_spot(light._replace(distance=distance))
+
+    def _centre(self, position: Array) -> LightSample:
+        l = column(self.position) - position
+        distance = np.maximum(length(l), TINY)
+        l /= distance
+        if not self.has_falloff:
+            return LightSample(l, distance, column(self.color), np.full_like(distance, self.power))
+        irradiance = self.power / (4 * np.pi) / self._rim_squared(distance)
+        return LightSample(l, distance, column(self.color), irradiance)
+
+    def _rim_squared(self, distance: Array) -> Array:
+        """d² for an ideal lamp, and whatever makes r² over it the cone's sin² for a soft one."""
+        if self.is_disk:
+            return distance**2 + self.radius**2
+        return np.square(np.maximum(distance, self.radius) if self.radius else distance)
+
+    def _sin_squared(self, distance: Array) -> Array:
+        return clamp(self.radius**2 / self._rim_squared(distance), 1e-14, 1)
+
+    def _in_spot(self, light: LightSample) -> LightSample:
+        return light if self.spot is None else light._replace(E=light.E * self.spot.share(light.l))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AreaLamp(Lamp):
+    """Shines down its -z axis."""
+
+    to_world: Array  # (4, 4), without scale
+    size: tuple[float, float]
+    power: float
+    is_round: bool = False
+    spread: float = np.pi  # The full angle that a grid in front of it lets through.
+
+    def aim(self, position: Array, u: Array) -> Array:
+        local = to_local(self._to_lamp, position)
+        if self._draws_on_disk:
+            angle = 2 * np.pi * u[1]
+            spot = self._half * np.sqrt(u[0]) * np.stack([np.cos(angle), np.sin(angle)])
+        else:
+            low, high = self._lit_part(local)
+            spot = low + (high - low) * u
+        toward = np.vstack([spot - local[:2], -local[2]])
+        return normalize(transform_vectors(self.to_world[:3], toward))
+
+    def along(self, position: Array, l: Array) -> LightSample:
+        local, toward = to_local(self._to_lamp, position), transform_vectors(self._to_lamp, l)
+        cosine = np.maximum(toward[2], TINY)
+        distance = np.maximum(-local[2] / cosine, TINY)
+        x, y = (local[:2] + distance * toward[:2]) / self._half
+        inside = (x * x + y * y if self.is_round else np.maximum(x * x, y * y)) <= 1 + 1e-9
+        inside &= (local[2] < 0) & (toward[2] > 0)
+
+        area = self.size[0] * self.size[1] * (np.pi / 4 if self.is_round else 1)
+        low, high = self._lit_part(local)
+        drawn_on = area if self._draws_on_disk else np.prod(high - low, axis=0)
+        density = distance**2 / np.maximum(drawn_on * cosine, 1e-100)
+        radiance = self.power / (np.pi * area) * self._through_grid(cosine) * inside
+        return LightSample(l, distance, column(self.color), radiance / density, density)
+
+    @lazy
+    def _to_lamp(self) -> Array:
+        return inverse(self.to_world)[:3]
+
+    @property
+    def _has_grid(self) -> bool:
+        return self.spread < np.pi - 2e-6
+
+    @property
+    def _half(self) -> Array:
+        return column(self.size) / 2
+
+    @property
+    def _draws_on_disk(self) -> bool:
+        return self.is_round and self.spread > np.pi / 2
+
+    def _lit_part(self, local: Array) -> tuple[Array, Array]:
+        """The rectangle of the lamp from which light can reach each point through the grid."""
+        half = self._half
+        if not self._has_grid:
+            return -half, half
+        reach = np.abs(local[2]) * np.tan(self.spread / 2)
+        return np.clip(local[:2] - reach, -half, half), np.clip(local[:2] + reach, -half, half)
+
+    def _through_grid(self, cosine: Array) -> Array:
+        """Cycles' spread: the grid narrows the beam and keeps its power."""
+        if not self._has_grid:
+            return np.ones(1)
+        half = self.spread / 2
+        tangent = np.sqrt(np.maximum(1 - cosine**2, 0)) / cosine
+        return np.maximum(np.tan(half) - tangent, 0) / (np.tan(half) - half)

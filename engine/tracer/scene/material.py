@@ -1,0 +1,183 @@
+"""A material: a value, or a texture, for each parameter of the sum and of the models."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..parameter import Choice, Constant, Parameter
+from ..reflectance import DIFFUSE_MODELS, MODELS, Directions, Model
+from ..vectors import Array, column
+
+# Takes the points being shaded, or directions for a world. Returns (N,) or (3, N).
+Texture = Callable[[Any], Array]
+
+_WHITE = (1.0, 1.0, 1.0)
+
+
+def _choices(models: Mapping[str, Model]) -> tuple[Choice, ...]:
+    return tuple(Choice(m.name, m.number, m.label, m.description) for m in models.values())
+
+
+def _weight(name: str, label: str, default: float, description: str) -> Parameter:
+    return Parameter(name, label, default, description, high=100, slider=(0, 1))
+
+
+_OF_THE_SUM = (
+    Parameter(
+        "model", "Model", "BLINN_PHONG", "Formula of the highlight", choices=_choices(MODELS)
+    ),
+    Parameter(
+        "diffuse_model",
+        "Diffuse Model",
+        "LAMBERT",
+        "Formula of the light that the body scatters",
+        choices=_choices(DIFFUSE_MODELS),
+    ),
+    _weight("k_a", "Ambient k_a", 1.0, "Weight of the ambient light"),
+    _weight("k_d", "Diffuse k_d", 1.0, "Weight of the light that the body scatters"),
+    _weight("k_s", "Specular k_s", 0.5, "Weight of the highlight"),
+    Parameter("k_m", "Mirror k_m", 0.0, "Share of the surface that is a perfect mirror"),
+    Parameter("k_t", "Glass k_t", 0.0, "Share of the body that is clear glass"),
+    Parameter("c_d", "Color c_d", (0.8, 0.8, 0.8), "Color of the body", high=100),
+    Parameter(
+        "own_ambient",
+        "Own Ambient Color",
+        False,
+        "Give the ambient term a color of its own instead of c_d, as MTL files and OpenGL do",
+    ),
+    Parameter(
+        "c_a",
+        "Color c_a",
+        _WHITE,
+        "Color of the ambient term",
+        high=100,
+        when={"own_ambient": True},
+    ),
+    Parameter("c_s", "Tint c_s", _WHITE, "Color of the highlight: white for plastics", high=100),
+    Parameter("c_m", "Tint c_m", _WHITE, "Color of the mirror image"),
+    Parameter("c_t", "Tint c_t", _WHITE, "Color that light takes on at each glass surface"),
+    Parameter("mirror_fresnel", "Fresnel Mirror", False, "Raise k_m toward 1 at grazing angles"),
+    Parameter(
+        "emission", "Emission L_e", (0.0, 0.0, 0.0), "Radiance that the surface gives", high=1e12
+    ),
+    Parameter("alpha", "Alpha", 1.0, "Share of the surface that is there at all, shadows included"),
+    Parameter(
+        "interpolation",
+        "Interpolation",
+        "PHONG",
+        "Where lighting is evaluated",
+        choices=(
+            Choice("PHONG", 0, "Phong", "At each hit, with the normal interpolated"),
+            Choice("GOURAUD", 1, "Gouraud", "At the triangle's corners, then interpolated"),
+            Choice("FLAT", 2, "Flat", "At each hit, with the face's normal"),
+        ),
+    ),
+)
+PARAMETERS = {parameter.name: parameter for parameter in _OF_THE_SUM} | {
+    parameter.name: parameter
+    for model in (*MODELS.values(), *DIFFUSE_MODELS.values())
+    for parameter in model.parameters
+}
+
+
+def parameters_of(model: Model, values: Mapping[str, Any]) -> list[str]:
+    """The names that a model reads, given a material's switches."""
+    return [each.name for each in model.parameters if each.applies(values)]
+
+
+class Material:
+    """Immutable. `normal` is a texture that gives the shading normal, as a bump map does.
+
+    `parts` are shares and materials that reflect light in this one's place; see mixtures.py.
+    """
+
+    def __init__(
+        self,
+        name: str = "Material",
+        normal: Texture | None = None,
+        pass_index: int = 0,
+        parts: Sequence[tuple[Any, "Material"]] = (),
+        **values: Constant | Texture,
+    ) -> None:
+        self.name, self.normal, self.pass_index, self.parts = name, normal, pass_index, parts
+        self._values: dict[str, Any] = {key: each.default for key, each in PARAMETERS.items()}
+        self._values |= {key: _checked(key, value) for key, value in values.items()}
+
+    def __getitem__(self, name: str) -> Any:
+        """The constant or the texture."""
+        return self._values[name]
+
+    def __getattr__(self, name: str) -> Any:
+        """A constant, ready for a batch. So a material without textures can serve as `Values`."""
+        if name not in PARAMETERS:
+            raise AttributeError(name)
+        value = self._values[name]
+        return column(value) if isinstance(value, tuple) else value
+
+    def changed(self, **values: Constant | Texture) -> "Material":
+        parts = [(share, part.changed(**values)) for share, part in self.parts]
+        return Material(self.name, self.normal, self.pass_index, parts, **self._values | values)
+
+    @property
+    def textures(self) -> list[Texture]:
+        """Everything about it that can vary over a surface."""
+        own = [*self._values.values(), self.normal, *(share for share, _ in self.parts)]
+        of_parts = [texture for _, part in self.parts for texture in part.textures]
+        return [each for each in own if callable(each)] + of_parts
+
+    @property
+    def emits(self) -> bool:
+        return bool(self["emission"] != (0, 0, 0))
+
+    @property
+    def is_opaque(self) -> bool:
+        return bool(self["alpha"] == 1)
+
+    @property
+    def has_highlight(self) -> bool:
+        return bool(self["model"] != "NONE" and self["k_s"] != 0)
+
+    @property
+    def peak(self) -> float:
+        """About how many times brighter than a matte surface its highlight can be."""
+        model = MODELS[self["model"]]
+        if not self.has_highlight:
+            return 1.0
+        if any(callable(self[name]) for name in ("k_s", *(each.name for each in model.parameters))):
+            return 1e6
+        up = column([0, 0, 1])
+        return float(1 + 10 * np.pi * self.k_s * model.brdf(Directions(up, up, up), self).max())
+
+    @property
+    def scatters(self) -> bool:
+        """False for a pure mirror, or pure glass."""
+        has_body = self["k_d"] != 0 and self["k_t"] != 1
+        return bool(self["k_m"] != 1 and (has_body or self.has_highlight))
+
+    @property
+    def reflects_the_scene(self) -> bool:
+        spike = self.has_highlight and MODELS[self["model"]].spike is not None
+        return bool(self["k_m"] != 0 or self["k_t"] != 0 or self["mirror_fresnel"] or spike)
+
+
+def _checked(name: str, value: Any) -> Constant | Texture:
+    if name not in PARAMETERS:
+        raise TypeError(f"a material has no value {name!r}; it has {', '.join(PARAMETERS)}")
+    parameter = PARAMETERS[name]
+    if parameter.choices:
+        names = [choice.name for choice in parameter.choices]
+        if value not in names:
+            raise ValueError(f"{name} is {value!r}, which is none of {', '.join(names)}")
+        return str(value)
+    if isinstance(parameter.default, bool):
+        return bool(value)
+    if callable(value):
+        texture: Texture = value
+        return texture
+    numbers = np.broadcast_to(np.asarray(value, float), np.shape(parameter.default))
+    # Blender stores float32, so a value at the limit can lie a rounding error beyond it.
+    slack = 1e-6 * np.abs(numbers)
+    if not ((numbers + slack >= parameter.low) & (numbers - slack <= parameter.high)).all():
+        raise ValueError(f"{name} is {value}, outside {parameter.low:g} to {parameter.high:g}")
+    return tuple(numbers.tolist()) if numbers.ndim else float(numbers)

@@ -1,0 +1,65 @@
+"""How paths go on from a surface."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry.surface import Surface
+from ..intersect import RayKind
+from ..sampling.sampler import scramble
+from ..vectors import Array, pick
+from .context import ShadingContext
+from .paths import Lobe, Paths
+from .pruning import FAINTEST, russian_roulette
+
+_KINDS = {Lobe.REFRACTION: RayKind.TRANSMISSION, Lobe.DIFFUSE: RayKind.DIFFUSE}
+
+
+def spawn(
+    context: ShadingContext,
+    paths: Paths,
+    surface: Surface,
+    lobe: Lobe,
+    direction: Array,
+    factor: Array,
+    density: Array | None = None,
+) -> Paths:
+    """The paths that go on in a new direction, with `factor` times the throughput.
+
+    `density` is that of a direction which was drawn at random, and None for a mirror or glass.
+    """
+    points, is_random = surface.points, density is not None
+    paths = replace(
+        paths,
+        throughput=paths.throughput * factor,
+        density=density,
+        kind=_KINDS.get(lobe, RayKind.GLOSSY),
+        term=paths.term or lobe.term,
+        depth=paths.depth + (not is_random),
+        bounces=paths.bounces + is_random,
+    )
+    paths, strength = russian_roulette(context, paths, lobe)
+    index = np.flatnonzero(strength > (0 if is_random else FAINTEST))
+    far = np.full(len(index), np.inf)
+    return paths.select(
+        index,
+        rays=points.rays(index, pick(direction, index), far, through=lobe == Lobe.REFRACTION),
+        path_length=pick(paths.path_length + points.hits.t, index) * (not is_random),
+        path_hash=_extend(pick(paths.path_hash, index), lobe),
+    )
+
+
+def pass_through(paths: Paths, surface: Surface) -> Paths:
+    """The share 1 − alpha goes on as if the surface were not there."""
+    throughput, t = paths.throughput * (1 - surface.values.alpha), surface.points.hits.t
+    index = np.flatnonzero(throughput.max(axis=0) > FAINTEST)
+    onward = replace(paths, throughput=throughput, path_length=paths.path_length + t)[index]
+    # Along the very same line, which the camera's grid relies on.
+    step = pick(t + surface.points.step_through, index)
+    rays = replace(onward.rays, origin=onward.rays.at(step), far=onward.rays.far - step)
+    path_hash = _extend(onward.path_hash, Lobe.ALPHA)
+    return replace(onward, rays=rays, layers=paths.layers + 1, path_hash=path_hash)
+
+
+def _extend(path_hash: Array, lobe: Lobe) -> Array:
+    return scramble(path_hash + np.uint32(1 + lobe))

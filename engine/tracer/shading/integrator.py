@@ -1,0 +1,98 @@
+"""The sum that every pixel equals, one function for each term:
+
+    L = L_e + k_m c_m L_r + (1 − k_m) (L_a + Σ (L_d + L_s))
+
+Glass takes the share k_t of L_a + Σ L_d, which leaves the body (1 − k_m)(1 − k_t).
+
+Where the equation recurses, as for L_r, a term returns new paths instead of a value. Each carries
+the factor in front of its term as its throughput, and whatever it sees later, times that
+throughput, goes straight to the film. wavefront.py takes the paths from one surface to the next.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..geometry.surface import Surface, Weights
+from ..reflectance import fresnel
+from ..vectors import Array, dot
+from .branching import spawn
+from .context import ShadingContext
+from .direct import DirectLight
+from .gathering import gather
+from .paths import Lobe, Paths
+
+
+def shade(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
+    """Add the light that the surface reflects to the film, and yield the paths that go on."""
+    prepared, film = context.prepared, context.film
+    weights = Weights(diffuse(surface, 1.0), specular(surface, 1.0))
+    film.record_shading(paths, surface, weights)
+
+    lamps = DirectLight(context, paths, surface, weights)
+    lamps.add_lamps()
+    film.add(
+        paths,
+        ambient=ambient(surface, prepared.ambient),
+        diffuse=diffuse(surface, lamps.diffuse),
+        specular=specular(surface, lamps.specular),
+    )
+    if prepared.scatters:  # The world, emissive meshes or other surfaces give light too.
+        yield from gather(context, paths, surface, weights, lamps)
+    if paths.depth < prepared.scene.settings.max_depth and surface.reflects_the_scene:
+        yield from mirror(context, paths, surface)
+        yield from glass(context, paths, surface)
+        yield from specular_spike(context, paths, surface)
+
+
+def emission(surface: Surface) -> Array:
+    """L_e"""
+    return np.asarray(surface.values.emission)
+
+
+def ambient(surface: Surface, A: Array) -> Array:
+    """L_a = k_a c_d A"""
+    p = surface.values
+    color = np.where(p.own_ambient, p.c_a, p.c_d) if np.any(p.own_ambient) else p.c_d
+    return surface.body_share * p.k_a * A * color
+
+
+def diffuse(surface: Surface, light: Array | float) -> Array:
+    """Σ L_d = k_d c_d Σ f E (n·l), where `light` is that last sum."""
+    p = surface.values
+    return surface.body_share * p.k_d * p.c_d * light
+
+
+def specular(surface: Surface, light: Array | float) -> Array:
+    """Σ L_s = k_s c_s Σ f E (n·l), with the highlight's own f."""
+    p = surface.values
+    return (1 - surface.k_m) * p.k_s * p.c_s * surface.has_highlight * light
+
+
+def mirror(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
+    """k_m c_m L_r"""
+    if surface.k_m.any():
+        factor = surface.k_m * surface.values.c_m
+        yield spawn(context, paths, surface, Lobe.MIRROR, surface.r, factor)
+
+
+def glass(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
+    """(1 − k_m) k_t (F L_r + (1 − F) c_t L_t), with L_t from the direction of Snell's law."""
+    p, n, v = surface.values, surface.facing_normal, surface.points.v
+    if not np.any(p.k_t):
+        return
+    ior = np.where(surface.points.side > 0, p.ior, 1 / p.ior)  # Entering, or leaving.
+    cosine = dot(n, v)
+    F = fresnel.dielectric(cosine, ior)
+    t = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - v / ior
+    share = surface.glass_share
+    yield spawn(context, paths, surface, Lobe.REFLECTION, surface.r, share * F)
+    yield spawn(context, paths, surface, Lobe.REFRACTION, t, share * (1 - F) * p.c_t)
+
+
+def specular_spike(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
+    """The part of L_s that a very smooth model sends exactly in the mirror direction."""
+    if surface.spike is not None:
+        yield spawn(
+            context, paths, surface, Lobe.SPIKE, surface.r, specular(surface, surface.spike)
+        )

@@ -1,0 +1,46 @@
+"""Surfaces that are not wholly there: those with alpha, holdouts and shadow catchers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry.surface import Surface
+from ..intersect import RayKind
+from ..lights.environment import radiance_of
+from ..vectors import pick
+from . import integrator
+from .branching import pass_through
+from .context import ShadingContext
+from .mixtures import split_mixtures
+from .paths import BEHIND, SHADED, SHARE, UNSHADED, Paths
+from .shadows import MOST_LAYERS
+
+
+def apply(context: ShadingContext, paths: Paths, surface: Surface) -> tuple[Paths, list[Paths]]:
+    """The paths with the throughput that is left to shade, and those that go on without that."""
+    prepared, points, onward = context.prepared, surface.points, []
+    if surface.uses(lambda material: not material.is_opaque):
+        if paths.layers < MOST_LAYERS:
+            onward.append(pass_through(paths, surface))
+        paths = replace(paths, throughput=paths.throughput * surface.values.alpha)
+    if paths.kind == RayKind.CAMERA and prepared.has_holdout:
+        is_holdout = pick(prepared.geometry.is_holdout, points.owner)
+        context.film.uncover(paths.sample, paths.throughput[0] * is_holdout)
+        paths = replace(paths, throughput=paths.throughput * ~is_holdout)
+    if paths.kind == RayKind.CAMERA and prepared.has_catcher:
+        is_catcher = pick(prepared.geometry.is_catcher, points.owner)
+        if len(index := np.flatnonzero(is_catcher)):
+            onward += _catch_shadows(context, paths[index], surface[index])
+            paths = replace(paths, throughput=paths.throughput * ~is_catcher)
+    return paths, onward
+
+
+def _catch_shadows(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
+    """Fills the four passes that film/catcher.py makes the pixel from."""
+    behind = radiance_of(context.prepared.scene.world, paths.rays.direction, RayKind.CAMERA)
+    context.film.add(replace(paths, term=SHARE), background=np.ones((3, 1)))
+    context.film.add(replace(paths, term=BEHIND), background=behind)
+    for term in (SHADED, UNSHADED):
+        for part in split_mixtures(replace(paths, term=term), surface):
+            yield from integrator.shade(context, *part)

@@ -1,0 +1,141 @@
+"""Batches of rays, with what each ray is worth to its camera sample."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from ..intersect import RayKind, Rays
+from ..vectors import Array, pick
+
+# The terms that a shadow catcher's paths add to: its light with and without the other objects,
+# its share of the pixel, and the world behind it. film/catcher.py makes the pixel from them.
+SHADED, UNSHADED, SHARE, BEHIND = CATCHER_TERMS = ("shaded", "unshaded", "catcher", "behind")
+
+_MOST_WAITING = 1 << 19
+_ARRAYS = ("sample", "throughput", "path_length", "path_hash", "density", "parent", "fanout")
+
+
+class Lobe(IntEnum):
+    """The ways in which a path leaves a surface. Changing a number changes saved scenes' noise."""
+
+    ALPHA = 0
+    MIRROR = 1
+    SPIKE = 2
+    REFLECTION = 3  # At glass.
+    REFRACTION = 4
+    DIFFUSE = 5
+    SPECULAR = 6
+
+    @property
+    def term(self) -> str:
+        return "specular" if self == Lobe.SPIKE else self.name.lower()
+
+
+@dataclass(frozen=True)
+class Paths:
+    rays: Rays
+    sample: Array  # (N,) the camera sample that each adds to
+    throughput: Array  # (1 or 3, N) the share of what it sees that reaches the camera
+    path_length: Array  # (N,) the way up to its origin, from the eye or the last scattering
+    path_hash: Array  # (N,) uint32: a hash of its turns, so that it gets random numbers of its own
+    # (N,) with which a material picked the direction; None if a light could not have picked it.
+    density: Array | None = None
+    parent: Array | None = None  # (N,) this and `fanout` are for `FanoutLimit`.
+    fanout: Array | None = None
+
+    kind: RayKind = RayKind.CAMERA
+    term: str | None = None  # Of the sum at the first surface, once it has left that.
+    depth: int = 0  # Mirror and glass bounces so far.
+    bounces: int = 0  # Diffuse and glossy ones.
+    layers: int = 0  # Surfaces with alpha that it has passed.
+
+    @property
+    def generation(self) -> int:
+        return self.depth + self.bounces + self.layers
+
+    @property
+    def sees(self) -> RayKind:
+        return RayKind.CATCHER if self.term == UNSHADED else self.kind
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+    def __getitem__(self, index: Array) -> "Paths":
+        """`index` is ascending."""
+        return self if len(index) == len(self) else self.select(index, rays=self.rays[index])
+
+    def select(self, index: Array, rays: Rays, **instead: Any) -> "Paths":
+        """Some of the paths, with new rays, and new values for some of their arrays."""
+        kept = {name: getattr(self, name) for name in _ARRAYS if name not in instead}
+        picked: Any = {name: pick(each, index) for name, each in kept.items() if each is not None}
+        return replace(self, rays=rays, **picked, **instead)
+
+
+class Queue:
+    """Paths that wait their turn, the earliest generation first.
+
+    Glass splits each batch in two at every surface, and NumPy is slow on a thousand small batches.
+    So those that are alike are joined, up to `largest_batch`. With 0 for that, none are joined, and
+    each branch is followed to its end before the next.
+    """
+
+    def __init__(self, largest_batch: int) -> None:
+        self._waiting: dict[tuple[Any, ...], list[Paths]] = defaultdict(list)
+        self._put_off: list[list[Paths]] = []
+        self._count, self._largest = 0, largest_batch
+
+    def __bool__(self) -> bool:
+        return bool(self._count or self._put_off)
+
+    def push(self, paths: Paths) -> None:
+        if len(paths):
+            state = paths.depth, paths.bounces, paths.kind, paths.term or "", paths.density is None
+            self._waiting[paths.generation, *state].append(paths)
+            self._count += len(paths)
+
+    def pop(self) -> Paths:
+        if not self._count:
+            for paths in self._put_off.pop():
+                self.push(paths)
+        if self._count > _MOST_WAITING:
+            self._put_off_half()
+        key = (min if self._largest else max)(self._waiting)
+        alike = self._waiting[key]
+        taken = [alike.pop()]
+        while alike and sum(map(len, [*taken, alike[-1]])) <= self._largest:
+            taken.append(alike.pop())
+        if not alike:
+            del self._waiting[key]
+        self._count -= sum(map(len, taken))
+        return taken[0] if len(taken) == 1 else _join(taken)
+
+    def _put_off_half(self) -> None:
+        """Bounds the memory: the later camera samples wait until the others are finished."""
+        batches = [paths for alike in self._waiting.values() for paths in alike]
+        middle = sum(paths.sample.sum() for paths in batches) / self._count
+        later = [paths[np.flatnonzero(paths.sample > middle)] for paths in batches]
+        if any(map(len, later)):
+            self._put_off.append(later)
+            self._waiting.clear()
+            self._count = 0
+            for paths in batches:
+                self.push(paths[np.flatnonzero(paths.sample <= middle)])
+
+
+def _join(batches: list[Paths]) -> Paths:
+    def joined(owners: list[Any], name: str) -> Any:
+        parts = [getattr(owner, name) for owner in owners]
+        return None if parts[0] is None else np.concatenate(parts, axis=-1)
+
+    rays = [each.rays for each in batches]
+    return replace(
+        batches[0],
+        rays=Rays(*(joined(rays, name) for name in ("origin", "direction", "far", "source"))),
+        throughput=np.hstack(
+            [np.broadcast_to(each.throughput, (3, len(each))) for each in batches]
+        ),
+        **{name: joined(batches, name) for name in _ARRAYS if name != "throughput"},
+    )

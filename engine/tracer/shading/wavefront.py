@@ -1,0 +1,95 @@
+"""Follows a batch of camera samples from surface to surface, until every path has ended.
+
+Recursion would handle one ray at a time. Here the paths wait in a queue instead, and each step
+intersects and shades a whole batch of them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry.interaction import SurfaceInteraction
+from ..geometry.surface import Surface
+from ..intersect import MISS, RayKind
+from ..work import Steps
+from . import integrator, masking, sources
+from .context import ShadingContext
+from .mixtures import split_mixtures
+from .paths import Paths, Queue
+from .pruning import BRANCHED_ROULETTE, SAMPLED_ROULETTE, FanoutLimit, Limit, TreeLimit
+
+_LEAST_JOINED = 4096  # However few the camera samples, their paths are joined up to this many.
+
+
+def trace(context: ShadingContext, camera_paths: Paths, is_large_tree: bool = False) -> Steps[None]:
+    """Exact sums stay exact unless a sample's tree of rays is large; see pruning.py."""
+    prepared, film = context.prepared, context.film
+    if prepared.is_noisy or prepared.scene.settings.indirect_bounces:
+        context = replace(context, roulette_below=SAMPLED_ROULETTE * prepared.is_noisy)
+        yield from _follow(context, camera_paths, FanoutLimit(context))
+        return
+    if not is_large_tree:
+        limit = TreeLimit(len(camera_paths))
+        yield from _follow(context, camera_paths, limit)
+        camera_paths = camera_paths[limit.exceeded]
+    if len(camera_paths):
+        film.restart_as_estimate(camera_paths.sample)
+        context = replace(context, roulette_below=BRANCHED_ROULETTE)
+        yield from _follow(context, camera_paths, FanoutLimit(context))
+
+
+def _follow(context: ShadingContext, camera_paths: Paths, limit: Limit) -> Steps[None]:
+    queue = Queue(max(len(camera_paths), _LEAST_JOINED) * context.film.takes_joined_paths)
+    queue.push(camera_paths)
+    while queue:
+        for paths in limit.advance(queue.pop(), lambda each: _advance(context, each)):
+            queue.push(paths)
+        yield
+
+
+def _advance(context: ShadingContext, paths: Paths) -> Iterator[Paths]:
+    """Take the paths to their next surface, and yield those that go on from there."""
+    paths, surface = _intersect(context, paths)
+    if surface is None:
+        return
+    context.film.record_surface(paths, surface)
+    paths, onward = masking.apply(context, paths, surface)
+    yield from onward
+    if surface.uses(lambda material: material.emits):
+        sources.see_emitter(context, paths, surface.points, integrator.emission(surface))
+    if not _only_seeks_light(context, paths):
+        for part in split_mixtures(paths, surface):
+            yield from integrator.shade(context, *part)
+
+
+def _intersect(context: ShadingContext, paths: Paths) -> tuple[Paths, Surface | None]:
+    """The paths that hit a surface, and that surface. The others see the world."""
+    prepared = context.prepared
+    prepared.counts.add(paths.kind, len(paths))
+    is_camera = paths.kind == RayKind.CAMERA
+    intersector = prepared.camera if is_camera else prepared.accelerators.scattered(paths.sees)
+    if _only_seeks_light(context, paths):
+        if not (
+            prepared.emitters.exist or prepared.has_alpha
+        ):  # Then any hit is as good as the first.
+            sources.see_world(context, paths[np.flatnonzero(~intersector.occluded(paths.rays))])
+            return paths, None
+        if not prepared.world_gives_light:
+            paths = paths[np.flatnonzero(prepared.emitters.may_meet(paths.rays))]
+
+    hits = intersector.closest(paths.rays)
+    if not paths.bounces:
+        sources.see_lamps(context, paths, hits)
+    sources.see_world(context, paths[np.flatnonzero(hits.triangle == MISS)])
+    hit = np.flatnonzero(hits.triangle != MISS)
+    if not len(hit):
+        return paths, None
+    paths, hits = paths[hit], hits if len(hit) == len(paths) else hits[hit]
+    points = SurfaceInteraction.hit_by(prepared.geometry, paths.rays, hits, paths.kind)
+    return paths, Surface(prepared.scene.materials, points)
+
+
+def _only_seeks_light(context: ShadingContext, paths: Paths) -> bool:
+    """Past the last bounce, a path can find an emitter or the world, but lights nothing."""
+    return paths.bounces > context.prepared.scene.settings.indirect_bounces

@@ -1,0 +1,166 @@
+"""Makes a Blender material from an MTL material.
+
+Its constants are set as edits in `material.glintray`. An edit would hide a texture, so a textured
+value is left to come from the nodes, which also give other engines about the same look.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...engine.export.nodes.translators.shaders import POLISHED
+from ...engine.export.warnings.log import WarningLog
+from ...engine.formats import mtl_shading
+from ...engine.formats.mtl import Statements
+from ...engine.formats.mtl_shading import BLACK, CONSTANT
+from ..building import add_node, assign, new_material
+from .mtl_textures import Textures, math_node, vector_node
+from .obj_meshes import Surface
+
+
+def build_material(
+    name: str, stated: Statements, folder: Path, surface: Surface, warnings: WarningLog
+) -> Any:
+    material, warn = new_material(name), partial(warnings.add, f'"{name}"')
+    tree = material.node_tree
+    textures = Textures(tree, stated, folder, warnings)
+    uses_colors = surface.has_colors and "map_kd" not in textures
+    s = mtl_shading.complete(textures.stated, uses_colors, warn)
+    values = mtl_shading.to_glintray(s)
+    material.diffuse_color = *values["c_d"], values["alpha"]
+
+    if textures and not surface.has_uvs:
+        warn("A mesh has no texture coordinates, so it shows one texel of each texture")
+    if surface.has_colors and not uses_colors:
+        warn("Vertex colors are not used where there is a map_Kd")
+    # Ambient light takes the texture of c_d, unless it has a colour of its own.
+    follows_kd = s.get("map_ka") == s.get("map_kd") and not values["own_ambient"]
+    if "map_ka" in s and any(s["ka"]) and not follows_kd:
+        warn("map_Ka is not used, unless it is map_Kd and Ka is a multiple of Kd")
+
+    color = textures.color("map_kd", values["c_d"])
+    if uses_colors:
+        painted = add_node(tree, "VertexColor", layer_name=surface.color_layer)
+        color = vector_node(tree, "MULTIPLY", painted, color)
+    builder = _ShaderBuilder(tree, s, values, textures, textures.normal(surface))
+    add_node(tree, "OutputMaterial", {"Surface": builder.shader(color)})
+    assign(material.glintray, **{k: v for k, v in values.items() if k not in builder.textured})
+    return material
+
+
+class _ShaderBuilder:
+    """A Principled BSDF, and a Glossy BSDF for each of a textured highlight and a mirror."""
+
+    def __init__(
+        self, tree: Any, s: Statements, values: dict[str, Any], textures: Textures, normal: Any
+    ) -> None:
+        self._tree, self._s, self._values, self._textures = tree, s, values, textures
+        self._normal = {"Normal": normal} if normal else {}
+        self.textured: set[str] = set()  # The values that must come from the nodes.
+
+    def shader(self, color: Any) -> Any:
+        tree, values = self._tree, self._values
+        has_highlight = values["model"] != "NONE" and values["k_s"] > 0
+        has_maps = any(key in self._textures for key in ("map_ks", "map_ns", "map_pr"))
+        is_separate = has_highlight and has_maps
+        body, alpha = self._body(color, has_highlight and not is_separate), self._alpha()
+        if not is_separate and not values["k_m"]:
+            return add_node(tree, "BsdfPrincipled", body | {"Alpha": alpha})
+
+        principled = shader = add_node(tree, "BsdfPrincipled", body)
+        weight: Any = 0.0
+        if is_separate:
+            highlight, weight = self._highlight()
+            highlight = add_node(tree, "MixShader", {0: weight, 2: highlight})
+            shader = add_node(tree, "AddShader", {0: shader, 1: highlight})
+        if values["k_m"]:
+            shader = self._with_mirror(shader, principled, weight)
+        if alpha == 1:
+            return shader
+        clear = add_node(tree, "BsdfTransparent")
+        return add_node(tree, "MixShader", {0: alpha, 1: clear, 2: shader})
+
+    def _body(self, color: Any, has_highlight: bool) -> dict[str, Any]:
+        """The inputs of the Principled BSDF."""
+        s, values = self._s, self._values
+        emission = self._textures.color("map_ke", s["ke"])
+        if s["illum"] == CONSTANT:  # Its colour, whatever the light.
+            is_plain = isinstance(color, tuple) and isinstance(emission, tuple)
+            if is_plain or emission == BLACK:
+                emission = values["emission"] if is_plain else color
+            else:
+                emission = vector_node(self._tree, "ADD", color, emission)
+            color = BLACK
+        inputs = {
+            "Base Color": self._noted("c_d", color),
+            "Specular IOR Level": min(max(s["ks"]), 1) * has_highlight,
+            "Roughness": _roughness(values["e"]),
+            "Emission Color": self._noted("emission", emission),
+            "Emission Strength": float(emission != BLACK),
+        }
+        if values["k_t"]:
+            inputs |= {"Transmission Weight": values["k_t"], "IOR": values["ior"], "Roughness": 0}
+        if values["k_t"] == 1:  # The node's colour is what is left after two surfaces.
+            inputs["Base Color"] = tuple(each**2 for each in values["c_t"])
+            self.textured.discard("c_d")
+        return inputs | self._normal
+
+    def _highlight(self) -> tuple[Any, Any]:
+        """A Glossy BSDF, and the weight that makes its peak Ks."""
+        tree, textures = self._tree, self._textures
+        if "map_ns" in self._s:
+            e = textures.scalar("map_ns", self._values["e"])
+            m_squared = math_node(tree, "DIVIDE", 2, math_node(tree, "ADD", e, 2))
+            roughness = math_node(tree, "POWER", m_squared, 0.25)
+        elif "map_pr" in self._s:
+            roughness = textures.scalar("map_pr" if "map_pr" in textures else "map_ns", 1)
+        else:
+            roughness = _roughness(self._values["e"])
+        color = self._noted("c_s", textures.color("map_ks", self._values["c_s"]))
+        # GGX's peak is 1/(4m²) times as high as that of (n·h)^e.
+        scale = 4 * max(self._s["ks"])
+        if isinstance(roughness, float):
+            weight = min(scale * roughness**4, 1)
+        else:
+            weight = math_node(tree, "MULTIPLY", math_node(tree, "POWER", roughness, 4), scale)
+            weight.use_clamp = True
+        return self._glossy(color, self._noted("e", roughness)), weight
+
+    def _with_mirror(self, shader: Any, body: Any, highlight_weight: Any) -> Any:
+        k_m, c_m = self._values["k_m"], self._values["c_m"]
+        if "map_ks" not in self._textures:
+            mirror = self._glossy(tuple(k_m * each for each in c_m), 0)
+            return add_node(self._tree, "AddShader", {0: shader, 1: mirror})
+        # From the nodes, c_m is the mirror's colour times the total weight of the BSDFs, and
+        # cannot pass 1. So here the mirror is mixed in, and what that would dim is made up for.
+        total = math_node(self._tree, "MULTIPLY_ADD", highlight_weight, 1 - k_m, 1)
+        color = vector_node(self._tree, "DIVIDE", self._textures.color("map_ks", c_m), total)
+        body.inputs["Emission Strength"].default_value /= 1 - k_m
+        mirror = self._glossy(self._noted("c_m", color), 0)
+        return add_node(self._tree, "MixShader", {0: k_m, 1: shader, 2: mirror})
+
+    def _alpha(self) -> Any:
+        tree, d = self._tree, self._values["alpha"]
+        if not self._s.get("halo"):
+            return self._noted("alpha", self._textures.scalar("map_d", d))
+        # MTL's 1 − (n·v)(1 − d). Facing is 1 − n·v.
+        facing = add_node(tree, "LayerWeight", {"Blend": 0.5}).outputs["Facing"]
+        alpha = math_node(tree, "MULTIPLY_ADD", facing, 1 - d, d)
+        if "map_d" in self._textures:
+            alpha = math_node(tree, "MULTIPLY", alpha, self._textures.scalar("map_d", 1))
+        return self._noted("alpha", alpha)
+
+    def _glossy(self, color: Any, roughness: Any) -> Any:
+        inputs = {"Color": color, "Roughness": roughness} | self._normal
+        return add_node(self._tree, "BsdfAnisotropic", inputs, distribution="GGX")
+
+    def _noted(self, name: str, value: Any) -> Any:
+        """Remembers the name if the value is a texture."""
+        if not isinstance(value, tuple | float | int):
+            self.textured.add(name)
+        return value
+
+
+def _roughness(e: float) -> float:
+    """Blender's Roughness is √m, and m² = 2/(e + 2). Any smoother would be read as a mirror."""
+    return max(float((2 / (e + 2)) ** 0.25), 1.01 * POLISHED)

@@ -1,0 +1,140 @@
+"""What users have stored keeps its meaning: in every Blender, and in every later Glintray."""
+
+import json
+
+import bpy
+import glintray
+import numpy as np
+import pytest
+import staging as s
+from numpy.testing import assert_allclose
+
+SAVED = s.ROOT / "tests" / "data" / "saved_by_4.2.blend"
+VALUES = json.loads(SAVED.with_suffix(".json").read_text())
+
+NUMBERS = {
+    "material.model": "NONE PHONG BLINN_PHONG PHONG_RECIPROCAL BLINN_PHONG_RECIPROCAL "
+    "PHONG_NORMALIZED BLINN_PHONG_NDF BLINN_PHONG_NORMALIZED TORRANCE_SPARROW COOK_TORRANCE GGX "
+    "ASHIKHMIN_SHIRLEY BECKMANN_SPIZZICHINO",
+    "material.diffuse_model": "LAMBERT OREN_NAYAR",
+    "material.fresnel": "SCHLICK DIELECTRIC CONDUCTOR",
+    "material.interpolation": "PHONG GOURAUD FLAT",
+    "light.falloff": "INVERSE_SQUARE NONE",
+    "world.lighting": "AUTO AMBIENT ENVIRONMENT",
+    "world.ambient_source": "WORLD CUSTOM",
+    "scene.intersector": "NUMPY EMBREE",
+}
+# A file does not store a default, so changing one would change the file.
+WHITE = [1, 1, 1]
+DEFAULTS = {
+    "material": {
+        **{"model": "BLINN_PHONG", "diffuse_model": "LAMBERT", "interpolation": "PHONG"},
+        **{"k_a": 1, "k_d": 1, "k_s": 0.5, "k_m": 0, "k_t": 0, "alpha": 1, "emission": [0] * 3},
+        **{"c_d": [0.8] * 3, "c_a": WHITE, "c_s": WHITE, "c_m": WHITE, "c_t": WHITE},
+        **{
+            "own_ambient": False,
+            "mirror_fresnel": False,
+            "e": 50,
+            "roughness": 0.25,
+            "sigma": 0.35,
+        },
+        **{"fresnel": "SCHLICK", "f0": [0.04] * 3, "ior": 1.5},
+        **{"eta": [0.143, 0.375, 1.442], "kappa": [3.983, 2.386, 1.603]},
+        **{"e_u": 10, "e_v": 200, "rotation": 0, "weave": False},
+        **{"height": 0.05, "correlation": 2, "wavelength": [0.65, 0.55, 0.45]},
+    },
+    "light": {"falloff": "INVERSE_SQUARE", "l_s": np.pi},
+    "world": {"lighting": "AUTO", "ambient_source": "WORLD", "ambient": [0.1] * 3},
+    "scene": {
+        **{"samples": 16, "light_samples": 1, "max_depth": 8, "indirect_bounces": 0},
+        **{"soft_shadows": False, "seed": 0, "intersector": "NUMPY"},
+    },
+    "view_layer": dict.fromkeys(VALUES["view_layer"], False),
+}
+NOT_SETTINGS = {"rna_type", "name", "edits", "format_version", "irradiance", "intensity"}
+
+
+def groups(scene):
+    owners = (
+        scene.objects["Sphere"].active_material,
+        scene.objects["Lamp"].data,
+        scene.world,
+        scene,
+        scene.view_layers[0],
+    )
+    return {name: owner.glintray for name, owner in zip(VALUES, owners, strict=True)}
+
+
+def check(found, expected):
+    for owner, values in expected.items():
+        for name, value in values.items():
+            held = getattr(found[owner], name)
+            assert (list(held) if isinstance(value, list) else held) == pytest.approx(value), name
+
+
+@pytest.fixture
+def saved(scene):
+    bpy.ops.wm.open_mainfile(filepath=str(SAVED))
+    return bpy.context.scene
+
+
+def test_the_file_has_every_property_away_from_its_default(saved):
+    for owner, group in groups(saved).items():
+        assert (
+            set(group.bl_rna.properties.keys()) - NOT_SETTINGS
+            == VALUES[owner].keys()
+            == DEFAULTS[owner].keys()
+        )
+        assert all(VALUES[owner][name] != default for name, default in DEFAULTS[owner].items())
+
+
+def test_values_and_picture_survive(saved):
+    assert (bpy.data.version[:2], saved.glintray.format_version) == ((4, 2), 1)
+    check(groups(saved), VALUES)
+    for saved.glintray.intersector in ("EMBREE", "NUMPY"):
+        assert_allclose(
+            s.render()[..., :3], np.load(SAVED.with_suffix(".npy")), rtol=1e-4, atol=1e-6
+        )
+
+
+def test_enum_numbers_and_defaults_are_pinned(scene):
+    s.sphere(s.material()), s.lamp(), s.world()
+    found = groups(scene)
+    for path, names in NUMBERS.items():
+        owner, name = path.split(".")
+        items = found[owner].bl_rna.properties[name].enum_items
+        assert [items[each].value for each in names.split()] == list(range(len(names.split())))
+    check(found | {"material": found["material"].edits}, DEFAULTS)
+
+
+@pytest.mark.parametrize("link", [False, True])
+def test_values_survive_append_and_link(scene, link):
+    with bpy.data.libraries.load(str(SAVED), link=link) as (_, wanted):
+        wanted.scenes = ["Scene"]
+    check(groups(wanted.scenes[0]), VALUES)
+
+
+def test_values_survive_a_save_while_the_add_on_is_disabled(scene, tmp_path):
+    glintray.unregister()
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(SAVED))
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "again.blend"))
+    finally:
+        glintray.register()
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "again.blend"))
+    check(groups(bpy.context.scene), VALUES)
+
+
+def test_an_unedited_material_is_still_unedited_after_saving(scene, tmp_path):
+    s.cube(s.matte((1, 0, 0)))
+    assert bpy.data.materials[0].glintray.c_d[:] == (1, 0, 0)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "plain.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "plain.blend"))
+    bpy.data.materials[0].node_tree.nodes["Diffuse BSDF"].inputs[0].default_value = 0, 1, 0, 1
+    assert bpy.data.materials[0].glintray.c_d[:] == (0, 1, 0)
+
+
+def test_a_file_from_a_newer_glintray_is_rendered_with_a_warning(saved):
+    saved.glintray.format_version = 99
+    s.render()
+    assert "Saved by a newer Glintray" in s.warnings()

@@ -1,0 +1,45 @@
+"""The samplers of worlds and lamps, against their densities."""
+
+import numpy as np
+import pytest
+from chi_square import check_sampler
+from glintray.engine.tracer.lights.environment import tabulate_world
+from glintray.engine.tracer.scene.description import World
+from glintray.engine.tracer.scene.lamps import AreaLamp, PointLamp, Sun
+from glintray.engine.tracer.work import Job
+
+ABOVE = np.array([[1.0, 0, 0, 0.3], [0, 1, 0, 0.1], [0, 0, 1, 1], [0, 0, 0, 1]])
+
+
+def test_the_world():
+    def sky(points):
+        x, _, z = points.position
+        return np.stack([0.1 + np.exp(6 * (x + z) - 6)] * 3)
+
+    environment = Job(tabulate_world(World(sky))).result()
+    check_sampler(lambda u: environment.illuminate(u).l, environment.density)
+
+
+@pytest.mark.parametrize(
+    "lamp",
+    [
+        Sun(direction=(0.3, 0.1, 1), angle=1.2),
+        PointLamp(position=(0.5, 0.2, 2), power=1, radius=1),
+        PointLamp(position=(0.5, 0.2, 2), power=1, radius=1, is_disk=True),
+        AreaLamp(to_world=ABOVE, size=(2, 1), power=1),
+        AreaLamp(to_world=ABOVE, size=(2, 1), power=1, is_round=True),
+        AreaLamp(to_world=ABOVE, size=(2, 1), power=1, spread=1.2),
+    ],
+    ids=["sun", "ball", "disk", "rectangle", "ellipse", "narrow spread"],
+)
+def test_lamps(lamp):
+    def draw(u):
+        """Draws that bring no light are sent below the horizon."""
+        light = lamp.illuminate(np.zeros((3, u.shape[1])), u)
+        return np.where(light.E > 0, light.l, [[0], [0], [-1]])
+
+    def density(l):
+        light = lamp.along(np.zeros_like(l), l)
+        return light.density * (light.E > 0)
+
+    check_sampler(draw, density, fine=96)
