@@ -22,10 +22,10 @@ _CONTRAST = 0.2
 # Where sampled light is more than the first share of a pixel, over `samples`, it takes them all.
 # Under the second it takes one, and in between it is treated like contrast.
 _NOISY, _QUIET = 3.2, 0.5
-_TRIES_CORNERS = range(12, 33)  # Fewer `samples` save nothing by it; more are for precision.
+_TRIES_CORNERS = range(12, 33)  # The `samples` at which four are tried before all of them.
 _LEAST_SHARE = 16  # Above those, every pixel takes one in so many, so that all of them converge.
 _LEAST_JITTERED = 4  # With fewer `samples`, noisy pixels stay as saved pictures have them.
-# Opposite ones lie opposite in this list too, so that a gradient's mean stays exact.
+# Reversed, each is its opposite. So their mean is the centre, and exact on a steady gradient.
 _CORNERS = np.array([[0.16, 0.92, 0.08, 0.84], [0.08, 0.16, 0.84, 0.92]])
 
 
@@ -33,69 +33,85 @@ def sample_adaptively(
     prepared: PreparedScene, pixels: Array, shape: tuple[int, ...], batch: int
 ) -> Steps[Film]:
     """The (2, P) pixels are a rectangle of that shape. Its rim only serves as neighbours."""
-    settings = prepared.scene.settings
     pilot = CentreFilm(prepared, pixels.shape[1], pass_names(prepared))
     yield from trace_pixels(prepared, pilot, pixels, CENTRE, is_pilot=True)
-    refiner = _Refiner(prepared, pixels, pilot, batch)
-
-    color, sampled = (
-        color_of(prepared, pilot.passes).reshape(4, *shape),
-        pilot.sampled.reshape(shape),
-    )
-    count = settings.samples * settings.light_samples
-    is_noisy = _with_rim(_noisy(color, sampled, min(_NOISY / count, 0.2)))
-    is_left = _with_rim(np.ones(shape, bool)[1:-1, 1:-1]) & ~is_noisy
-    for is_large in (False, True):
-        index = np.flatnonzero(is_noisy & (pilot.has_large_tree == is_large))
-        if settings.samples < _LEAST_JITTERED:
-            offsets = np.repeat(lattice(settings.samples), settings.light_samples, axis=1)
-            yield from refiner.sample_at(index, offsets, is_large)
-        else:
-            yield from refiner.sample(index, settings.samples, settings.light_samples, is_large)
-
-    if settings.samples > 1:
-        has_contrast = _with_rim(_bends(color) > _CONTRAST / settings.samples)
-        has_detail = yield from find_detail(prepared, pilot, pixels, is_left, has_contrast)
-        is_doubtful = has_contrast | _with_rim(_noisy(color, sampled, min(_QUIET / count, 0.2)))
-        doubtful = np.flatnonzero(is_doubtful & is_left & ~has_detail)
-        if settings.samples in _TRIES_CORNERS:
-            doubtful = yield from refiner.try_corners(doubtful)
-        has_detail[doubtful] = True
-        yield from refiner.sample(np.flatnonzero(has_detail), settings.samples)
-        is_left &= ~(has_detail | is_doubtful)
-
-    if settings.samples > _TRIES_CORNERS[-1]:
-        yield from refiner.sample(np.flatnonzero(is_left), settings.samples // _LEAST_SHARE)
-    else:
-        yield from refiner.sample_at(np.flatnonzero(is_left & (pilot.sampled > 0)), CENTRE)
+    refiner = _Refiner(prepared, pixels, shape, pilot, batch)
+    yield from refiner.refine_noisy_pixels()
+    if prepared.scene.settings.samples > 1:
+        yield from refiner.refine_edges()
+    yield from refiner.finish_the_rest()
     return pilot
 
 
 class _Refiner:
-    """Replaces the pilot samples of some pixels on a film by means over others."""
+    """Replaces the pilot samples of pixels on a film by means over others, each pixel once."""
 
-    def __init__(self, prepared: PreparedScene, pixels: Array, film: Film, batch: int) -> None:
+    def __init__(
+        self,
+        prepared: PreparedScene,
+        pixels: Array,
+        shape: tuple[int, ...],
+        film: CentreFilm,
+        batch: int,
+    ) -> None:
         self._prepared, self._pixels, self._film, self._batch = prepared, pixels, film, batch
-        self._samples = prepared.scene.settings.samples
+        settings = prepared.scene.settings
+        self._samples, self._light_samples = settings.samples, settings.light_samples
+        self._is_left = _with_rim(np.ones(shape, bool)[1:-1, 1:-1])
 
-    def sample(
-        self, index: Array, count: int, repeats: int = 1, has_large_trees: bool = False
+        # All three are read off the pilot, before any of it is replaced.
+        color = color_of(prepared, film.passes).reshape(4, *shape)
+        sampled, count = film.sampled.reshape(shape), settings.samples * settings.light_samples
+        self._is_noisy = _with_rim(_noisy(color, sampled, min(_NOISY / count, 0.2)))
+        self._is_slightly_noisy = _with_rim(_noisy(color, sampled, min(_QUIET / count, 0.2)))
+        self._has_contrast = _with_rim(_bends(color) > _CONTRAST / settings.samples)
+
+    def refine_noisy_pixels(self) -> Steps[None]:
+        """Those in which sampled light matters take `samples` × `light_samples`."""
+        for is_large in (False, True):
+            index = np.flatnonzero(self._is_noisy & (self._film.has_large_tree == is_large))
+            if self._samples < _LEAST_JITTERED:
+                offsets = np.repeat(lattice(self._samples), self._light_samples, axis=1)
+                yield from self._sample_at(index, offsets, is_large)
+            else:
+                yield from self._sample(index, self._samples, self._light_samples, is_large)
+        self._is_left &= ~self._is_noisy
+
+    def refine_edges(self) -> Steps[None]:
+        """Those that may hold an edge or thin detail take `samples`."""
+        has_detail = yield from find_detail(
+            self._prepared, self._film, self._pixels, self._is_left, self._has_contrast
+        )
+        is_doubtful = (self._has_contrast | self._is_slightly_noisy) & self._is_left & ~has_detail
+        doubtful = np.flatnonzero(is_doubtful)
+        if self._samples in _TRIES_CORNERS:
+            doubtful = yield from self._try_corners(doubtful)
+        has_detail[doubtful] = True
+        yield from self._sample(np.flatnonzero(has_detail), self._samples)
+        self._is_left &= ~(has_detail | is_doubtful)
+
+    def finish_the_rest(self) -> Steps[None]:
+        """They keep their pilot, unless it is an estimate or very many samples are asked for."""
+        if self._samples > _TRIES_CORNERS[-1]:
+            yield from self._sample(np.flatnonzero(self._is_left), self._samples // _LEAST_SHARE)
+        else:
+            estimates = np.flatnonzero(self._is_left & (self._film.sampled > 0))
+            yield from self._sample_at(estimates, CENTRE)
+
+    def _sample(
+        self, index: Array, count: int, repeats: int = 1, is_large: bool = False
     ) -> Steps[None]:
         """At `count` spots of each pixel's own, `repeats` times."""
         for part in self._batches(index, count * repeats):
             offsets = np.repeat(pixel_offsets(pick(self._pixels, part), count), repeats, axis=2)
-            self._store(
-                part, (yield from self._trace(part, offsets, has_large_trees=has_large_trees))
-            )
+            self._store(part, (yield from self._trace(part, offsets, is_large_tree=is_large)))
 
-    def sample_at(self, index: Array, offsets: Array, has_large_trees: bool = False) -> Steps[None]:
+    def _sample_at(self, index: Array, offsets: Array, is_large: bool = False) -> Steps[None]:
         """At the same (2, S) spots in each pixel."""
         for part in self._batches(index, offsets.shape[1]):
-            self._store(
-                part, (yield from self._trace(part, offsets, has_large_trees=has_large_trees))
-            )
+            self._store(part, (yield from self._trace(part, offsets, is_large_tree=is_large)))
 
-    def try_corners(self, index: Array) -> Steps[Array]:
+    def _try_corners(self, index: Array) -> Steps[Array]:
         """Most pixels beside an edge do not hold it, which four samples near their corners show.
 
         Returns those in which the tone still bends between two opposite corners.
@@ -111,7 +127,7 @@ class _Refiner:
             self._store(part, corners)
             bent.append(part[is_bent])
             random.append(part[~is_bent & corners.sampled.reshape(len(part), -1).any(axis=1)])
-        yield from self.sample_at(np.concatenate(random), _CORNERS)
+        yield from self._sample_at(np.concatenate(random), _CORNERS)
         return np.concatenate(bent)
 
     def _batches(self, index: Array, count: int) -> list[Array]:
@@ -124,6 +140,7 @@ class _Refiner:
         return film
 
     def _store(self, index: Array, finer: Film) -> None:
+        """The mean of each pixel's samples on the `finer` film."""
         for name, values in finer.passes.items():
             by_pixel = values.reshape(len(values), len(index), -1)
             put(self._film.passes[name], index, np.einsum("cps->cp", by_pixel) / by_pixel.shape[2])

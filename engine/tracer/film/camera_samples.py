@@ -37,7 +37,7 @@ def trace_pixels(
     pixels: Array,
     offsets: Array,
     is_pilot: bool = False,
-    has_large_trees: bool = False,
+    is_large_tree: bool = False,
 ) -> Steps[None]:
     """S samples in each of (2, P) pixels, at (2, S) or (2, P, S) offsets, pixel after pixel.
 
@@ -57,4 +57,4 @@ def trace_pixels(
     paths = Paths(rays, sample, np.ones((1, len(sample))), path_length, path_hash)
     if camera.lens:
         film.record_estimate(paths, np.inf)
-    yield from wavefront.trace(ShadingContext(prepared, film, sampler), paths, has_large_trees)
+    yield from wavefront.trace(ShadingContext(prepared, film, sampler), paths, is_large_tree)

@@ -1,4 +1,4 @@
-"""A film that keeps what the pixels' centres have hit, for finder.py to examine afterwards."""
+"""A film that keeps what the pixels' centres have hit, for thin_detail.py to examine afterwards."""
 
 from dataclasses import dataclass, replace
 
@@ -45,7 +45,7 @@ class CentreRays:
 
 
 class CentreFilm(Film):
-    """`has_detail` marks the samples for which there is nothing left to examine."""
+    """`has_detail` marks the pixels that need all their samples, whatever else they hold."""
 
     def __init__(self, prepared: PreparedScene, count: int, names: list[str]) -> None:
         super().__init__(prepared.scene, count, names)
@@ -68,9 +68,8 @@ class CentreFilm(Film):
         super().record_surface(paths, surface)
         if not paths.bounces:
             points = surface.points
-            self._keep(
-                paths, SurfaceHits(points.hits, points.position, points.face_normal, surface.n)
-            )
+            hit = SurfaceHits(points.hits, points.position, points.face_normal, surface.n)
+            self._keep(paths, hit)
 
     def _keep(self, paths: Paths, hit: SurfaceHits | None) -> None:
         if paths.bounces:  # A ray in a random direction misses nothing on average.

@@ -25,19 +25,19 @@ def find_detail(
     prepared: PreparedScene, film: CentreFilm, pixels: Array, is_asked: Array, has_contrast: Array
 ) -> Steps[Array]:
     """Which of the (2, P) pixels on the film that are asked about may hold unseen detail."""
-    is_open = is_asked & ~film.has_detail
+    is_undecided = is_asked & ~film.has_detail
     while film.centre_rays:
         centres = film.centre_rays.pop()
-        centres = centres[np.flatnonzero(pick(is_open, centres.sample))]
+        centres = centres[np.flatnonzero(pick(is_undecided, centres.sample))]
         if len(centres.sample):
             finder = _Finder(prepared, centres, pick(pixels, centres.sample))
             found = yield from finder.run(pick(has_contrast, centres.sample))
-            is_open[centres.sample.compress(found)] = False
-    return is_asked & ~is_open
+            is_undecided[centres.sample.compress(found)] = False
+    return is_asked & ~is_undecided
 
 
 class _Finder:
-    """Each check gives a mask over the rays of one sight."""
+    """Each check gives a mask over one batch of centre rays."""
 
     def __init__(self, prepared: PreparedScene, centres: CentreRays, pixels: Array) -> None:
         self._prepared, self._centres, self._pixels = prepared, centres, pixels
@@ -111,10 +111,8 @@ class _Finder:
         found = np.zeros(len(is_lit), bool)
         if not shines.any():
             return found
-        triangle = hit.hits.triangle
-        index = np.flatnonzero(
-            is_lit & pick(shines, pick(self._prepared.geometry.tables.material, triangle))
-        )
+        material = pick(self._prepared.geometry.tables.material, hit.hits.triangle)
+        index = np.flatnonzero(is_lit & pick(shines, material))
         l = lamp.rays_from(pick(hit.position, index), None)
         h = normalize(l.direction - pick(self._centres.rays.direction, index))
         # Across a pixel the normal turns, and so do the directions to the lamp and to the eye.
@@ -123,15 +121,15 @@ class _Finder:
         found[index] = length(h - pick(hit.n, index)) < _HIGHLIGHT_REACH * turn
         return found
 
-    def _texture(self, hit: SurfaceHits, is_open: Array, has_contrast: Array) -> Steps[Array]:
+    def _texture(self, hit: SurfaceHits, is_undecided: Array, has_contrast: Array) -> Steps[Array]:
         prepared, samples = self._prepared, self._prepared.scene.settings.samples
         textures = [each.textures for each in prepared.scene.materials]
-        found = np.zeros(len(is_open), bool)
+        found = np.zeros(len(is_undecided), bool)
         if not any(textures):
             return found
         material = pick(prepared.geometry.tables.material, hit.hits.triangle)
-        is_textured = is_open & pick(np.array([bool(each) for each in textures]), material)
-        found = is_textured & has_contrast  # Most likely the texture's doing: spare it the probe.
+        is_textured = is_undecided & pick(np.array([bool(each) for each in textures]), material)
+        found = is_textured & has_contrast  # Most likely from the texture, so skip the probe.
         is_textured &= ~found
         kind = RayKind.CAMERA if self._viewpoint is self._outlines.camera else RayKind.GLOSSY
         for number in np.flatnonzero(np.bincount(material.compress(is_textured))):

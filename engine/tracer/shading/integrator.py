@@ -18,8 +18,8 @@ from ..reflectance import fresnel
 from ..vectors import Array, dot
 from .branching import spawn
 from .context import ShadingContext
-from .direct import DirectLight
-from .gathering import gather
+from .lighting.direct import DirectLight
+from .lighting.gathering import gather
 from .paths import Lobe, Paths
 
 

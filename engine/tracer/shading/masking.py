@@ -12,9 +12,9 @@ from ..vectors import pick
 from . import integrator
 from .branching import pass_through
 from .context import ShadingContext
+from .lighting.shadows import MOST_LAYERS
 from .mixtures import split_mixtures
 from .paths import BEHIND, SHADED, SHARE, UNSHADED, Paths
-from .shadows import MOST_LAYERS
 
 
 def apply(context: ShadingContext, paths: Paths, surface: Surface) -> tuple[Paths, list[Paths]]:

@@ -1,4 +1,4 @@
-"""Batches of rays, with what each ray is worth to its camera sample."""
+"""Batches of rays, each with the throughput of the path that led to it."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -39,25 +39,27 @@ class Paths:
     rays: Rays
     sample: Array  # (N,) the camera sample that each adds to
     throughput: Array  # (1 or 3, N) the share of what it sees that reaches the camera
-    path_length: Array  # (N,) the way up to its origin, from the eye or the last scattering
-    path_hash: Array  # (N,) uint32: a hash of its turns, so that it gets random numbers of its own
-    # (N,) with which a material picked the direction; None if a light could not have picked it.
+    path_length: Array  # (N,) up to its origin, from the eye or the last diffuse or glossy bounce
+    path_hash: Array  # (N,) uint32: of the lobes it has taken; gives it its own random numbers
+    # (N,) the probability density of its direction; None from the camera, a mirror or glass.
     density: Array | None = None
     parent: Array | None = None  # (N,) this and `fanout` are for `FanoutLimit`.
     fanout: Array | None = None
 
     kind: RayKind = RayKind.CAMERA
-    term: str | None = None  # Of the sum at the first surface, once it has left that.
+    term: str | None = None  # The term of the sum at the first surface that this path belongs to.
     depth: int = 0  # Mirror and glass bounces so far.
     bounces: int = 0  # Diffuse and glossy ones.
     layers: int = 0  # Surfaces with alpha that it has passed.
 
     @property
     def generation(self) -> int:
+        """The number of surfaces before its ray."""
         return self.depth + self.bounces + self.layers
 
     @property
     def sees(self) -> RayKind:
+        """Which objects it can hit."""
         return RayKind.CATCHER if self.term == UNSHADED else self.kind
 
     def __len__(self) -> int:

@@ -13,17 +13,21 @@ from ..geometry.interaction import SurfaceInteraction
 from ..geometry.surface import Surface
 from ..intersect import MISS, RayKind
 from ..work import Steps
-from . import integrator, masking, sources
+from . import integrator, masking
 from .context import ShadingContext
+from .lighting import sources
 from .mixtures import split_mixtures
 from .paths import Paths, Queue
 from .pruning import BRANCHED_ROULETTE, SAMPLED_ROULETTE, FanoutLimit, Limit, TreeLimit
 
-_LEAST_JOINED = 4096  # However few the camera samples, their paths are joined up to this many.
+_LEAST_BATCH = 4096  # However few the camera samples, a batch of their paths may grow to this.
 
 
 def trace(context: ShadingContext, camera_paths: Paths, is_large_tree: bool = False) -> Steps[None]:
-    """Exact sums stay exact unless a sample's tree of rays is large; see pruning.py."""
+    """Add all that these paths see to the film. pruning.py says when that is an estimate.
+
+    `is_large_tree` skips the attempt at an exact sum, for pixels where it is known to fail.
+    """
     prepared, film = context.prepared, context.film
     if prepared.is_noisy or prepared.scene.settings.indirect_bounces:
         context = replace(context, roulette_below=SAMPLED_ROULETTE * prepared.is_noisy)
@@ -40,7 +44,7 @@ def trace(context: ShadingContext, camera_paths: Paths, is_large_tree: bool = Fa
 
 
 def _follow(context: ShadingContext, camera_paths: Paths, limit: Limit) -> Steps[None]:
-    queue = Queue(max(len(camera_paths), _LEAST_JOINED) * context.film.takes_joined_paths)
+    queue = Queue(max(len(camera_paths), _LEAST_BATCH) * context.film.takes_joined_paths)
     queue.push(camera_paths)
     while queue:
         for paths in limit.advance(queue.pop(), lambda each: _advance(context, each)):
@@ -70,9 +74,8 @@ def _intersect(context: ShadingContext, paths: Paths) -> tuple[Paths, Surface | 
     is_camera = paths.kind == RayKind.CAMERA
     intersector = prepared.camera if is_camera else prepared.accelerators.scattered(paths.sees)
     if _only_seeks_light(context, paths):
-        if not (
-            prepared.emitters.exist or prepared.has_alpha
-        ):  # Then any hit is as good as the first.
+        # Where only the world can be found, it is enough to know whether anything is in the way.
+        if not (prepared.emitters.exist or prepared.has_alpha):
             sources.see_world(context, paths[np.flatnonzero(~intersector.occluded(paths.rays))])
             return paths, None
         if not prepared.world_gives_light:

@@ -6,13 +6,13 @@ only its share of the light, by multiple importance sampling.
 
 import numpy as np
 
-from ..geometry.interaction import SurfaceInteraction
-from ..intersect import MISS, Hits, RayKind
-from ..lights.environment import radiance_of
-from ..sampling.distributions import power_heuristic
-from ..vectors import Array
-from .context import ShadingContext
-from .paths import Paths
+from ...geometry.interaction import SurfaceInteraction
+from ...intersect import MISS, Hits, RayKind
+from ...lights.environment import radiance_of
+from ...sampling.distributions import power_heuristic
+from ...vectors import Array
+from ..context import ShadingContext
+from ..paths import Paths
 
 
 def see_world(context: ShadingContext, paths: Paths) -> None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..geometry.interaction import SurfaceInteraction
-from ..geometry.surface import MaterialValues
-from ..intersect import MISS, RayKind, Rays, Shadows, Target
-from ..prepared import PreparedScene
-from ..vectors import Array, pick
+from ...geometry.interaction import SurfaceInteraction
+from ...geometry.surface import MaterialValues
+from ...intersect import MISS, RayKind, Rays, Shadows, Target
+from ...prepared import PreparedScene
+from ...vectors import Array, pick
 
 MOST_LAYERS = 64  # Of surfaces with alpha along one ray; the next is opaque.
 
@@ -14,12 +14,11 @@ MOST_LAYERS = 64  # Of surfaces with alpha along one ray; the next is opaque.
 def transmittance(
     prepared: PreparedScene, origin: Array, source: Array, target: Target, projected: Shadows | None
 ) -> Array:
-    """0 to 1 for each origin. `projected` is the quick way to this target, if there is one."""
+    """0 to 1 for each origin. `projected` holds the grids toward this target, if it has any."""
     prepared.counts.add(RayKind.SHADOW, len(source))
     if projected is None:
-        blocked = prepared.accelerators.scattered(RayKind.SHADOW).occluded(
-            target.rays_from(origin, source)
-        )
+        intersector = prepared.accelerators.scattered(RayKind.SHADOW)
+        blocked = intersector.occluded(target.rays_from(origin, source))
     else:
         blocked = projected.blocked(origin, source)
     passes = 1.0 - blocked
@@ -30,6 +29,7 @@ def transmittance(
 
 
 def _through_alpha(prepared: PreparedScene, rays: Rays) -> Array:
+    """The product of 1 − alpha over the surfaces along each ray."""
     passes, ray = np.ones(len(rays)), np.arange(len(rays), dtype=np.intp)
     intersector = prepared.accelerators.scattered(RayKind.PARTIAL_SHADOW)
     for _ in range(MOST_LAYERS + 1):

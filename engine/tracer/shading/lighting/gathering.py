@@ -5,27 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.surface import Surface, Weights
-from ..reflectance import NONE, draw_cosine
-from ..sampling.sampler import Dimension
-from ..vectors import Array, dot, largest, pick
-from .branching import spawn
-from .context import ShadingContext
+from ...geometry.surface import Surface, Weights
+from ...reflectance import NONE, draw_cosine
+from ...sampling.sampler import Dimension
+from ...vectors import Array, dot, largest, pick
+from ..branching import spawn
+from ..context import ShadingContext
+from ..paths import Lobe, Paths
 from .direct import DirectLight
-from .paths import Lobe, Paths
 
 # An emitter that can add less than this share, over `samples`, to a point is sampled more rarely.
 _NEGLIGIBLE = 0.5
-_FAINT = 0.25  # Of that: a sample that turns out to add less may go without its shadow ray.
+_FAINT = 0.25  # A sample that adds less than this share of that may go without its shadow ray.
 
 
 def gather(
     context: ShadingContext, paths: Paths, surface: Surface, weights: Weights, lamps: DirectLight
 ) -> Iterator[Paths]:
-    """Aim at the sources of light, and yield the rays that the materials aim themselves."""
-    if not lamps.matters.any():
+    """Sample the sources of light directly, and yield the rays that the materials scatter."""
+    if not lamps.is_needed.any():
         return
-    context.film.record_estimate(paths, 1e-30 * lamps.matters)
+    # Noted before any random choice, so that whether a sample is an estimate is not itself random.
+    context.film.record_estimate(paths, 1e-30 * lamps.is_needed)
     chance, faint = _chance_of_gathering(context, surface, weights, lamps)
     if (chance < 1).any():  # Russian roulette.
         index = np.flatnonzero(context.sampler.next_2d(paths, Dimension.GATHER)[0] < chance)
@@ -52,10 +53,10 @@ def _chance_of_gathering(
     """
     prepared, settings, points = context.prepared, context.prepared.scene.settings, surface.points
     if prepared.world_gives_light or settings.indirect_bounces:
-        return 1.0 * lamps.matters, None
+        return 1.0 * lamps.is_needed, None
     most = prepared.emitters.most_light(points.position) * pick(prepared.peaks, points.material)
     enough = largest(lamps.diffuse + prepared.ambient) * (_NEGLIGIBLE / settings.samples)
-    chance = lamps.matters * np.minimum(most / (enough + 1e-100), 1)
+    chance = lamps.is_needed * np.minimum(most / (enough + 1e-100), 1)
     return chance, _FAINT * enough * largest(weights.diffuse) * chance
 
 

@@ -1,0 +1,32 @@
+"""Gouraud (1971): light a triangle's corners, and interpolate the results across it."""
+
+import numpy as np
+
+from ...geometry.interaction import SurfaceInteraction
+from ...geometry.surface import MaterialGroup
+from ...geometry.tangents import tangent_at
+from ...reflectance import NONE, Directions
+from ...scene.lamps import Lamp
+from ...vectors import Array, normalize
+from ..paths import Paths
+from .responses import Response
+
+
+def at_corners(
+    paths: Paths, points: SurfaceInteraction, group: MaterialGroup, lamp: Lamp, u: Array | None
+) -> Response:
+    """`u` picks the spot on a lamp that has a size."""
+    points = points if group.index is None else points[group.index]
+    # In a flat mirror too, this is where the viewer seems to be.
+    eye = points.position + points.v * (group.part_of(paths.path_length) + points.hits.t)
+    body = highlight = np.zeros(1)
+    for weight, corner, n in zip(
+        points.weights, points.corners, points.corner_normals, strict=True
+    ):
+        light = lamp.illuminate(corner, None if u is None else group.part_of(u))
+        tangent = tangent_at(points.moved_to(corner), n) if group.model.is_anisotropic else None
+        d = Directions(n, normalize(eye - corner), light.l, tangent)
+        body = body + group.body(d) * (weight * light.E)
+        if (lobe := group.highlight(d)) is not None:
+            highlight = highlight + lobe * (weight * light.E)
+    return Response(body, None if group.model is NONE else highlight)
