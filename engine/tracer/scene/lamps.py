@@ -1,7 +1,8 @@
 """Lamps: what light arrives at a point, before shadows.
 
-An ideal lamp shines from one direction. A lamp with a size is sampled: `aim` picks a direction
-toward it, and `along` says what comes from a direction, whoever picked it.
+An ideal lamp shines from one direction (pbrt's delta light). A lamp with a size is sampled:
+`sample_direction` picks a direction toward it, and `evaluate` gives the light from a direction,
+whether the lamp or the material picked it.
 """
 
 from abc import ABC, abstractmethod
@@ -57,17 +58,17 @@ class Lamp(ABC):
         return self.target is not None
 
     @abstractmethod
-    def aim(self, position: Array, u: Array) -> Array:
+    def sample_direction(self, position: Array, u: Array) -> Array:
         """Directions toward the lamp, from (2, N) uniform numbers."""
 
     @abstractmethod
-    def along(self, position: Array, l: Array) -> LightSample:
+    def evaluate(self, position: Array, l: Array) -> LightSample:
         """The light from the directions l; none where they miss the lamp."""
 
     def illuminate(self, position: Array, u: Array | None) -> LightSample:
         """`u` is None for an ideal lamp."""
         assert u is not None
-        return self.along(position, self.aim(position, u))
+        return self.evaluate(position, self.sample_direction(position, u))
 
 
 def _cone_depth(sin_squared: Array) -> Array:
@@ -75,7 +76,7 @@ def _cone_depth(sin_squared: Array) -> Array:
     return sin_squared / (1 + np.sqrt(1 - sin_squared))
 
 
-def _aim_in_cone(axis: Array, sin_squared: Array, u: Array) -> Array:
+def _sample_cone(axis: Array, sin_squared: Array, u: Array) -> Array:
     return around(axis, 1 - u[0] * _cone_depth(sin_squared), 2 * np.pi * u[1])
 
 
@@ -100,10 +101,10 @@ class Sun(Lamp):
     def illuminate(self, position: Array, u: Array | None) -> LightSample:
         return self._centre(position) if u is None else super().illuminate(position, u)
 
-    def aim(self, position: Array, u: Array) -> Array:
-        return _aim_in_cone(normalize(column(self.direction)), np.sin(self.angle / 2) ** 2, u)
+    def sample_direction(self, position: Array, u: Array) -> Array:
+        return _sample_cone(normalize(column(self.direction)), np.sin(self.angle / 2) ** 2, u)
 
-    def along(self, position: Array, l: Array) -> LightSample:
+    def evaluate(self, position: Array, l: Array) -> LightSample:
         return _spread_over_cone(self._centre(position), np.sin(self.angle / 2) ** 2, l)
 
     def _centre(self, position: Array) -> LightSample:
@@ -147,11 +148,11 @@ class PointLamp(Lamp):
             return self._in_spot(self._centre(position))
         return super().illuminate(position, u)
 
-    def aim(self, position: Array, u: Array) -> Array:
+    def sample_direction(self, position: Array, u: Array) -> Array:
         centre = self._centre(position)
-        return _aim_in_cone(centre.l, self._sin_squared(centre.distance), u)
+        return _sample_cone(centre.l, self._sin_squared(centre.distance), u)
 
-    def along(self, position: Array, l: Array) -> LightSample:
+    def evaluate(self, position: Array, l: Array) -> LightSample:
         centre = self._centre(position)
         d, cosine = centre.distance, dot(l, centre.l)
         if self.is_disk:
@@ -194,7 +195,7 @@ class AreaLamp(Lamp):
     is_round: bool = False
     spread: float = np.pi  # The full angle that a grid in front of it lets through.
 
-    def aim(self, position: Array, u: Array) -> Array:
+    def sample_direction(self, position: Array, u: Array) -> Array:
         local = to_local(self._to_lamp, position)
         if self._draws_on_disk:
             angle = 2 * np.pi * u[1]
@@ -205,7 +206,7 @@ class AreaLamp(Lamp):
         toward = np.vstack([spot - local[:2], -local[2]])
         return normalize(transform_vectors(self.to_world[:3], toward))
 
-    def along(self, position: Array, l: Array) -> LightSample:
+    def evaluate(self, position: Array, l: Array) -> LightSample:
         local, toward = to_local(self._to_lamp, position), transform_vectors(self._to_lamp, l)
         cosine = np.maximum(toward[2], TINY)
         distance = np.maximum(-local[2] / cosine, TINY)

@@ -73,7 +73,7 @@ class DirectLight:
         # A sharp highlight of a large lamp is found by the lobe's own rays.
         if not lamp.is_ideal and lamp.specular_factor and surface.uses(lambda m: m.has_highlight):
             l = surface.draw_lobe(self._next_2d(dimension + 1))
-            light = lamp.along(points.position, l)
+            light = lamp.evaluate(points.position, l)
             by_group = [responses.to_lobe_sample(group, light) for group in surface.groups]
             self._add(lamp.name, light, self._join(by_group, 0, lamp.specular_factor), visibility)
 

@@ -43,7 +43,7 @@ def see_lamps(context: ShadingContext, paths: Paths, hits: Hits) -> None:
     """A lamp with a size shows to the kinds of ray that it allows, unless a hit hides it."""
     for lamp in context.prepared.scene.lamps:
         if not lamp.is_ideal and lamp.seen_by & paths.kind:
-            light = lamp.along(paths.rays.origin, paths.rays.direction)
+            light = lamp.evaluate(paths.rays.origin, paths.rays.direction)
             # A sun lies beyond the camera's far clipping plane, and shows all the same.
             is_open_sky = np.isinf(light.distance) & (hits.triangle == MISS)
             is_clear = (light.distance <= hits.t) | is_open_sky

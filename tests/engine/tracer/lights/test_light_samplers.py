@@ -39,7 +39,7 @@ def test_lamps(lamp):
         return np.where(light.E > 0, light.l, [[0], [0], [-1]])
 
     def density(l):
-        light = lamp.along(np.zeros_like(l), l)
+        light = lamp.evaluate(np.zeros_like(l), l)
         return light.density * (light.E > 0)
 
     check_sampler(draw, density, fine=96)
