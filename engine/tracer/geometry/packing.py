@@ -58,8 +58,8 @@ def pack(
     tables = Tables(batches, np.array(is_opaque, bool))
     yield from tables.fill(earlier.tables if earlier else None, threads)
 
-    # Equal stamps mean the same triangles under the same numbers, seen by the same rays.
-    stamps = [
+    # Equal keys mean the same triangles under the same numbers, seen by the same rays.
+    content_keys = [
         (
             batch.shape,
             int(start),
@@ -71,7 +71,7 @@ def pack(
     ]
     shared = [batch for batch in batches if batch.is_shared]
     copied = len(batches) - len(shared)
-    layers = _layers(stamps[:copied], np.diff(tables.starts[: copied + 1]), earlier)
+    layers = _layers(content_keys[:copied], np.diff(tables.starts[: copied + 1]), earlier)
 
     to_world, to_object = (
         np.ascontiguousarray(each[:, :3].transpose(1, 2, 0)) for each in (matrices, inverses)
@@ -86,7 +86,7 @@ def pack(
         to_world=pick(to_world, instances),
         to_object=pick(to_object, instances),
         visibility=visibility[instances] | as_partial(visibility[instances]),
-        stamps=frozenset(stamps[copied:]),
+        content_keys=frozenset(content_keys[copied:]),
     )
     return Geometry(
         TriangleBuffer(
@@ -106,15 +106,15 @@ def pack(
 
 
 def _layers(
-    stamps: Sequence[Hashable], sizes: Array, earlier: Geometry | None
+    content_keys: Sequence[Hashable], sizes: Array, earlier: Geometry | None
 ) -> tuple[Layer, ...]:
     """What has never changed stays apart from the rest, so that what is built on it can be kept."""
-    before = earlier.buffer.layers[0].stamps if earlier else frozenset()
-    is_still = np.array([stamp in before for stamp in stamps], bool)
+    before = earlier.buffer.layers[0].content_keys if earlier else frozenset()
+    is_still = np.array([key in before for key in content_keys], bool)
     if is_still.all() or sizes[is_still].sum() < _LEAST_STILL:
-        return (Layer(frozenset(stamps)),)
+        return (Layer(frozenset(content_keys)),)
     return tuple(
-        Layer(frozenset(compress(stamps, is_in)), np.repeat(is_in, sizes))
+        Layer(frozenset(compress(content_keys, is_in)), np.repeat(is_in, sizes))
         for is_in in (is_still, ~is_still)
     )
 

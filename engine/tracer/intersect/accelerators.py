@@ -26,7 +26,9 @@ _MOST_INSTANCED_FACES = 20_000_000
 
 _KINDS = [kind for kind in RayKind if kind != RayKind.ALL]
 
-Key = tuple[Hashable, ...]  # The stamps of what was built on, then whatever else it depends on.
+Key = tuple[
+    Hashable, ...
+]  # The content_keys of what was built on, then whatever else it depends on.
 Builds = dict[Key, Job[Any]]
 
 
@@ -52,8 +54,8 @@ class Accelerators:
     ) -> None:
         self._buffer, self._rays, self._stop, self._embree = buffer, rays, stop, embree
         self._is_preview, self._detail_rays = is_preview, detail_rays
-        self._world_stamps = tuple(layer.stamps for layer in buffer.layers)
-        current: set[Hashable] = {self._world_stamps, *self._world_stamps, buffer.shared.stamps}
+        self._world_keys = tuple(layer.content_keys for layer in buffer.layers)
+        current: set[Hashable] = {self._world_keys, *self._world_keys, buffer.shared.content_keys}
         self._earlier = {key: job for key, job in (earlier or {}).items() if key[0] in current}
         self._views = 0  # Asked for so far; a lamp's cube counts as one.
         self._same_view: dict[RayKind, RayKind] = {}
@@ -106,7 +108,7 @@ class Accelerators:
         """`views` is by layer."""
         if self._is_preview:
             layers = zip(self._buffer.layers, views, strict=True)
-            keys = (_key(layer.stamps, kind, view) for layer, own in layers for view in own)
+            keys = (_key(layer.content_keys, kind, view) for layer, own in layers for view in own)
             return all(job is not None and job.done for job in map(self._earlier.get, keys))
         triangles = self._buffer.world_count
         price = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
@@ -121,34 +123,38 @@ class Accelerators:
 
     def _grid(self, layer: Layer, kind: RayKind, view: Projection, rays: int) -> LazyIntersector:
         steps = build_world_grid(self._buffer, layer, kind, view, rays)
-        return self._defer(_key(layer.stamps, kind, view), steps, GridIntersector)
+        return self._defer(_key(layer.content_keys, kind, view), steps, GridIntersector)
 
     def _instance_grid(self, kind: RayKind, view: Projection) -> LazyIntersector:
         steps = build_instance_grid(self._buffer, kind, view, self._detail_rays)
         return self._defer(
-            _key(self._buffer.shared.stamps, kind, view), steps, InstanceGridIntersector
+            _key(self._buffer.shared.content_keys, kind, view), steps, InstanceGridIntersector
         )
 
     def _trees(self, kind: RayKind) -> list[LazyIntersector]:
         buffer, wrap = self._buffer, partial(TreeIntersector, kind=kind)
         if self._embree is not None:
-            return [self._embree_tree(self._world_stamps, build_embree_world, self._embree, kind)]
+            return [self._embree_tree(self._world_keys, build_embree_world, self._embree, kind)]
         return [
-            self._defer((each.stamps,), build_world_tree(buffer, each), wrap)
+            self._defer((each.content_keys,), build_world_tree(buffer, each), wrap)
             for each in buffer.layers
         ]
 
     def _instances(self, kind: RayKind) -> list[LazyIntersector]:
-        buffer, stamps = self._buffer, self._buffer.shared.stamps
+        buffer, content_keys = self._buffer, self._buffer.shared.content_keys
         if not len(buffer.shared):
             return []
         if self._embree is not None:
-            return [self._embree_tree(stamps, build_embree_instances, self._embree, kind)]
+            return [self._embree_tree(content_keys, build_embree_instances, self._embree, kind)]
         wrap = partial(InstanceIntersector, kind=kind)
-        return [self._defer((stamps,), build_instance_trees(buffer), wrap)]
+        return [self._defer((content_keys,), build_instance_trees(buffer), wrap)]
 
     def _embree_tree(
-        self, stamps: Hashable, build: Callable[..., Steps[Any]], device: Device, kind: RayKind
+        self,
+        content_keys: Hashable,
+        build: Callable[..., Steps[Any]],
+        device: Device,
+        kind: RayKind,
     ) -> LazyIntersector:
         """Kinds of ray that see the same triangles share a tree."""
         buffer = self._buffer
@@ -156,7 +162,7 @@ class Accelerators:
             self._same_view[kind] = next(
                 each for each in _KINDS if buffer.looks_the_same(each, kind)
             )
-        key = stamps, self._same_view[kind]
+        key = content_keys, self._same_view[kind]
         return self._defer(key, build(device, buffer, kind), EmbreeIntersector)
 
     def _defer(self, key: Key, steps: Steps[Any], wrap: Callable[..., Any]) -> LazyIntersector:
@@ -164,8 +170,8 @@ class Accelerators:
         return LazyIntersector(job, wrap, self._buffer, self._stop)
 
 
-def _key(stamps: Hashable, kind: RayKind, view: Projection) -> Key:
-    return stamps, kind, view.matrix.tobytes(), view.window
+def _key(content_keys: Hashable, kind: RayKind, view: Projection) -> Key:
+    return content_keys, kind, view.matrix.tobytes(), view.window
 
 
 def build_world_grid(

@@ -16,7 +16,7 @@ from .triangles import intersect
 class Layer:
     """Triangles in world space that get grids and a BVH of their own."""
 
-    stamps: frozenset[Hashable]  # While these stay the same, so do the triangles.
+    content_keys: frozenset[Hashable]  # While these stay the same, so do the triangles.
     holds: Array | None = None  # For each triangle in world space; None if it holds all.
 
 
@@ -29,7 +29,7 @@ class SharedMeshes:
     to_world: Array  # (3, 4, I)
     to_object: Array  # (3, 4, I)
     visibility: Array  # (I,) RayKind bits
-    stamps: frozenset[Hashable]  # As for a layer.
+    content_keys: frozenset[Hashable]  # As for a layer.
 
     def __len__(self) -> int:
         return len(self.mesh)
