@@ -25,7 +25,7 @@ class Albedo(NamedTuple):
 def albedo(material: Material, theta: Array, phi: float = 0.0, quick: bool = False) -> Albedo:
     """∫ f (n·v) dω over all v, for light from each angle.
 
-    Good to 1e-3, or `quick`ly to 2%. The hard edge of Phong's lobe at e = 0 costs up to 3e-3.
+    Good to 1e-3, or to 2% if `quick`. The hard edge of Phong's lobe at e = 0 costs up to 3e-3.
     """
     model = MODELS[material.model]
     order, around = (3, 48) if quick else (6, 128)

@@ -74,10 +74,10 @@ def _guess(ours: Array, theirs: Array, ceilings: tuple[float, float]) -> list[st
             continue
         for factor in {1.0, float(np.abs(b).sum() / np.abs(a).sum())}:
             hints = [each for each in (layout, channels, gamma, _name_factor(factor)) if each]
-            left = np.abs(a - b / factor).sum() / np.abs(a).sum()
-            guesses.append(((left + 0.005) * 2 ** len(hints), left, hints))
-    _, left, hints = min(guesses, default=(0, 0, []))
-    return hints if left < 0.2 else []
+            residual = np.abs(a - b / factor).sum() / np.abs(a).sum()
+            guesses.append(((residual + 0.005) * 2 ** len(hints), residual, hints))
+    _, residual, hints = min(guesses, default=(0, 0, []))
+    return hints if residual < 0.2 else []
 
 
 def _name_factor(factor: float) -> str:

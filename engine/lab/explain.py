@@ -1,4 +1,4 @@
-"""Why a pixel has its value. The tracer renders it, and a film takes notes as it goes."""
+"""Why a pixel has its value. The tracer renders it onto a film that records every term."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -109,7 +109,7 @@ def _rgb(values: Any) -> Numbers:
 
 
 class _ExplainingFilm(Film):
-    """The film of a single sample."""
+    """The film of a single sample. It keeps a `Step` for each ray."""
 
     takes_joined_paths = False
 
@@ -126,7 +126,7 @@ class _ExplainingFilm(Film):
             return
         step = self._step(paths)
         for name, radiance in terms.items():
-            # Alpha and holdout lower the weight after the hit; count that with the term.
+            # Alpha and holdout lower the throughput after the hit; count that with the term.
             share = np.ravel(paths.throughput) / np.maximum(step.weight, 1e-300)
             step.terms[name] = _rgb(np.ravel(radiance) * share + step.terms.get(name, 0))
 

@@ -11,8 +11,8 @@ from .probe import brdf, direction, hemisphere
 
 ANGLES = np.array([0, 10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 83, 86, 88, 89.0])
 _FEWER_ANGLES = np.array([0, 45, 65, 80, 86, 89.0])
-_RECIPROCAL = 1e-6
-_CONSERVING = 1.001  # The integral is no more exact than this.
+_RECIPROCITY_TOLERANCE = 1e-6
+_MOST_ALBEDO = 1.001  # The integral is no more exact than this.
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def measure_energy(material: Material, quick: bool = False) -> Energy:
     worst = int(highest.round(4).argmax())  # Of equals, the first.
     room = (1 - found.mirror_and_glass) / np.maximum(found.diffuse + found.specular, 1e-12)
     return Energy(
-        bool(highest[worst] <= (1.02 if quick else _CONSERVING)),
+        bool(highest[worst] <= (1.02 if quick else _MOST_ALBEDO)),
         float(highest[worst]),
         float(angles[worst % len(angles)]),
         float(np.clip(room.min(), 0, 1)),
@@ -73,7 +73,7 @@ def measure_energy(material: Material, quick: bool = False) -> Energy:
 
 
 def measure_laws(material: Material) -> Laws:
-    least, uneven = (np.inf, 0.0), (0.0, 0.0, 0.0)
+    least, asymmetry = (np.inf, 0.0), (0.0, 0.0, 0.0)
     for angle in ANGLES:
         l = direction(np.radians(angle), _azimuths(material)[0] + 0.4)
         v, _ = hemisphere(l, order=2, around=16)
@@ -83,13 +83,13 @@ def measure_laws(material: Material) -> Laws:
         # Far out in a lobe's tail there is nothing to see, whatever the ratio.
         error = (np.abs(there - back) / (greater + 1e-3 * greater.max() + 1e-300)).max(axis=0)
         view = float(np.degrees(np.arccos(v[2, error.argmax()].clip(0, 1))))
-        uneven = max(uneven, (float(error.max()), float(angle), view))
+        asymmetry = max(asymmetry, (float(error.max()), float(angle), view))
     return Laws(
         **vars(measure_energy(material)),
         positive=least[0] >= 0,
         min_value=least[0],
         min_value_angle=float(least[1]),
-        reciprocal=uneven[0] < _RECIPROCAL,
-        reciprocity_error=uneven[0],
-        reciprocity_angles=uneven[1:],
+        reciprocal=asymmetry[0] < _RECIPROCITY_TOLERANCE,
+        reciprocity_error=asymmetry[0],
+        reciprocity_angles=asymmetry[1:],
     )

@@ -44,20 +44,23 @@ def lobe_picture(
         cover = np.clip(0.5 - np.maximum(outside, -y) / pixel, 0, 1)[..., None]
         picture[:] += cover * (np.array([*color, 1]) - picture)
 
-    def beyond(values: Array) -> Array:
+    def distance_to_curve(values: Array) -> Array:
         share = np.maximum(values / peak, 1e-30)
         reach = np.maximum(1 + np.log10(share) / _DECADES, 0) if log else share
         gap = radius - np.interp(theta, curves.x, reach)
         return gap / np.maximum(np.hypot(*np.gradient(gap, pixel)), 1)
 
-    def ray(degrees: float) -> Array:
+    def distance_to_ray(degrees: float) -> Array:
         return np.maximum(radius * np.radians(np.abs(theta - degrees)), radius - 1)
 
     paint(_BACKGROUND, radius - 1.04)
-    for line in [*(np.abs(radius - r / 3) for r in (1, 2, 3)), *map(ray, range(-60, 61, 30))]:
+    for line in [
+        *(np.abs(radius - r / 3) for r in (1, 2, 3)),
+        *map(distance_to_ray, range(-60, 61, 30)),
+    ]:
         paint(_GRID, line - pixel / 3)
-    paint(_SPECULAR, beyond(curves.y["sum"]))
-    paint(_DIFFUSE, beyond(curves.y["diffuse"]))
-    paint(_OUTLINE, np.abs(beyond(curves.y["sum"])) - pixel / 2)
-    paint(_FIXED, ray(-angle) - pixel)
+    paint(_SPECULAR, distance_to_curve(curves.y["sum"]))
+    paint(_DIFFUSE, distance_to_curve(curves.y["diffuse"]))
+    paint(_OUTLINE, np.abs(distance_to_curve(curves.y["sum"])) - pixel / 2)
+    paint(_FIXED, distance_to_ray(-angle) - pixel)
     return picture, peak

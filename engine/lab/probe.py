@@ -1,4 +1,4 @@
-"""A material on a flat patch whose normal is +z, and directions to ask it about."""
+"""A material on a flat patch whose normal is +z, and the directions to evaluate it at."""
 
 from functools import lru_cache
 
@@ -13,7 +13,7 @@ TANGENT = column([1, 0, 0])
 
 
 def direction(theta: Array | float, phi: Array | float = 0.0) -> Array:
-    """(3, N) from angles in radians. A negative theta leans the other way."""
+    """(3, N) from angles in radians. A negative theta is on the other side of the normal."""
     parts = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)
     return np.stack(np.broadcast_arrays(*parts)).reshape(3, -1)
 
@@ -46,12 +46,12 @@ def _graded_rule(order: int) -> tuple[Array, Array]:
 
 
 def hemisphere(given: Array, order: int = 6, around: int = 128) -> tuple[Array, Array]:
-    """Directions that crowd around the mirror image of `given`, and their solid angles.
+    """Quadrature: directions, densest at the mirror image of `given`, and their solid angles.
 
     They come from half vectors: `around` azimuths, each with rings out to the horizon.
     """
     turn = 2 * np.pi * (np.arange(around)[:, None] + 0.5) / around
-    # At grazing angles Phong's lobe is a sliver across the plane of incidence: crowd there.
+    # At grazing angles Phong's lobe is very thin, so azimuths gather at the plane of incidence.
     squeeze = 0.98 * (1 - given[2, 0]) ** 2
     phi, step = turn + squeeze * np.sin(2 * turn) / 2, 1 + squeeze * np.cos(2 * turn)
     horizon = (np.pi / 2 + np.arctan2(np.hypot(*given[:2, 0]) * np.cos(phi), given[2, 0])) / 2

@@ -1,10 +1,14 @@
-"""Renders a whole frame on worker threads. NumPy lets go of Python's lock while it computes."""
+"""Renders a whole frame: prepares the scene, cuts it into tiles and renders those on threads.
+
+Threads help because NumPy releases Python's global lock while it computes.
+"""
 
 import os
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -14,46 +18,10 @@ from .scene.description import Scene
 from .vectors import Array
 from .work import Job
 
+# The sides of tiles, in pixels.
 _LARGEST_TILE = 480
-_NOISY_TILE = 180
+_LARGEST_NOISY_TILE = 180
 _SMALLEST_TILE = 32
-
-
-def render_tiles(prepared: PreparedScene, threads: int) -> Generator[Tile | None, None, None]:
-    """Yield tiles as they finish, and None at least ten times a second.
-
-    Closing the iterator stops the workers and joins them.
-    """
-    # Freeing one large block tells glibc to keep freed memory. Otherwise it hands each batch's
-    # arrays back to the system, and a sixth of the time goes on faulting them in again.
-    np.empty(31 << 20, np.uint8)
-    region = prepared.region
-    # Large tiles keep NumPy's calls long, and threads out of each other's way. Sampled light
-    # fills the batches anyway, and takes so long that the picture should come in smaller pieces.
-    largest = _NOISY_TILE if prepared.is_noisy else _LARGEST_TILE
-    even_share = (region.width * region.height / (4 * threads)) ** 0.5
-    size = int(np.clip(even_share, _SMALLEST_TILE, largest))
-    jobs = (Job(render_tile(prepared, tile)) for tile in cut(region, size))
-    running: set[Future[Tile]] = set()
-    with ThreadPoolExecutor(threads, "glintray") as pool:
-        try:
-            # Started first, these are built side by side. A failure shows in the tile that asks.
-            needs_edges = prepared.scene.settings.samples > 1 and not prepared.is_noisy
-            for build in [
-                *[prepared.outlines.edges] * needs_edges,
-                *prepared.accelerators.builds.values(),
-            ]:
-                pool.submit(build.result, prepared.stop)
-            while True:
-                more = islice(jobs, 2 * threads - len(running))
-                running |= {pool.submit(job.result, prepared.stop) for job in more}
-                if not running:
-                    return
-                finished, running = wait(running, 0.1, FIRST_COMPLETED)
-                yield from (future.result() for future in finished)
-                yield None
-        finally:
-            prepared.stop.set()
 
 
 def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
@@ -70,3 +38,54 @@ def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
                     images[name] = np.empty(shape, np.float32)
                 images[name][at.y : at.y + at.height, at.x : at.x + at.width] = pixels
     return images
+
+
+def render_tiles(prepared: PreparedScene, threads: int) -> Generator[Tile | None, None, None]:
+    """Yield tiles as they finish, and None at least ten times a second.
+
+    The None lets the caller check for Esc. Closing the iterator stops the workers and joins them.
+    """
+    _keep_freed_memory()
+    tiles = cut(prepared.region, _tile_size(prepared, threads))
+    jobs = (Job(render_tile(prepared, tile)) for tile in tiles)
+    running: set[Future[Tile]] = set()
+    with ThreadPoolExecutor(threads, "glintray") as pool:
+        try:
+            # Submitted first, these run in parallel. If one fails, the tile that needs it raises.
+            for build in _builds(prepared):
+                pool.submit(build.result, prepared.stop)
+            while True:
+                more = islice(jobs, 2 * threads - len(running))
+                running |= {pool.submit(job.result, prepared.stop) for job in more}
+                if not running:
+                    return
+                finished, running = wait(running, 0.1, FIRST_COMPLETED)
+                yield from (future.result() for future in finished)
+                yield None
+        finally:
+            prepared.stop.set()
+
+
+def _tile_size(prepared: PreparedScene, threads: int) -> int:
+    """The side that gives each thread about four tiles, within limits."""
+    # Large tiles make NumPy's calls long, so threads seldom wait for the lock. With sampled light
+    # the calls are long anyway, and tiles so slow that the picture should come in smaller pieces.
+    largest = _LARGEST_NOISY_TILE if prepared.is_noisy else _LARGEST_TILE
+    side = (prepared.region.width * prepared.region.height / (4 * threads)) ** 0.5
+    return int(np.clip(side, _SMALLEST_TILE, largest))
+
+
+def _builds(prepared: PreparedScene) -> list[Job[Any]]:
+    """The jobs whose results all tiles share: the meshes' edges, the grids and the BVH."""
+    builds = list(prepared.accelerators.builds.values())
+    needs_edges = prepared.scene.settings.samples > 1 and not prepared.is_noisy
+    return [prepared.outlines.edges, *builds] if needs_edges else builds
+
+
+def _keep_freed_memory() -> None:
+    """Freeing one large block raises the amount of freed memory that glibc keeps for reuse.
+
+    Otherwise it hands each batch's arrays back to the system, and page faults take a sixth of
+    the time.
+    """
+    np.empty(31 << 20, np.uint8)

@@ -29,11 +29,11 @@ class Parameter:
     description: str
     low: float = 0.0
     high: float = 1.0
-    slider: tuple[float, float] | None = None  # A handier range than low to high.
+    slider: tuple[float, float] | None = None  # The slider's range, if narrower than low to high.
     is_angle: bool = False
     is_color: bool = True  # For RGB: False for three numbers that no colour picker suits.
     choices: tuple[Choice, ...] = ()
-    # It matters only while these other parameters have these values.
+    # The parameter applies only while these other parameters have these values.
     when: Mapping[str, str | bool] = field(default_factory=dict)
 
     def applies(self, values: Mapping[str, Any]) -> bool:

@@ -1,4 +1,8 @@
-"""A scene made ready for rays: its geometry, intersectors and sources of light."""
+"""A scene made ready for rays: its geometry, intersectors and sources of light.
+
+`prepare` packs the triangles and tabulates the world. `PreparedScene` then decides, once for the
+frame, how the world lights the scene and which intersector serves each kind of ray.
+"""
 
 import threading
 from dataclasses import dataclass, field
@@ -7,7 +11,7 @@ import numpy as np
 
 from .edges.outlines import Outlines
 from .geometry.packing import Geometry, pack
-from .intersect import Accelerators, RayKind, Shadows
+from .intersect import Accelerators, Intersector, RayKind, Shadows
 from .lights.emitters import Emitters
 from .lights.environment import Environment, tabulate_world
 from .scene.description import Object, Scene
@@ -28,6 +32,8 @@ class Region:
 
 @dataclass
 class RayCounts:
+    """How many rays have been traced, for the statistics."""
+
     camera: int = 0
     shadow: int = 0
     bounce: int = 0
@@ -46,8 +52,24 @@ class RayCounts:
 class PreparedScene:
     """Read-only but for its counts, so all threads share one. Make it with `prepare`."""
 
+    # What the materials and objects need.
+    peaks: Array  # Each material's `peak`.
+    has_alpha: bool
+    has_catcher: bool
+    has_holdout: bool
+    # How the world lights the scene: as a constant ambient term, or by rays.
+    ambient: Array  # (3, 1); zero if by rays.
+    world_gives_light: bool  # Rays that a material scatters collect the world's light.
+    samples_world: bool  # Shadow rays are aimed at the world's bright parts too.
+    # Which rays there will be.
+    scatters: bool  # Materials scatter rays to find the world, emitters or other surfaces.
+    is_noisy: bool  # The world's light, or a lamp with a size, is sampled at random.
+    paths_branch: bool  # Mirrors, glass or indirect light continue paths past their first hit.
+    # What those rays are traced with.
     accelerators: Accelerators
-    outlines: Outlines
+    camera: Intersector
+    shadows: list[Shadows | None]  # By lamp; None if it has a size or casts no shadow.
+    outlines: Outlines  # For anti-aliasing, which looks for detail thinner than a pixel.
 
     def __init__(
         self,
@@ -58,61 +80,39 @@ class PreparedScene:
         earlier: "PreparedScene | None",
         is_preview: bool = False,
     ) -> None:
-        self.scene, self.region, self.geometry, self.environment = (
-            scene,
-            region,
-            geometry,
-            environment,
-        )
+        self.scene, self.region = scene, region
+        self.geometry, self.environment = geometry, environment
         self.stop, self.counts = Stop(), RayCounts()
         self.emitters = Emitters(geometry, scene.materials)
-        self.peaks = np.array([material.peak for material in scene.materials])
-        self.has_alpha = not all(material.is_opaque for material in scene.materials)
-        self.has_catcher = bool(geometry.is_catcher.any())
-        self.has_holdout = bool(geometry.is_holdout.any())
-
-        world = scene.world
-        if world.lighting == "AUTO":
-            integrate = not environment.is_uniform or not (scene.lamps or self.emitters.exist)
-        else:
-            integrate = world.lighting == "ENVIRONMENT"
-        integrate |= scene.settings.indirect_bounces > 0
-        self.ambient = np.zeros((3, 1)) if integrate else self._ambient()
-        self.world_gives_light = integrate and bool(environment.mean.any())
-        self.samples_world = self.world_gives_light and not environment.is_uniform
-        # Whether materials send rays of their own to look for light.
-        self.scatters = (
-            self.world_gives_light or self.emitters.exist or scene.settings.indirect_bounces > 0
-        )
-
-        is_lit_by_world = self.world_gives_light and any(each.scatters for each in scene.materials)
-        self.is_noisy = is_lit_by_world or not all(lamp.is_ideal for lamp in scene.lamps)
-
-        reflects = any(each.reflects_the_scene for each in scene.materials)
-        self.paths_branch = reflects or scene.settings.indirect_bounces > 0
-
-        rays, embree = region.width * region.height, scene.settings.embree
-        # Grids over instances are built while rays wait, which a viewport cannot afford.
-        detail_rays = 0 if scene.settings.is_live else rays * min(scene.settings.samples, 8)
-        builds = earlier.accelerators.builds if earlier else None
         self.outlines = Outlines(scene, geometry, earlier.outlines if earlier else None)
-        self.accelerators = Accelerators(
-            geometry.buffer, rays, self.stop, builds, embree, is_preview, detail_rays
-        )
-        width, height = scene.settings.width, scene.settings.height
-        # Two pixels wider all round: anti-aliasing looks at the neighbours.
-        left, right = (region.x - 2) / width, (region.x + region.width + 2) / width
-        bottom, top = (region.y - 2) / height, (region.y + region.height + 2) / height
-        self.camera = self.accelerators.from_camera(
-            scene.camera.projection((left, right, bottom, top))
-        )
-        self.shadows = [self._shadows_of(lamp) for lamp in scene.lamps]
-        if self.scatters or reflects:
-            self.accelerators.scattered(RayKind.GLOSSY)  # Lists the BVH among the builds.
+        self._summarize_surfaces()
+        self._choose_world_lighting()
+        self._foresee_rays()
+        self._choose_intersectors(earlier, is_preview)
 
     def for_preview(self) -> "PreparedScene":
-        """The same scene, for a few rays that cannot wait for this stage's grids."""
+        """The same scene for a quick first picture: it uses the BVH until the grids are built."""
         return PreparedScene(self.scene, self.region, self.geometry, self.environment, self, True)
+
+    def _summarize_surfaces(self) -> None:
+        materials = self.scene.materials
+        self.peaks = np.array([material.peak for material in materials])
+        self.has_alpha = not all(material.is_opaque for material in materials)
+        self.has_catcher = bool(self.geometry.is_catcher.any())
+        self.has_holdout = bool(self.geometry.is_holdout.any())
+        self._has_mirror_or_glass = any(material.reflects_the_scene for material in materials)
+
+    def _choose_world_lighting(self) -> None:
+        scene, environment = self.scene, self.environment
+        if scene.world.lighting == "AUTO":
+            is_only_light = not (scene.lamps or self.emitters.exist)
+            by_rays = not environment.is_uniform or is_only_light
+        else:
+            by_rays = scene.world.lighting == "ENVIRONMENT"
+        by_rays |= scene.settings.indirect_bounces > 0
+        self.ambient = np.zeros((3, 1)) if by_rays else self._ambient()
+        self.world_gives_light = by_rays and bool(environment.mean.any())
+        self.samples_world = self.world_gives_light and not environment.is_uniform
 
     def _ambient(self) -> Array:
         world = self.scene.world
@@ -120,12 +120,42 @@ class PreparedScene:
             return column(world.ambient)
         return self.environment.mean * bool(world.visibility & RayKind.DIFFUSE)
 
+    def _foresee_rays(self) -> None:
+        scene = self.scene
+        has_indirect_light = scene.settings.indirect_bounces > 0
+        is_lit_by_world = self.world_gives_light and any(each.scatters for each in scene.materials)
+        self.scatters = self.world_gives_light or self.emitters.exist or has_indirect_light
+        self.is_noisy = is_lit_by_world or not all(lamp.is_ideal for lamp in scene.lamps)
+        self.paths_branch = self._has_mirror_or_glass or has_indirect_light
+
+    def _choose_intersectors(self, earlier: "PreparedScene | None", is_preview: bool) -> None:
+        """Nothing is built yet: asking for an intersector adds a job to `accelerators.builds`."""
+        settings, rays = self.scene.settings, self.region.width * self.region.height
+        # Grids over instances are built while rays wait, which a viewport cannot afford.
+        detail_rays = 0 if settings.is_live else rays * min(settings.samples, 8)
+        builds = earlier.accelerators.builds if earlier else None
+        self.accelerators = Accelerators(
+            self.geometry.buffer, rays, self.stop, builds, settings.embree, is_preview, detail_rays
+        )
+        self.camera = self.accelerators.from_camera(self.scene.camera.projection(self._window()))
+        self.shadows = [self._shadows_of(lamp) for lamp in self.scene.lamps]
+        if self.scatters or self._has_mirror_or_glass:
+            self.accelerators.scattered(RayKind.GLOSSY)  # Adds the BVH to the builds.
+
+    def _window(self) -> tuple[float, float, float, float]:
+        """The region's left, right, bottom and top, as shares of the frame."""
+        region, width, height = self.region, self.scene.settings.width, self.scene.settings.height
+        # Two pixels wider all round: anti-aliasing looks at the neighbours.
+        left, right = (region.x - 2) / width, (region.x + region.width + 2) / width
+        bottom, top = (region.y - 2) / height, (region.y + region.height + 2) / height
+        return left, right, bottom, top
+
     def _shadows_of(self, lamp: Lamp) -> Shadows | None:
-        """None for a lamp that has a size, and so no single target."""
+        """A lamp with a size has no single target, so its shadow rays take the BVH."""
         if lamp.casts_shadow and lamp.target is not None:
             return self.accelerators.toward(lamp.target)
         if lamp.casts_shadow:
-            self.accelerators.scattered(RayKind.SHADOW)  # Lists the BVH among the builds.
+            self.accelerators.scattered(RayKind.SHADOW)  # Adds the BVH to the builds.
         return None
 
 
@@ -135,11 +165,12 @@ def prepare(
     earlier: PreparedScene | None = None,
     threads: int = 1,
 ) -> Steps[PreparedScene]:
-    """Whatever the `earlier` stage built from the same inputs is kept."""
+    """`earlier` is the previous frame's. Whatever it built from the same inputs is reused."""
     region = region or Region(0, 0, scene.settings.width, scene.settings.height)
     geometry = earlier.geometry if earlier else None
-    if earlier is None or geometry is None or _shape_of(earlier.scene) != _shape_of(scene):
-        geometry = yield from pack(*_shape_of(scene), geometry, threads)
+    inputs = _geometry_inputs(scene)
+    if earlier is None or geometry is None or _geometry_inputs(earlier.scene) != inputs:
+        geometry = yield from pack(*inputs, geometry, threads)
     if earlier is not None and earlier.scene.world == scene.world:
         environment = earlier.environment
     else:
@@ -147,5 +178,6 @@ def prepare(
     return PreparedScene(scene, region, geometry, environment, earlier)
 
 
-def _shape_of(scene: Scene) -> tuple[tuple[Object, ...], list[bool]]:
+def _geometry_inputs(scene: Scene) -> tuple[tuple[Object, ...], list[bool]]:
+    """All that `pack` reads of a scene."""
     return scene.objects, [material.is_opaque for material in scene.materials]

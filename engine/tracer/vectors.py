@@ -52,7 +52,7 @@ def clamp(a: Array, low: float, high: float) -> Array:
 
 
 def finite(a: Array, most: float = 1e300) -> Array:
-    """With 0 for NaN and infinity, and nothing beyond ±most."""
+    """`a` with NaN and infinity replaced by 0, and the rest clamped to ±most."""
     if a.size and -most <= a.min() and a.max() <= most:
         return a
     return clamp(np.nan_to_num(a, posinf=0, neginf=0), -most, most)
@@ -87,7 +87,7 @@ def around(axis: Array, cos_theta: Array, phi: Array) -> Array:
 
 
 def on_circle(angle: Array) -> Array:
-    """(2, N) unit vectors at random angles, for which float32's tenfold faster sine will do."""
+    """(2, N) cosine and sine. For random angles only: it uses float32, which is tenfold faster."""
     rough = np.asarray(angle, np.float32)
     spot = np.stack([np.cos(rough), np.sin(rough)]).astype(float)
     return spot * (1.5 - 0.5 * np.einsum("i...,i...->...", spot, spot))  # Back to length 1.
@@ -108,20 +108,29 @@ def transform_points(matrix: Array, points: Array) -> Array:
     return total
 
 
+def adjugate(x: Array, y: Array, z: Array) -> Array:
+    """(3, 3, ...): inverse times determinant, of the matrices whose columns are x, y and z."""
+    return np.stack([cross(y, z), cross(z, x), cross(x, y)])
+
+
 def inverse(matrices: ArrayLike) -> Array:
-    """Of (..., 4, 4) affine matrices, in float64.
+    """The inverses of (..., 4, 4) affine matrices, in float64.
 
     Not `np.linalg.inv`, which wakes BLAS's threads; they then spin on the cores that we need.
     """
     x, y, z, shift = np.moveaxis(np.asarray(matrices, float)[..., :3, :], (-1, -2), (0, 1))
-    rows = np.stack([cross(y, z), cross(z, x), cross(x, y)]) / dot(x, cross(y, z))
+    rows = adjugate(x, y, z)
+    rows = rows / dot(x, rows[0])  # The determinant.
     result = np.zeros((4, 4, *x.shape[1:]))
     result[:3, :3], result[:3, 3], result[3, 3] = rows, -transform_vectors(rows, shift), 1
     return np.moveaxis(result, (0, 1), (-2, -1))
 
 
 def pick(batch: Array, index: Array) -> Array:
-    """`batch[..., index]`, several times faster. Only a constant, of length 1, takes any index."""
+    """Gather: `batch[..., index]`, several times faster. Indices are not checked.
+
+    A batch of length 1 is a constant, and gives its one value for any index.
+    """
     if batch.shape[-1] == 1:
         return batch.take(index, axis=-1, mode="clip")
     if _TAKES_FAST or index.size < 1000:
@@ -135,19 +144,24 @@ def pick(batch: Array, index: Array) -> Array:
 
 
 def pick_rows(table: Array, index: Array) -> Array:
-    """Rows of an (M, K) table as a (K, N) batch. A row is one cache line or two, not K."""
+    """Gather rows: `table[index].T`, a (K, N) batch from an (M, K) table.
+
+    A row's K values lie together, so reading them touches one or two cache lines instead of K.
+    """
     return table.take(index, axis=0, mode="clip").T
 
 
 def put(batch: Array, index: Array, values: Array) -> None:
-    """`batch[:, index] = values`, by rows, which NumPy does faster."""
+    """Scatter: `batch[:, index] = values`, a row at a time, which NumPy does faster."""
     for row, row_values in zip(batch, values, strict=True):
         row[index] = row_values
 
 
 def count_up(counts: Array) -> tuple[Array, Array]:
-    """Unroll `for i, n in enumerate(counts): for j in range(n)` into the arrays i and j."""
-    owner = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
-    return owner, np.arange(len(owner), dtype=np.intp) - pick(
-        np.cumsum(counts, dtype=np.intp) - counts, owner
-    )
+    """The i and j of `for i, n in enumerate(counts): for j in range(n)`, as two arrays.
+
+    Counts of [2, 0, 3] give i = [0, 0, 2, 2, 2] and j = [0, 1, 0, 1, 2].
+    """
+    i = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
+    starts = np.cumsum(counts, dtype=np.intp) - counts
+    return i, np.arange(len(i), dtype=np.intp) - pick(starts, i)

@@ -1,4 +1,9 @@
-"""Long jobs that can be stopped, cut into time slices, or shared between threads."""
+"""Long jobs that can be stopped, cut into time slices, or shared between threads.
+
+Slow work is written as a generator, `Steps`, that yields every few milliseconds and returns its
+result. One calls another with `yield from`. A `Job` runs it: to the end with `result`, as a final
+render does, or a `step` at a time, as the viewport does. Work can stop at any yield.
+"""
 
 import threading
 from collections.abc import Callable, Generator, Iterator
@@ -7,7 +12,6 @@ from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
-# A job written as a generator: it yields between short steps and returns its result.
 Steps = Generator[None, None, T]
 
 
@@ -28,7 +32,7 @@ class Stop(threading.Event):
 
 
 class Job(Generic[T]):
-    """Steps that run once, however many threads ask for the result."""
+    """Runs `Steps` once, however many threads ask for the result. They take turns at the steps."""
 
     def __init__(self, steps: Steps[T]) -> None:
         self._steps = steps
@@ -38,6 +42,7 @@ class Job(Generic[T]):
         self.done = False
 
     def step(self) -> None:
+        """Run to the next yield. After a failure, every call raises that same error."""
         with self._lock:
             if self._failure is not None:
                 raise self._failure
@@ -51,13 +56,14 @@ class Job(Generic[T]):
                 raise
 
     def join(self) -> Steps[T]:
-        """Its remaining steps, as part of a longer job."""
+        """Run the remaining steps from within other `Steps`: `result = yield from job.join()`."""
         while not self.done:
             self.step()
             yield
         return self._result
 
     def result(self, stop: Stop | None = None) -> T:
+        """Run the remaining steps now. Raises `CancelledError` if `stop` is set first."""
         while not self.done:
             if stop is not None:
                 stop.check()
@@ -65,8 +71,8 @@ class Job(Generic[T]):
         return self._result
 
 
-def side_by_side(tasks: list[Callable[[], None]], threads: int) -> Steps[None]:
-    """Short tasks in any order. Closing the steps drops those that have not begun."""
+def run_in_parallel(tasks: list[Callable[[], None]], threads: int) -> Steps[None]:
+    """Run short tasks in any order, a step each. Closing this drops those that have not begun."""
     if threads < 2 or len(tasks) < 2:
         for task in tasks:
             task()
@@ -82,7 +88,7 @@ def side_by_side(tasks: list[Callable[[], None]], threads: int) -> Steps[None]:
 
 
 def spans(count: int, size: int) -> Iterator[slice]:
-    """Cut range(count) into slices of at most `size`."""
+    """Consecutive slices that cover range(count): spans(5, 2) gives 0:2, 2:4 and 4:5."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 

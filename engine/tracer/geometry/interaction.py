@@ -35,14 +35,9 @@ class SurfaceInteraction:
     def __init__(
         self, geometry: Geometry, hits: Hits, position: Array, v: Array, kind: RayKind
     ) -> None:
-        self.geometry, self.hits, self.position, self.v, self.kind = (
-            geometry,
-            hits,
-            position,
-            v,
-            kind,
-        )
-        self.memo: dict[Any, Any] = {}  # For textures that share a part.
+        self.geometry, self.hits, self.kind = geometry, hits, kind
+        self.position, self.v = position, v
+        self.memo: dict[Any, Any] = {}  # Results of shader nodes, so that each runs once.
 
     @classmethod
     def hit_by(
@@ -79,7 +74,7 @@ class SurfaceInteraction:
 
     @lazy
     def face_normal(self) -> Array:
-        """Turned toward the viewer."""
+        """The geometric normal, on the viewer's side."""
         return self._front_normal * self.side
 
     @lazy
@@ -90,7 +85,7 @@ class SurfaceInteraction:
 
     @lazy
     def corners(self) -> Array:
-        """(3 corners, 3, N)"""
+        """(3 corners, 3, N) in world space."""
         buffer = self.geometry.buffer
         corners = np.stack(
             [pick(buffer.vertices, c) for c in pick(buffer.corners, self.hits.triangle)]
@@ -119,7 +114,7 @@ class SurfaceInteraction:
             return normal
         blend = self.interpolate(self._stored_normals)
         blend *= self.side
-        # A trace of the face's normal stands in where there are none, or they cancel.
+        # Where the corners have no normals, or they cancel, this leaves the face's normal.
         blend += 1e-20 * self.face_normal
         return normalize(blend)
 
@@ -146,28 +141,35 @@ class SurfaceInteraction:
     def rays(self, index: Array, direction: Array, far: Array, through: bool = False) -> Rays:
         """Rays that leave some of the points, on the viewer's side or `through` the surface."""
         if through:
-            origin = pick(self.position - self.face_normal * self._gap, index)
+            origin = pick(self.position - self.face_normal * self._offset, index)
             return Rays(origin, direction, far, pick(self._source, index))
         origin, source = self.origins(index, dot(pick(self.face_normal, index), direction))
         return Rays(origin, direction, far, source)
 
     def origins(self, index: Array, cosine: Array) -> tuple[Array, Array]:
-        """Where rays start that leave at these cosines to the facet, and what they cannot hit."""
+        """Origins of rays that leave at these cosines to the facet, and their `Rays.source`.
+
+        The source is the triangle that a ray must not hit again. Grazing rays have none.
+        """
         origin, source = pick(self._just_above, index), pick(self._source, index)
         grazing = np.flatnonzero(cosine < _GRAZING)
         source[grazing] = MISS
         curved = grazing.compress(self._is_smooth[index[grazing]])
         if len(curved):
             share = np.minimum(1 - cosine[curved] / _GRAZING, 1)
-            put(origin, curved, pick(origin, curved) + share * self[index[curved]]._bulge())
+            put(
+                origin,
+                curved,
+                pick(origin, curved) + share * self[index[curved]]._terminator_offset(),
+            )
         return origin, source
 
     @lazy
     def step_through(self) -> Array:
         """How much further the arriving ray must go to be clear of the surface."""
-        return self._gap / np.maximum(dot(self.face_normal, self.v), 1e-4)
+        return self._offset / np.maximum(dot(self.face_normal, self.v), 1e-4)
 
-    def _bulge(self) -> Array:
+    def _terminator_offset(self) -> Array:
         """From the facet up to the smooth surface that its normals imply (Hanika, 2021).
 
         A facet turns from the lamp before its smooth normal does. Without this lift, the coarse
@@ -178,14 +180,15 @@ class SurfaceInteraction:
         return np.einsum("cn,cin->in", below * self.weights, normals)
 
     @lazy
-    def _gap(self) -> Array:
+    def _offset(self) -> Array:
+        """How far from the surface a new ray starts, so that it does not hit it again."""
         return _CLEARANCE * (largest(np.abs(self.position)) + self.hits.t + 1e-6)
 
     @lazy
     def _just_above(self) -> Array:
         # Also a step back toward the viewer, which clears the other wall of an inner corner.
         above = self.face_normal + self.v
-        above *= self._gap
+        above *= self._offset
         return np.add(above, self.position, out=above)
 
     @lazy
@@ -210,24 +213,30 @@ class SurfaceInteraction:
     @lazy
     def _local(self) -> Array:
         """The positions, in the space of their triangles' tables."""
-        return self._on_shared(self.position, lambda at: transform_points(self._to_object, at))
+        return self._apply_to_shared(
+            self.position, lambda at: transform_points(self._to_object, at)
+        )
 
     @lazy
     def _front_normal(self) -> Array:
-        return self._turned(pick(self.geometry.buffer.planes[:3], self.hits.triangle))
+        return self._normals_to_world(pick(self.geometry.buffer.planes[:3], self.hits.triangle))
 
     @lazy
     def _stored_normals(self) -> Array:
         normals = pick(self.geometry.tables.normals, self.hits.triangle).astype(float)
         normals = normals.reshape(3, 3, len(self))
-        return np.stack([self._turned(each) for each in normals]) if len(self._shared) else normals
+        return (
+            np.stack([self._normals_to_world(each) for each in normals])
+            if len(self._shared)
+            else normals
+        )
 
-    def _turned(self, normals: Array) -> Array:
-        """From the tables' space to the world."""
+    def _normals_to_world(self, normals: Array) -> Array:
+        """Only those of shared meshes change; the rest are stored in world space."""
         transposed = self._to_object.swapaxes(0, 1)[:3]
-        return self._on_shared(normals, lambda n: normalize(transform_vectors(transposed, n)))
+        return self._apply_to_shared(normals, lambda n: normalize(transform_vectors(transposed, n)))
 
-    def _on_shared(self, vectors: Array, change: Callable[[Array], Array]) -> Array:
+    def _apply_to_shared(self, vectors: Array, change: Callable[[Array], Array]) -> Array:
         if not len(self._shared):
             return vectors
         if len(self._shared) == len(self):

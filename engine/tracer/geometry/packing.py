@@ -1,4 +1,8 @@
-"""Packs a scene's objects into the few large tables that whole batches can look things up in."""
+"""Packs a scene's objects into a few large tables, so that one look-up serves a batch of rays.
+
+Most meshes are copied into world space, once for each object. Where that would take too much
+memory a mesh is shared instead: stored once, and placed by its instances' matrices.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -17,9 +21,11 @@ from .tables import Batch, Tables, as_partial
 # Copies in world space are traced several times faster than instances, at about 300 bytes a
 # triangle. Meshes are copied, cheapest first, until the copies add this many triangles.
 MOST_COPIED = 1_500_000
-# A second layer costs every ray a second look-up, which building fewer triangles must repay.
+# Unchanged triangles get a layer of their own only if there are this many. A second layer saves
+# rebuilding their grids and BVH, but costs every ray a second look-up.
 _LEAST_STILL = 200_000
-_ONE_FOR_ALL = np.eye(4)[None], np.array([RayKind.ALL | RayKind.CATCHER], np.uint8)
+# The matrix and visibility of a shared mesh's one copy. Its instances have their own.
+_UNPLACED = np.eye(4)[None], np.array([RayKind.ALL | RayKind.CATCHER], np.uint8)
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Geometry:
     tables: Tables
     attributes: dict[str, Array]  # (S, 3 * C)
     has_attribute: dict[str, Array]  # (S,)
-    instance_owner: Array  # (I,) the object that each of the soup's instances is
+    instance_owner: Array  # (I,) the object of each instance of a shared mesh
     to_world: Array  # (3, 4, O)
     to_object: Array  # (3, 4, O), zero where there is no inverse
     is_holdout: Array  # (O,)
@@ -47,68 +53,95 @@ def pack(
     threads: int = 1,
     most_copied: int = MOST_COPIED,
 ) -> Steps[Geometry]:
-    """`is_opaque` is by material; nothing else about materials is built in."""
+    """`is_opaque` is by material; nothing else about materials is built in.
+
+    `earlier` is the previous frame's geometry, from which unchanged parts are reused.
+    """
     matrices = np.array([each.to_world for each in objects], float).reshape(-1, 4, 4)
     inverses = _invert(matrices)
+    is_invertible = np.count_nonzero(inverses, axis=(1, 2)) > 0
+    to_world, to_object = _as_table(matrices), _as_table(inverses)
     is_catcher = np.array([each.is_catcher for each in objects], bool)
     visibility = np.array([each.visibility for each in objects], np.uint8)
     visibility[is_catcher] |= np.uint8(RayKind.CATCHER)
-    is_regular = np.count_nonzero(inverses, axis=(1, 2)) > 0
-    batches, meshes = _batches(objects, matrices, visibility, is_regular, most_copied)
+
+    batches, meshes = _batches(objects, matrices, visibility, is_invertible, most_copied)
     tables = Tables(batches, np.array(is_opaque, bool))
     yield from tables.fill(earlier.tables if earlier else None, threads)
 
-    # Equal keys mean the same triangles under the same numbers, seen by the same rays.
-    content_keys = [
+    content_keys = _content_keys(batches, tables.starts, matrices, visibility, is_opaque)
+    copied = sum(not batch.is_shared for batch in batches)  # These come first.
+    layers = _layers(content_keys[:copied], np.diff(tables.starts[: copied + 1]), earlier)
+    instance_owner, instance_mesh = _instances(batches[copied:])
+    shared = SharedMeshes(
+        starts=tables.starts[copied:],
+        mesh=instance_mesh,
+        to_world=pick(to_world, instance_owner),
+        to_object=pick(to_object, instance_owner),
+        visibility=visibility[instance_owner] | as_partial(visibility[instance_owner]),
+        content_keys=frozenset(content_keys[copied:]),
+    )
+    attributes, has_attribute = _pack_attributes(meshes)
+    return Geometry(
+        buffer=TriangleBuffer(
+            tables.vertices, tables.corners, tables.planes, tables.visibility, shared, layers
+        ),
+        tables=tables,
+        attributes=attributes,
+        has_attribute=has_attribute,
+        instance_owner=instance_owner,
+        to_world=to_world,
+        to_object=to_object,
+        is_holdout=np.array([each.is_holdout for each in objects], bool),
+        is_catcher=is_catcher,
+        pass_index=np.array([each.pass_index for each in objects], float),
+        color=np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
+        random=np.array([each.random for each in objects], float),
+    )
+
+
+def _as_table(matrices: Array) -> Array:
+    """(O, 4, 4) -> (3, 4, O)"""
+    return np.ascontiguousarray(matrices[:, :3].transpose(1, 2, 0))
+
+
+def _content_keys(
+    batches: list[Batch],
+    starts: Array,
+    matrices: Array,
+    visibility: Array,
+    is_opaque: Sequence[bool],
+) -> list[Hashable]:
+    """A cache key for each batch, by which the next frame reuses grids and BVHs.
+
+    Equal keys mean the same triangles under the same numbers, seen by the same kinds of ray.
+    """
+    return [
         (
-            batch.shape,
+            batch.placement,
             int(start),
-            matrices[batch.objects].tobytes() * batch.is_shared,
+            matrices[batch.objects].tobytes() if batch.is_shared else b"",
             visibility[batch.objects].tobytes(),
             tuple(is_opaque[number] for number in batch.materials),
         )
-        for batch, start in zip(batches, tables.starts, strict=False)
+        for batch, start in zip(batches, starts, strict=False)
     ]
-    shared = [batch for batch in batches if batch.is_shared]
-    copied = len(batches) - len(shared)
-    layers = _layers(content_keys[:copied], np.diff(tables.starts[: copied + 1]), earlier)
 
-    to_world, to_object = (
-        np.ascontiguousarray(each[:, :3].transpose(1, 2, 0)) for each in (matrices, inverses)
-    )
-    instances = np.concatenate([np.zeros(0, np.intp), *(batch.objects for batch in shared)])
-    shared_meshes = SharedMeshes(
-        starts=tables.starts[copied:],
-        mesh=np.repeat(
-            np.arange(len(shared), dtype=np.intp),
-            np.array([len(b.objects) for b in shared], np.intp),
-        ),
-        to_world=pick(to_world, instances),
-        to_object=pick(to_object, instances),
-        visibility=visibility[instances] | as_partial(visibility[instances]),
-        content_keys=frozenset(content_keys[copied:]),
-    )
-    return Geometry(
-        TriangleBuffer(
-            tables.vertices, tables.corners, tables.planes, tables.visibility, shared_meshes, layers
-        ),
-        tables,
-        *_pack_attributes(meshes),
-        instances,
-        to_world,
-        to_object,
-        np.array([each.is_holdout for each in objects], bool),
-        is_catcher,
-        np.array([each.pass_index for each in objects], float),
-        np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
-        np.array([each.random for each in objects], float),
-    )
+
+def _instances(shared: list[Batch]) -> tuple[Array, Array]:
+    """For each instance, the number of its object and of its shared mesh."""
+    owner = np.concatenate([np.zeros(0, np.intp), *(batch.objects for batch in shared)])
+    counts = np.array([len(batch.objects) for batch in shared], np.intp)
+    return owner, np.repeat(np.arange(len(shared), dtype=np.intp), counts)
 
 
 def _layers(
     content_keys: Sequence[Hashable], sizes: Array, earlier: Geometry | None
 ) -> tuple[Layer, ...]:
-    """What has never changed stays apart from the rest, so that what is built on it can be kept."""
+    """One layer, or two: the batches that have never changed, and the rest.
+
+    In an animation, the first layer's grids and BVH are then kept from frame to frame.
+    """
     before = earlier.buffer.layers[0].content_keys if earlier else frozenset()
     is_still = np.array([key in before for key in content_keys], bool)
     if is_still.all() or sizes[is_still].sum() < _LEAST_STILL:
@@ -120,10 +153,11 @@ def _layers(
 
 
 def _invert(matrices: Array) -> Array:
+    """(O, 4, 4) inverses; zero for a matrix that is singular, or nearly so."""
     volumes = np.linalg.norm(matrices[:, :3, :3], axis=1).prod(axis=1)
-    regular = np.abs(np.linalg.det(matrices)) > 1e-9 * volumes
+    invertible = np.abs(np.linalg.det(matrices)) > 1e-9 * volumes
     inverses = np.zeros_like(matrices)
-    inverses[regular] = inverse(matrices[regular])
+    inverses[invertible] = inverse(matrices[invertible])
     return inverses
 
 
@@ -131,18 +165,18 @@ def _batches(
     objects: Sequence[Object],
     matrices: Array,
     visibility: Array,
-    is_regular: Array,
+    is_invertible: Array,
     most_copied: int,
 ) -> tuple[list[Batch], dict[Mesh, int]]:
     """The batches, shared ones last, and where each distinct mesh's attributes begin."""
     groups: dict[tuple[Mesh, tuple[int, ...], bool], list[int]] = defaultdict(list)
     for number, each in enumerate(objects):
         if len(each.mesh.triangles):
-            groups[each.mesh, each.materials, bool(is_regular[number])].append(number)
+            groups[each.mesh, each.materials, bool(is_invertible[number])].append(number)
     meshes: dict[Mesh, int] = {}
     batches = []
     sources = copied = 0
-    for (mesh, materials, regular), members in sorted(
+    for (mesh, materials, invertible), members in sorted(
         groups.items(), key=lambda group: len(group[0][0].triangles) * (len(group[1]) - 1)
     ):
         if mesh not in meshes:
@@ -150,18 +184,23 @@ def _batches(
             sources += len(mesh.triangles)
         copied += len(mesh.triangles) * (len(members) - 1)
         # A ray cannot be taken into the space of an object that is squashed flat.
-        is_shared = regular and copied > most_copied
-        if is_shared and not planes_of(*mesh.vertices[mesh.triangles].transpose(1, 2, 0))[1].any():
+        is_shared = invertible and copied > most_copied
+        if is_shared and not _has_area(mesh):
             continue
-        copies = _ONE_FOR_ALL if is_shared else (matrices[members], visibility[members])
+        copies = _UNPLACED if is_shared else (matrices[members], visibility[members])
         batches.append(
             Batch(mesh, materials, np.array(members, np.intp), meshes[mesh], is_shared, *copies)
         )
     return sorted(batches, key=lambda batch: batch.is_shared), meshes
 
 
+def _has_area(mesh: Mesh) -> bool:
+    _, area = planes_of(*mesh.vertices[mesh.triangles].transpose(1, 2, 0))
+    return bool(area.any())
+
+
 def _pack_attributes(meshes: dict[Mesh, int]) -> tuple[dict[str, Array], dict[str, Array]]:
-    """One table a name, zero for the meshes that lack it, and which triangles have it."""
+    """By name: each attribute's table, zero for meshes that lack it, and which rows have it."""
     count = sum(len(mesh.triangles) for mesh in meshes)
     tables: dict[str, Array] = {}
     has: dict[str, Array] = {}

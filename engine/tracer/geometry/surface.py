@@ -1,4 +1,8 @@
-"""Materials at a batch of points: their values, and how they answer light from a direction."""
+"""Materials at a batch of points: their values, and how they reflect light from a direction.
+
+"Body" is the diffuse term, and "highlight" or "lobe" the specular one. One batch can hold many
+materials, so its points are put in groups that use the same formulas, each evaluated at once.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -47,7 +51,7 @@ class MaterialValues:
         return result
 
     def patch(self, material: int) -> tuple[Array, SurfaceInteraction]:
-        """The points that have one material."""
+        """The points that have this material: their indices, and the points themselves."""
         if material not in self._patches:
             index = np.flatnonzero(self._points.material == material)
             points = self._points if len(self.present) == 1 else self._points[index]
@@ -76,7 +80,7 @@ class MaterialGroup:
     index: Array | None  # None for all of them.
     values: _GroupValues
     model: Model
-    view: Directions  # Its l is unset.
+    view: Directions  # n and v. Its l is a placeholder until `toward` gives one.
 
     def toward(self, l: Array) -> Directions:
         return self.view.toward(self.part_of(l))
@@ -101,6 +105,8 @@ class Weights(NamedTuple):
 
 
 class Surface:
+    """Points with their materials: what pbrt calls the BSDF at a hit, for a whole batch."""
+
     def __init__(self, materials: Sequence[Material], points: SurfaceInteraction) -> None:
         self.points, self.materials = points, materials
         self.values = MaterialValues(materials, points)
@@ -170,6 +176,7 @@ class Surface:
 
     @lazy
     def has_highlight(self) -> Array:
+        """(N,), or (1,) if the points agree."""
         flags = np.array([material.has_highlight for material in self.materials])
         present = flags[self.values.present]
         return (
@@ -199,7 +206,7 @@ class Surface:
         return MaterialGroup(index, values, model, Directions(n, v, n, tangent))
 
     def join(self, parts: Sequence[Array | None]) -> Array:
-        """One array from one a group. None counts as zero."""
+        """Merge one array for each group into one for all the points. None counts as zero."""
         if len(parts) == 1 and parts[0] is not None:
             return parts[0]
         has_color = any(part is not None and part.ndim == 2 for part in parts)
@@ -210,7 +217,7 @@ class Surface:
         return whole if has_color else whole[0]
 
     def draw_lobe(self, u: Array) -> Array:
-        """A direction from each point's highlight."""
+        """Importance-sample a direction from each point's highlight, by (2, N) uniform numbers."""
         return self.join(
             [g.model.sampler.draw(g.view, g.values, g.part_of(u)) for g in self.groups]
         )

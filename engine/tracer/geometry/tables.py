@@ -9,21 +9,24 @@ import numpy as np
 from ..intersect import RayKind
 from ..intersect.triangles import planes_of
 from ..scene.description import Mesh
-from ..vectors import Array, pick
-from ..work import RenderError, Steps, side_by_side, spans
+from ..vectors import Array, adjugate, pick
+from ..work import RenderError, Steps, run_in_parallel, spans
 
 MOST_TRIANGLES = 50_000_000
-_SPAN = 1 << 15
+_TRIANGLES_PER_TASK = 1 << 15
 
 
 @dataclass(frozen=True)
 class Batch:
-    """K copies of a mesh, for objects that have the same materials. A shared mesh has one."""
+    """K copies of a mesh in world space, for objects that have the same materials.
+
+    A shared (instanced) mesh is stored only once, in its own space: K is 1 for any number of them.
+    """
 
     mesh: Mesh
     materials: tuple[int, ...]
-    objects: Array
-    first_source: int
+    objects: Array  # Their numbers in the scene.
+    first_source: int  # The mesh's first row in the geometry's attributes.
     is_shared: bool
     matrices: Array  # (K, 4, 4)
     visibility: Array  # (K,)
@@ -33,12 +36,13 @@ class Batch:
         return len(self.matrices) * len(self.mesh.triangles)
 
     @property
-    def shape(self) -> Hashable:
+    def placement(self) -> Hashable:
         """Equal for batches whose triangles lie in the same places."""
         return self.mesh, self.matrices.tobytes()
 
 
 def as_partial(visibility: Array) -> Array:
+    """The PARTIAL_SHADOW bit where `visibility` has the SHADOW bit, and no other."""
     return np.where(visibility & RayKind.SHADOW, RayKind.PARTIAL_SHADOW, 0).astype(np.uint8)
 
 
@@ -67,24 +71,27 @@ class Tables:
         self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
         self.material, self.owner, self.source = np.empty((3, count), np.int32)
         self._batches, self._is_opaque = batches, is_opaque
-        self._start_of = {b.shape: start for b, start in zip(batches, self.starts, strict=False)}
+        self._start_of = {
+            b.placement: start for b, start in zip(batches, self.starts, strict=False)
+        }
 
     def fill(self, earlier: "Tables | None", threads: int) -> Steps[None]:
-        """Planes and normals are copied from `earlier` wherever it has them."""
+        """Planes and normals of batches that have not moved are copied from the `earlier` frame."""
         first_vertex, large = 0, list[Callable[[], None]]()
         for batch, start in zip(self._batches, self.starts, strict=False):
             tasks = self._tasks(batch, first_vertex, start, earlier)
-            first_vertex = self._place(batch, first_vertex)
+            first_vertex = self._add_vertices(batch, first_vertex)
             yield
             for task in tasks:
                 # On small arrays, threads only get in each other's way.
-                if batch.triangle_count < _SPAN / 4:
+                if batch.triangle_count < _TRIANGLES_PER_TASK / 4:
                     task()
                 else:
                     large.append(task)
-        yield from side_by_side(large, threads)
+        yield from run_in_parallel(large, threads)
 
-    def _place(self, batch: Batch, first_vertex: int) -> int:
+    def _add_vertices(self, batch: Batch, first_vertex: int) -> int:
+        """Transform the vertices of each copy. Returns where the next batch's vertices begin."""
         end = first_vertex + len(batch.matrices) * len(batch.mesh.vertices)
         x, y, z = np.array(batch.mesh.vertices.T, float, order="C")
         for axis, row in enumerate(batch.matrices.transpose(1, 2, 0)[:3, :, :, None]):
@@ -95,11 +102,12 @@ class Tables:
     def _tasks(
         self, batch: Batch, first_vertex: int, start: int, earlier: "Tables | None"
     ) -> Iterator[Callable[[], None]]:
+        """Functions that each fill some of the batch's rows, which begin at `start`."""
         mesh = batch.mesh
-        known = None if earlier is None else earlier._start_of.get(batch.shape)
-        # A mirrored object keeps its outside outside, as in Cycles.
+        earlier_start = None if earlier is None else earlier._start_of.get(batch.placement)
+        # Mirroring reverses the winding. Flip the normals back so they point outward, as in Cycles.
         handedness = np.where(np.linalg.det(batch.matrices) < 0, -1.0, 1.0)
-        to_normals = _cofactors(batch.matrices[:, :3, :3]) * handedness[:, None, None]
+        to_normals = _normal_matrices(batch.matrices[:, :3, :3]) * handedness[:, None, None]
 
         def fill(span: slice) -> None:
             copy, triangle = np.divmod(
@@ -108,8 +116,9 @@ class Tables:
             rows = slice(start + span.start, start + span.stop)
             corners = mesh.triangles.take(triangle, axis=0).T
             self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))
-            if earlier is not None and known is not None:
-                self._copy(earlier, slice(known + span.start, known + span.stop), rows)
+            if earlier is not None and earlier_start is not None:
+                theirs = slice(earlier_start + span.start, earlier_start + span.stop)
+                self._copy(earlier, theirs, rows)
             else:
                 self._add_planes(rows, pick(handedness, copy))
                 if mesh.normals is not None:
@@ -121,7 +130,7 @@ class Tables:
             self.source[rows] = batch.first_source + triangle
             self._add_visibility(rows, pick(batch.visibility, copy))
 
-        return (partial(fill, span) for span in spans(batch.triangle_count, _SPAN))
+        return (partial(fill, span) for span in spans(batch.triangle_count, _TRIANGLES_PER_TASK))
 
     def _copy(self, earlier: "Tables", theirs: slice, rows: slice) -> None:
         self.planes[:, rows], self.area[rows] = earlier.planes[:, theirs], earlier.area[theirs]
@@ -133,21 +142,22 @@ class Tables:
         self.planes[:4, rows] *= handedness
 
     def _add_normals(self, rows: slice, normals: Array, to_normals: Array, copy: Array) -> None:
+        """Transform (N, corner, xyz) normals, each triangle's by the matrix of its `copy`."""
         matrix = to_normals[copy[0]] if copy[0] == copy[-1] else to_normals[copy]
         by_corner = np.ascontiguousarray(normals.transpose(2, 1, 0))  # (xyz, corner, N)
         matrix = np.moveaxis(matrix.astype(np.float32), (-2, -1), (0, 1)).reshape(3, 3, 1, -1)
-        turned = sum(matrix[:, axis] * by_corner[axis] for axis in range(3))
-        turned /= np.sqrt(np.square(turned).sum(axis=0) + np.float32(1e-30))
-        self.normals[:, rows] = np.swapaxes(turned, 0, 1).reshape(9, -1)
+        in_world = sum(matrix[:, axis] * by_corner[axis] for axis in range(3))
+        in_world /= np.sqrt(np.square(in_world).sum(axis=0) + np.float32(1e-30))
+        self.normals[:, rows] = np.swapaxes(in_world, 0, 1).reshape(9, -1)
 
     def _add_visibility(self, rows: slice, visibility: Array) -> None:
-        partial = visibility & ~np.uint8(RayKind.SHADOW) | as_partial(visibility)
-        visibility = np.where(pick(self._is_opaque, self.material[rows]), visibility, partial)
+        """Triangles with alpha cast partial shadows, not full ones. No ray sees one of no area."""
+        with_alpha = visibility & ~np.uint8(RayKind.SHADOW) | as_partial(visibility)
+        visibility = np.where(pick(self._is_opaque, self.material[rows]), visibility, with_alpha)
         self.visibility[rows] = visibility * (self.area[rows] > 0)
 
 
-def _cofactors(matrices: Array) -> Array:
-    """What transforms normals: the inverse transpose up to scale, but there for any matrix."""
-    x, y, z = matrices.transpose(2, 0, 1)
-    cofactors = np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=2)
+def _normal_matrices(matrices: Array) -> Array:
+    """(K, 3, 3) cofactors: the inverse transposes up to scale, defined for singular ones too."""
+    cofactors = np.ascontiguousarray(adjugate(*matrices.T).T)
     return cofactors / np.maximum(np.abs(cofactors).max(axis=(1, 2), keepdims=True), 1e-300)

@@ -19,6 +19,7 @@ def corner_tangents(vertices: Array, triangles: Array, uv: Array) -> Array:
     tangent = normalize((edges[:, 0].T * dv2 - edges[:, 1].T * dv1).astype(float) * sign)
 
     u, v = np.rint(uv * 65536).astype(np.int64).transpose(2, 0, 1)
+    # A hash of the vertex, the UV and the handedness.
     key = ((triangles.astype(np.int64) * 1_000_003 + u) * 1_000_003 + v) * 2 + (sign > 0)[:, None]
     _, shared = np.unique(key.ravel(), return_inverse=True)
     summed = normalize(np.stack([np.bincount(shared, np.repeat(axis, 3)) for axis in tangent]))
@@ -28,6 +29,7 @@ def corner_tangents(vertices: Array, triangles: Array, uv: Array) -> Array:
 def tangent_at(points: SurfaceInteraction, n: Array, uv_map: str = "") -> Array:
     """Unit and perpendicular to n. Without UVs it circles the object's z axis, as in Cycles."""
     to_world = pick(points.geometry.to_world, points.owner)
+    # Two fallbacks, scaled so that each counts only where all larger terms are zero.
     tangent = 1e-9 * normalize(cross(to_world[:, 2], n)) + 1e-14 * perpendiculars(n)[0]
     stored = points.attribute(TANGENT + uv_map)
     if stored is not None:

@@ -16,8 +16,13 @@ from ..vectors import TINY, Array, dot, length, pick
 _SCATTERED = np.uint8(RayKind.DIFFUSE | RayKind.GLOSSY)
 
 
-def _clusters(corners: Array, power: Array, splits: int) -> list[tuple[Array, float, float]]:
-    """Balls around (3, 3 corners, N) triangles: centre, radius, and intensity at distance 1."""
+def _bounding_spheres(
+    corners: Array, power: Array, splits: int
+) -> list[tuple[Array, float, float]]:
+    """Spheres around (3, 3 corners, N) triangles: centre, radius, and intensity at distance 1.
+
+    The triangles are halved along their longest axis, up to `splits` times.
+    """
     if not len(power):
         return []
     low, high = corners.min(axis=(1, 2)), corners.max(axis=(1, 2))
@@ -26,18 +31,18 @@ def _clusters(corners: Array, power: Array, splits: int) -> list[tuple[Array, fl
     radius, parts = float(np.linalg.norm(high - low)) / 2, []
     if splits and 0 < is_high.sum() < len(power):
         for half in (is_high, ~is_high):
-            parts += _clusters(corners[..., half], power[half], splits - 1)
-    # Every ball costs every point a distance, so parts must be much smaller than the whole.
+            parts += _bounding_spheres(corners[..., half], power[half], splits - 1)
+    # Each sphere costs a distance test at every point, so split only if that gives a tighter fit.
     if parts and min(part[1] for part in parts) < radius / 2:
         return parts
     return [((low + high)[:, None] / 2, radius, power.sum() / np.pi)]
 
 
 class Emitters:
-    """Picks triangles by their power.
+    """Light sampling for emissive meshes: picks a triangle by its power, then a point on it.
 
-    Those of shared meshes, and those that some rays cannot see, are left to the materials' own
-    rays, which find the same light with more noise.
+    Triangles of shared meshes, and those hidden from diffuse or glossy rays, are never picked.
+    The rays that materials scatter find their light, with more noise.
     """
 
     def __init__(self, geometry: Geometry, materials: Sequence[Material]) -> None:
@@ -45,38 +50,45 @@ class Emitters:
         emission = [material["emission"] for material in materials]
         radiance = np.array([1.0 if callable(each) else np.mean(each) for each in emission])
         buffer = geometry.buffer
-        glow = pick(radiance, geometry.tables.material) * (buffer.visibility & _SCATTERED > 0)
-        self.exist = bool(glow.any())
-        everything = np.count_nonzero(glow)
-        glow *= buffer.visibility & _SCATTERED == _SCATTERED
-        glow[buffer.world_count :] = 0
-        self._triangles = np.flatnonzero(glow)
-        power = glow[self._triangles] * geometry.tables.area[self._triangles]
-        self._powers = Distribution1D(np.cumsum(power))
-        self._per_area = glow / max(self._powers.total, 1e-300)
+        seen_by = buffer.visibility & _SCATTERED
+        emitted = pick(radiance, geometry.tables.material) * (seen_by > 0)  # By triangle.
+        emitter_count = np.count_nonzero(emitted)
+        self.exist = bool(emitter_count)
+
+        # From here on, only the triangles that can be picked.
+        emitted *= seen_by == _SCATTERED
+        emitted[buffer.world_count :] = 0
+        self._triangles = np.flatnonzero(emitted)
         self.can_be_sampled = len(self._triangles) > 0
-        self._holds_all = len(self._triangles) == everything
-        self._is_complete = self._holds_all and not any(map(callable, emission))
+        power = emitted[self._triangles] * geometry.tables.area[self._triangles]
+        self._powers = Distribution1D(np.cumsum(power)) if self.can_be_sampled else None
+        total_power = 0.0 if self._powers is None else self._powers.total
+        self._density_per_area = emitted / max(total_power, 1e-300)
+
+        self._samples_all = len(self._triangles) == emitter_count
+        self._power_is_known = self._samples_all and not any(map(callable, emission))
         corners = pick(buffer.vertices, pick(buffer.corners, self._triangles))
-        self._clusters = _clusters(corners, power, splits=3)
+        self._spheres = _bounding_spheres(corners, power, splits=3)
 
     def most_light(self, position: Array) -> Array:
         """Roughly the most intensity I that can arrive; infinite if that is not known."""
-        total = np.full(position.shape[1], 0.0 if self._is_complete else np.inf)
-        for centre, radius, power in self._clusters:
+        total = np.full(position.shape[1], 0.0 if self._power_is_known else np.inf)
+        for centre, radius, power in self._spheres:
             total += power / np.maximum(length(position - centre) - radius, radius / 4) ** 2
         return total
 
     def may_meet(self, rays: Rays) -> Array:
-        """False for rays that pass every emitter by."""
-        near = np.full(len(rays), not self._holds_all)
-        for centre, radius, _ in self._clusters:
+        """False for rays that surely miss every emitter."""
+        near = np.full(len(rays), not self._samples_all)
+        for centre, radius, _ in self._spheres:
             toward = centre - rays.origin
             ahead = np.maximum(dot(toward, rays.direction), 0)
             near |= dot(toward, toward) * (1 - 1e-9) - ahead**2 <= radius**2
         return near
 
     def illuminate(self, position: Array, u: Array) -> LightSample:
+        """The light from a random point on the emitters. Only if they `can_be_sampled`."""
+        assert self._powers is not None
         chosen, within = self._powers.invert(u[0] * self._powers.total)
         root = np.sqrt(within)
         triangle, buffer = pick(self._triangles, chosen), self._geometry.buffer
@@ -92,6 +104,6 @@ class Emitters:
         return LightSample(l, distance, values.emission * values.alpha, 1 / density, density)
 
     def density(self, points: SurfaceInteraction, distance: Array) -> Array:
-        """With which `illuminate` picks the direction to these points, from so far away."""
+        """The pdf, per solid angle, of `illuminate` picking these points from `distance` away."""
         cosine = np.maximum(dot(points.face_normal, points.v), TINY)
-        return pick(self._per_area, points.hits.triangle) * distance**2 / cosine
+        return pick(self._density_per_area, points.hits.triangle) * distance**2 / cosine

@@ -1,5 +1,6 @@
 """The world as a source of light."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from ..textures.image import footprint
 from ..vectors import Array, clamp, column, finite, on_circle, pick
 from ..work import Steps, spans
 
-_WIDEST_TABLE = 2048
-_MOST_DETAIL = 4096
+_WIDEST_TABLE = 2048  # Cells around the equator.
+_MOST_DETAIL = 4096  # Directions around the equator at which the world is evaluated.
 
 
 class SkyPoints:
-    """What a world's texture is evaluated on."""
+    """Directions, which a world's texture takes in place of a `SurfaceInteraction`."""
 
     def __init__(self, direction: Array, kind: RayKind) -> None:
         self.position, self.kind = direction, kind
@@ -45,7 +46,7 @@ def _direction(x: Array, y: Array) -> Array:
 
 
 class Environment:
-    """A map of the world's brightness, to aim rays at its bright parts."""
+    """Importance sampling of the world, by a latitude-longitude map of its brightness."""
 
     def __init__(self, world: World, table: Array) -> None:
         """`table` is (3, rows, columns) of radiance."""
@@ -56,18 +57,19 @@ class Environment:
         self.mean = column(table.sum(axis=2, dtype=float) @ solid_angle / (4 * np.pi))
         self.is_uniform = bool(np.ptp(table, axis=(1, 2)).max() <= 1e-6 * self.mean.max())
 
-        # The material's own rays find the dim parts well enough (Karlík and others, 2019).
+        # MIS compensation (Karlík and others, 2019): favour what is brighter than average, since
+        # the rays that materials scatter find the dim parts well enough.
         level = self.mean.mean()
         bright = np.maximum(table.mean(axis=0, dtype=float) - level / 2, 1e-3 * level + 1e-30)
         self._chance = bright * solid_angle
         self._chance /= self._chance.sum()
         within_rows = np.cumsum(self._chance, axis=1)
         self._rows = Distribution1D(np.cumsum(within_rows[:, -1]))
-        # Row r's running total goes from r to r + 1, so one search serves all rows.
+        # Row r's CDF goes from r to r + 1, so one search serves all rows.
         self._cells = Distribution1D(within_rows / within_rows[:, -1:] + np.arange(rows)[:, None])
 
     def illuminate(self, u: Array) -> LightSample:
-        """Picks a cell, then a spot under a tent around it: the shape of a filtered texel."""
+        """Picks a cell, then a spot near it by a tent filter: the shape of a bilinear texel."""
         rows, columns = self._chance.shape
         row, down = self._rows.invert(u[0] * self._rows.total)
         cell, across = self._cells.invert(row + u[1])
@@ -80,7 +82,7 @@ class Environment:
         return LightSample(l, np.full(len(y), np.inf), color, 1 / density, density)
 
     def density(self, l: Array) -> Array:
-        """With which `illuminate` picks these directions."""
+        """The pdf, per solid angle, of `illuminate` picking these directions."""
         x, y = np.arctan2(l[1], l[0]) / (2 * np.pi), np.arccos(clamp(l[2], -1, 1)) / np.pi
         return self._density(np.stack([x, y]), l)
 
@@ -97,19 +99,27 @@ def _tent(u: Array) -> Array:
     return np.copysign(1 - np.sqrt(1 - np.abs(2 * u - 1)), u - 0.5)
 
 
+def _table_size(image_width: int) -> tuple[int, int]:
+    """The table's rows, and how many directions are averaged along each side of a cell."""
+    # A whole number of directions for each texel, and at least 1024. Without an image, 512.
+    around = min(image_width * ceil(1024 / image_width), _MOST_DETAIL) if image_width else 512
+    subsamples = ceil(around / _WIDEST_TABLE)
+    return ceil(around / (2 * subsamples)), subsamples
+
+
 def tabulate_world(world: World) -> Steps[Environment]:
-    """Look at the world in every direction, finely enough to find a sun of one texel."""
+    """Evaluate the world in every direction, finely enough to find a sun of one texel."""
     if not callable(world.color):
         return Environment(world, column(world.color)[:, :, None])
-    detail = min(world.detail * -(-1024 // world.detail), _MOST_DETAIL) if world.detail else 512
-    pool = -(-detail // _WIDEST_TABLE)
-    rows = -(-detail // (2 * pool))
+    rows, subsamples = _table_size(world.detail)
     table = np.empty((3, rows, 2 * rows), np.float32)
-    x = (np.arange(2 * rows * pool) + 0.5) / (2 * rows * pool)
-    everywhere = World(world.color)
-    for span in spans(rows, max(32768 // (len(x) * pool), 1)):
-        y = (np.arange(span.start * pool, span.stop * pool) + 0.5) / (rows * pool)
-        color = radiance_of(everywhere, _direction(x, y[:, None]).reshape(3, -1), RayKind.DIFFUSE)
-        table[:, span] = color.clip(0, 1e30).reshape(3, -1, pool, 2 * rows, pool).mean(axis=(2, 4))
+    x = (np.arange(2 * rows * subsamples) + 0.5) / (2 * rows * subsamples)
+    always_visible = World(world.color)
+    for span in spans(rows, max(32768 // (len(x) * subsamples), 1)):
+        y = (np.arange(span.start * subsamples, span.stop * subsamples) + 0.5) / (rows * subsamples)
+        directions = _direction(x, y[:, None]).reshape(3, -1)
+        color = radiance_of(always_visible, directions, RayKind.DIFFUSE)
+        by_cell = color.clip(0, 1e30).reshape(3, -1, subsamples, 2 * rows, subsamples)
+        table[:, span] = by_cell.mean(axis=(2, 4))
         yield
     return Environment(world, table)

@@ -1,4 +1,4 @@
-"""Picks among many things by their weights, and weighs two ways of picking against each other."""
+"""Sampling a discrete distribution, and the weights of multiple importance sampling."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from ..vectors import Array, clamp, pick
 
 
 class Distribution1D:
-    """Picks one of many intervals by its length."""
+    """Picks one of many intervals by its length. `ends` is their running total: the CDF."""
 
     def __init__(self, ends: Array) -> None:
         self._ends = np.append(0, ends)
         self.total = float(self._ends[-1])
-        # Where to look first, for each of many equal steps.
+        # A guide table: the interval at each of many equal steps. It spares most binary searches.
         steps = max(2 * len(self._ends), 1 << 14)
         self._scale = steps / max(self.total, 1e-290)
         self._guide = self._search((np.arange(steps + 1) + 0.5) / self._scale).astype(np.int32)

@@ -12,7 +12,7 @@ _GOLDEN, _PLASTIC = 0.6180339887498949, 0.7548776662466927
 
 @lru_cache(maxsize=16)
 def lattice(count: int) -> Array:
-    """(2, count) points in the unit square, one in each of `count` columns and rows.
+    """A rank-1 lattice: (2, count) points in the unit square, one in each column and row.
 
     Point i lies opposite point count − 1 − i, so their mean is the centre.
     """
@@ -35,16 +35,21 @@ def lattice(count: int) -> Array:
 def net(count: int) -> Array:
     """Hammersley's points for a power of two, as (2, count) uint32, to be XORed with a random word.
 
-    Odd strata have their low bits set, which mirrors the word there, so a gradient's mean is exact.
+    The XOR jitters each point within its stratum. Odd strata have their low bits set, so they get
+    the opposite jitter, and the mean of a linear gradient is exact.
     """
     bits, steps = count.bit_length() - 1, np.arange(count, dtype=np.int64)
-    mirrored = sum((steps >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
-    strata, width = np.stack([steps, np.asarray(mirrored)]), 2**32 // count
+    bit_reversed = sum((steps >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
+    strata, width = np.stack([steps, np.asarray(bit_reversed)]), 2**32 // count
     return (strata * width + strata % 2 * (width - 1)).astype(np.uint32)
 
 
 def randomized(count: int, index: Array, words: Array) -> Array:
-    """Points of a net or a lattice, moved by (2, ...) uint32 words so that each is uniform."""
+    """Points number `index` of a pattern of `count`, randomized by (2, ...) uint32 words.
+
+    A power of two gets the net, with XOR scrambling. Any other count gets the lattice, shifted
+    modulo 1 (a Cranley-Patterson rotation). Either way, each point alone is uniform.
+    """
     if count > 1 and count.bit_count() == 1:
         return (pick(net(count), index) ^ words) * 2.0**-32
     u = pick(lattice(count), index) + words * 2.0**-32

@@ -36,7 +36,7 @@ class PathState(Protocol):
 
 
 class PixelSampler:
-    """Random numbers for `count` samples in each of some pixels, which lie pixel after pixel.
+    """Random numbers for `count` samples in each of (2, P) pixels. Sample s is of pixel s // count.
 
     For each dimension, a pixel's samples get a net or a lattice, shuffled and shifted.
     """
@@ -49,14 +49,17 @@ class PixelSampler:
         return self.sample_2d(paths.sample, paths.path_hash, _combine(paths.generation, dimension))
 
     def sample_2d(self, sample: Array, path_hash: Array, dimension: int) -> Array:
+        """The same, from (N,) sample numbers and path hashes."""
         salt = np.uint32(_combine(self._seed, dimension))
         x, y = self._pixels.astype(np.uint32)
         by_pixel = scramble(scramble(x + salt) + y)
+        # Two random words, the same for all of a pixel's samples that took the same path.
         first = scramble(pick(by_pixel, sample // self._count) + path_hash)
         second = scramble(first + salt)
+        # Shuffle which sample gets which point, so that dimensions are not correlated.
         order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
-        turn = sample + ((first ^ second) & np.uint32(0xFFFFFF))
-        index = pick(order, turn - turn // self._count * self._count)
+        rotated = sample + ((first ^ second) & np.uint32(0xFFFFFF))
+        index = pick(order, rotated - rotated // self._count * self._count)  # Faster than %.
         return randomized(self._count, index, np.stack([first, second]))
 
 

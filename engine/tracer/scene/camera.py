@@ -69,7 +69,7 @@ class Camera:
         return Rays(origin, direction, stretch * (end - start)), path_length
 
     def projection(self, part: Window) -> Projection | None:
-        """The view that holds all rays through a part of the frame, if they share a centre."""
+        """The projection of a part of the frame. None if its rays neither meet nor run parallel."""
         if self.kind == "PANORAMA" or self.lens is not None:
             return None
         x, y = self._on_window(np.array(part[:2]), np.array(part[2:]))

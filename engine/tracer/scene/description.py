@@ -36,8 +36,8 @@ class Object:
     is_holdout: bool = False
     is_catcher: bool = False
     pass_index: int = 0
-    color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)  # For textures,
-    random: float = 0.0  # and so is this.
+    color: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)  # Read by the Object Info node.
+    random: float = 0.0  # Likewise.
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Settings:
     seed: int = 0
     embree: Device | None = None  # Takes the place of the NumPy BVH.
     transparent_film: bool = False
-    passes: tuple[str, ...] = ()  # Beside "combined"; see passes.py.
+    passes: tuple[str, ...] = ()  # Beside "combined"; see film/passes.py.
     mist: tuple[float, float, float] = (5.0, 25.0, 2.0)  # Its start, its depth, and the power.
     alpha_threshold: float = 0.5  # Data passes look through a surface with less alpha.
     is_live: bool = False  # For a viewport, where no step may take long.

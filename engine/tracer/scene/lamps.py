@@ -23,20 +23,24 @@ from ..vectors import (
     inverse,
     length,
     normalize,
+    transform_points,
     transform_vectors,
 )
-from ..vectors import transform_points as to_local
 from ..work import lazy
 
 
 class LightSample(NamedTuple):
-    """Light arriving at N points."""
+    """Light arriving at N points.
+
+    `color * E` is the irradiance on a surface that faces the source. For a source with a size it
+    is one sample's estimate of that: the radiance over `density`.
+    """
 
     l: Array  # (3, N) toward its source
     distance: Array  # (N,)
     color: Array  # (3, 1) or (3, N)
-    E: Array  # (N,) times `color`: irradiance facing it. If sampled, radiance over `density`.
-    density: Array | None = None  # With which the source would have picked l; None if ideal.
+    E: Array  # (N,)
+    density: Array | None = None  # The source's pdf of l, per solid angle; None if it is ideal.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,23 +70,23 @@ class Lamp(ABC):
         """The light from the directions l; none where they miss the lamp."""
 
     def illuminate(self, position: Array, u: Array | None) -> LightSample:
-        """`u` is None for an ideal lamp."""
+        """The light at each position, sampled by (2, N) uniform `u`; None for an ideal lamp."""
         assert u is not None
         return self.evaluate(position, self.sample_direction(position, u))
 
 
-def _cone_depth(sin_squared: Array) -> Array:
+def _one_minus_cos(sin_squared: Array) -> Array:
     """1 − cos of a cone's half angle, without cancellation."""
     return sin_squared / (1 + np.sqrt(1 - sin_squared))
 
 
 def _sample_cone(axis: Array, sin_squared: Array, u: Array) -> Array:
-    return around(axis, 1 - u[0] * _cone_depth(sin_squared), 2 * np.pi * u[1])
+    return around(axis, 1 - u[0] * _one_minus_cos(sin_squared), 2 * np.pi * u[1])
 
 
 def _spread_over_cone(centre: LightSample, sin_squared: Array, l: Array) -> LightSample:
     """Spread an ideal lamp's light evenly over a cone, keeping the irradiance that faces it."""
-    depth = _cone_depth(sin_squared) + np.zeros(l.shape[1])
+    depth = _one_minus_cos(sin_squared) + np.zeros(l.shape[1])
     inside = dot(l - centre.l, l - centre.l) <= 2 * depth * (1 + 1e-6)
     share = 2 * depth / sin_squared * inside
     return LightSample(l, centre.distance, centre.color, centre.E * share, 1 / (2 * np.pi * depth))
@@ -173,7 +177,10 @@ class PointLamp(Lamp):
         return LightSample(l, distance, column(self.color), irradiance)
 
     def _rim_squared(self, distance: Array) -> Array:
-        """d² for an ideal lamp, and whatever makes r² over it the cone's sin² for a soft one."""
+        """The squared distance to the lamp's rim if a disk, else to its centre but at least r².
+
+        r² over it is sin² of the half angle that the lamp fills.
+        """
         if self.is_disk:
             return distance**2 + self.radius**2
         return np.square(np.maximum(distance, self.radius) if self.radius else distance)
@@ -193,13 +200,13 @@ class AreaLamp(Lamp):
     size: tuple[float, float]
     power: float
     is_round: bool = False
-    spread: float = np.pi  # The full angle that a grid in front of it lets through.
+    spread: float = np.pi  # The beam's full angle, as if through a softbox's honeycomb grid.
 
     def sample_direction(self, position: Array, u: Array) -> Array:
-        local = to_local(self._to_lamp, position)
-        if self._draws_on_disk:
+        local = transform_points(self._to_lamp, position)
+        if self._samples_disk:
             angle = 2 * np.pi * u[1]
-            spot = self._half * np.sqrt(u[0]) * np.stack([np.cos(angle), np.sin(angle)])
+            spot = self._half_size * np.sqrt(u[0]) * np.stack([np.cos(angle), np.sin(angle)])
         else:
             low, high = self._lit_part(local)
             spot = low + (high - low) * u
@@ -207,18 +214,19 @@ class AreaLamp(Lamp):
         return normalize(transform_vectors(self.to_world[:3], toward))
 
     def evaluate(self, position: Array, l: Array) -> LightSample:
-        local, toward = to_local(self._to_lamp, position), transform_vectors(self._to_lamp, l)
+        local = transform_points(self._to_lamp, position)
+        toward = transform_vectors(self._to_lamp, l)
         cosine = np.maximum(toward[2], TINY)
         distance = np.maximum(-local[2] / cosine, TINY)
-        x, y = (local[:2] + distance * toward[:2]) / self._half
+        x, y = (local[:2] + distance * toward[:2]) / self._half_size
         inside = (x * x + y * y if self.is_round else np.maximum(x * x, y * y)) <= 1 + 1e-9
         inside &= (local[2] < 0) & (toward[2] > 0)
 
         area = self.size[0] * self.size[1] * (np.pi / 4 if self.is_round else 1)
         low, high = self._lit_part(local)
-        drawn_on = area if self._draws_on_disk else np.prod(high - low, axis=0)
-        density = distance**2 / np.maximum(drawn_on * cosine, 1e-100)
-        radiance = self.power / (np.pi * area) * self._through_grid(cosine) * inside
+        sampled_area = area if self._samples_disk else np.prod(high - low, axis=0)
+        density = distance**2 / np.maximum(sampled_area * cosine, 1e-100)
+        radiance = self.power / (np.pi * area) * self._spread_factor(cosine) * inside
         return LightSample(l, distance, column(self.color), radiance / density, density)
 
     @lazy
@@ -226,28 +234,28 @@ class AreaLamp(Lamp):
         return inverse(self.to_world)[:3]
 
     @property
-    def _has_grid(self) -> bool:
+    def _has_spread(self) -> bool:
         return self.spread < np.pi - 2e-6
 
     @property
-    def _half(self) -> Array:
+    def _half_size(self) -> Array:
         return column(self.size) / 2
 
     @property
-    def _draws_on_disk(self) -> bool:
+    def _samples_disk(self) -> bool:
         return self.is_round and self.spread > np.pi / 2
 
     def _lit_part(self, local: Array) -> tuple[Array, Array]:
-        """The rectangle of the lamp from which light can reach each point through the grid."""
-        half = self._half
-        if not self._has_grid:
+        """The rectangle of the lamp from which light can reach each point, given the spread."""
+        half = self._half_size
+        if not self._has_spread:
             return -half, half
         reach = np.abs(local[2]) * np.tan(self.spread / 2)
         return np.clip(local[:2] - reach, -half, half), np.clip(local[:2] + reach, -half, half)
 
-    def _through_grid(self, cosine: Array) -> Array:
-        """Cycles' spread: the grid narrows the beam and keeps its power."""
-        if not self._has_grid:
+    def _spread_factor(self, cosine: Array) -> Array:
+        """The factor on the radiance, as in Cycles: the beam narrows and keeps its power."""
+        if not self._has_spread:
             return np.ones(1)
         half = self.spread / 2
         tangent = np.sqrt(np.maximum(1 - cosine**2, 0)) / cosine

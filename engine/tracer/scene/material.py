@@ -23,7 +23,7 @@ def _weight(name: str, label: str, default: float, description: str) -> Paramete
     return Parameter(name, label, default, description, high=100, slider=(0, 1))
 
 
-_OF_THE_SUM = (
+_COMMON_PARAMETERS = (
     Parameter(
         "model", "Model", "BLINN_PHONG", "Formula of the highlight", choices=_choices(MODELS)
     ),
@@ -74,7 +74,7 @@ _OF_THE_SUM = (
         ),
     ),
 )
-PARAMETERS = {parameter.name: parameter for parameter in _OF_THE_SUM} | {
+PARAMETERS = {parameter.name: parameter for parameter in _COMMON_PARAMETERS} | {
     parameter.name: parameter
     for model in (*MODELS.values(), *DIFFUSE_MODELS.values())
     for parameter in model.parameters
@@ -82,14 +82,15 @@ PARAMETERS = {parameter.name: parameter for parameter in _OF_THE_SUM} | {
 
 
 def parameters_of(model: Model, values: Mapping[str, Any]) -> list[str]:
-    """The names that a model reads, given a material's switches."""
+    """The names that a model reads, given a material's choices, such as its `fresnel`."""
     return [each.name for each in model.parameters if each.applies(values)]
 
 
 class Material:
     """Immutable. `normal` is a texture that gives the shading normal, as a bump map does.
 
-    `parts` are shares and materials that reflect light in this one's place; see mixtures.py.
+    A mixture has `parts`: (share, material) pairs that are shaded instead of this material.
+    See shading/mixtures.py.
     """
 
     def __init__(
@@ -116,6 +117,7 @@ class Material:
         return column(value) if isinstance(value, tuple) else value
 
     def changed(self, **values: Constant | Texture) -> "Material":
+        """A copy with these values replaced, in its parts too."""
         parts = [(share, part.changed(**values)) for share, part in self.parts]
         return Material(self.name, self.normal, self.pass_index, parts, **self._values | values)
 
@@ -157,6 +159,7 @@ class Material:
 
     @property
     def reflects_the_scene(self) -> bool:
+        """Whether it shows a sharp image of the scene: as a mirror, as glass, or by a spike."""
         spike = self.has_highlight and MODELS[self["model"]].spike is not None
         return bool(self["k_m"] != 0 or self["k_t"] != 0 or self["mirror_fresnel"] or spike)
 

@@ -60,7 +60,7 @@ def bright_contrast(color: Array, bright: Array, contrast: Array) -> Array:
 
 
 def look_up(table: Array, x: Array, smooth: bool = True) -> Array:
-    """Read a (C, K) or (K,) table that spans 0 to 1, and is level beyond."""
+    """Read a (C, K) or (K,) table that spans 0 to 1, and keeps its end values beyond."""
     place = np.clip(np.nan_to_num(np.atleast_1d(x)), 0, 1) * (table.shape[-1] - 1)
     index = place.astype(np.intp)
     below = pick(table, index)

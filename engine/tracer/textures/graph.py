@@ -1,4 +1,4 @@
-"""Builds textures out of functions, and folds away whatever is constant."""
+"""Builds textures out of functions, with constant folding."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reads pictures: filtering, what lies beyond the edge, and the ways to wrap one around."""
+"""Image textures: filtering, extension beyond the edge, and projections onto a shape."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -64,7 +64,7 @@ def footprint(
 
 
 def _taps(x: Array, size: int, filtering: str, extension: str) -> tuple[Array, Array]:
-    """The same along one axis."""
+    """The texels and weights of `footprint`, along one axis."""
     if filtering == "Closest":
         first, weights = np.floor(x), np.ones((1, len(x)))
     else:

@@ -1,4 +1,7 @@
-"""What a texture can ask about the point it is evaluated at. In a world, most is the direction."""
+"""What a texture can ask about the points it is evaluated at: position, normal, UV and so on.
+
+`points` is a `SurfaceInteraction`, or for a world `SkyPoints`, whose position is the direction.
+"""
 
 from typing import Any
 
@@ -8,9 +11,18 @@ from ..geometry.interaction import SurfaceInteraction
 from ..geometry.tangents import TANGENT
 from ..reflectance import fresnel
 from ..scene.material import Texture
-from ..vectors import Array, cross, dot, length, normalize, perpendiculars, pick, reflect
-from ..vectors import transform_points as move
-from ..vectors import transform_vectors as turn
+from ..vectors import (
+    Array,
+    cross,
+    dot,
+    length,
+    normalize,
+    perpendiculars,
+    pick,
+    reflect,
+    transform_points,
+    transform_vectors,
+)
 from .graph import Value, evaluate, mix
 
 # Names in `Mesh.attributes`. After a prefix comes the layer's name, or nothing for the default.
@@ -55,7 +67,7 @@ def backfacing(points: Any) -> Array:
 def object_position(points: Any) -> Array:
     if not isinstance(points, SurfaceInteraction):
         return position(points)
-    return move(pick(points.geometry.to_object, points.owner), points.position)
+    return transform_points(pick(points.geometry.to_object, points.owner), points.position)
 
 
 def object_normal(points: Any) -> Array:
@@ -65,11 +77,11 @@ def object_normal(points: Any) -> Array:
 
 
 def normal_to_object(to_world: Array, n: Array) -> Array:
-    return normalize(turn(to_world[:, :3].swapaxes(0, 1), n))
+    return normalize(transform_vectors(to_world[:, :3].swapaxes(0, 1), n))
 
 
 def _normal_to_world(points: SurfaceInteraction, n: Array) -> Array:
-    return turn(pick(points.geometry.to_object, points.owner)[:, :3].swapaxes(0, 1), n)
+    return transform_vectors(pick(points.geometry.to_object, points.owner)[:, :3].swapaxes(0, 1), n)
 
 
 def parametric(points: Any) -> Array:
@@ -88,7 +100,7 @@ def to_edge(points: Any) -> Array:
     return np.minimum.reduce([length(cross(away, normalize(edge))) for away, edge in lines])
 
 
-def _along(direction: Array, n: Array) -> Array:
+def _in_tangent_plane(direction: Array, n: Array) -> Array:
     """The unit vector nearest to `direction` that lies in the surface."""
     return normalize(direction[:3] - dot(direction, n) * n)
 
@@ -102,8 +114,8 @@ def tangent(uv_map: str) -> Texture:
         )
         if stored is None:
             return np.zeros((3, len(points)))
-        in_object = _along(stored, object_normal(points))
-        return _along(_normal_to_world(points, in_object), points.normal)
+        in_object = _in_tangent_plane(stored, object_normal(points))
+        return _in_tangent_plane(_normal_to_world(points, in_object), points.normal)
 
     return along_u
 
@@ -117,7 +129,7 @@ def radial_tangent(generated: Texture, axis: int) -> Texture:
         around, n = cross(pole, generated(points) - 0.5), normal(points)
         if isinstance(points, SurfaceInteraction):
             around = _normal_to_world(points, around)
-        return _along(around, n)
+        return _in_tangent_plane(around, n)
 
     return circling
 
@@ -130,7 +142,7 @@ def tangent_to_object(offset: Value) -> Texture:
         n, stored = object_normal(points), points.attribute(TANGENT)
         if stored is None:
             return np.asarray(y * n)
-        along = _along(stored, n)
+        along = _in_tangent_plane(stored, n)
         return np.asarray(x * along + y * n + z * np.sign(stored[3]) * cross(n, along))
 
     return in_object
@@ -224,7 +236,8 @@ def _from_tangent_space(
     stored = points.attribute(TANGENT + uv_map)
     if stored is None:
         return points.normal
-    front, along = object_normal(points) * points.side, _along(stored, object_normal(points))
+    front = object_normal(points) * points.side
+    along = _in_tangent_plane(stored, object_normal(points))
     sideways = amount * (local[0] * along + local[1] * cross(front, along) * np.sign(stored[3]))
     bent = sideways + mix(np.clip(amount, 0, 1), 1, local[2]) * front
     bent = np.where(stored[3] == 0, front, bent)  # This mesh lacks the UV map, or it is degenerate.

@@ -44,7 +44,7 @@ def _gradient_at(cell: Array) -> Array:
 
 
 def perlin(place: Array) -> Array:
-    """Within ±1."""
+    """Gradient noise at (D, N) places, within ±1."""
     if np.abs(place).max(initial=0) >= _PERIOD:
         place = np.fmod(finite(place), _PERIOD)
     cell, within = split(place)
@@ -142,7 +142,7 @@ def reseeded(seed: int, place: Array) -> Array:
 
 
 def distort(place: Array, amount: Array) -> Array:
-    """It uses up the seeds below the number of dimensions."""
+    """Displace each of the D axes by its own noise. These use the seeds 0 to D − 1."""
     if not amount.any():
         return place
     return place + amount * np.stack([perlin(reseeded(i, place)) for i in range(len(place))])
