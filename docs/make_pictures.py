@@ -1,4 +1,4 @@
-"""Makes the manual's pictures again. The screenshots need what tests/test_window.py needs.
+"""Makes the manual's pictures again. The screenshots need what tests/engine/test_window.py does.
 
 python docs/make_pictures.py lessons models plots screenshots
 """
@@ -62,7 +62,7 @@ def plots(folder):
 
 
 def screenshots(folder):
-    sys.path.insert(0, str(PICTURES.parents[1] / "tests"))
+    sys.path.insert(0, str(PICTURES.parents[1] / "tests" / "support"))
     from application import Application
     from window import Window
 
