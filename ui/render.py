@@ -73,8 +73,10 @@ class GLINTRAY_PT_passes(GlintrayPanel):
 
     def draw(self, context: Any) -> None:
         layout, layer = self.form(animatable=False), context.view_layer
-        data = ("z", "mist", "position", "normal", "object_index", "material_index")
-        props(layout.column(heading="Data", align=True), layer, *_switches(*data))
+        column = layout.column(heading="Data", align=True)
+        column.prop(layer, "use_pass_z", text="Depth")
+        data = ("mist", "position", "normal", "object_index", "material_index")
+        props(column, layer, *_switches(*data))
         layout.prop(layer, "pass_alpha_threshold")
         props(layout.column(heading="Terms", align=True), layer.glintray, *_switches(*TERM_PASSES))
 
@@ -92,7 +94,8 @@ class GLINTRAY_PT_cycles_passes(GlintrayPanel):
             for part in ("direct", "indirect", "color"):
                 column.prop(layer, f"use_pass_{lobe}_{part}", text=part.title())
         column = layout.column(heading="Other", align=True)
-        props(column, layer, *_switches("emit", "environment"))
+        column.prop(layer, "use_pass_emit", text="Emission")
+        column.prop(layer, "use_pass_environment")
         if hasattr(layer, "cycles"):
             column.prop(layer.cycles, "denoising_store_passes", text="Denoising Data")
         # So that a warning about one of these can be acted on without changing the engine.
@@ -100,7 +103,9 @@ class GLINTRAY_PT_cycles_passes(GlintrayPanel):
         for path, name in LACKING.items():
             if setting(layer, path):
                 owner, _, switch = path.rpartition(".")
-                column.prop(layer.path_resolve(owner) if owner else layer, switch, text=name)
+                # Cycles and EEVEE each have a switch for Volume Direct.
+                text = f"EEVEE's {name}" if path == "eevee.use_pass_volume_direct" else name
+                column.prop(layer.path_resolve(owner) if owner else layer, switch, text=text)
 
 
 def _switches(*names: str) -> list[str]:
