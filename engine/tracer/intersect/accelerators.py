@@ -11,24 +11,23 @@ from .bvh.traversal import TreeIntersector, build_world_tree
 from .combine import CastShadows, Layered, LayeredShadows, LazyIntersector, ProjectedShadows
 from .embree.intersector import EmbreeIntersector, build_embree_instances, build_embree_world
 from .embree.library import Device
+from .grid.build import Grid, build_grid
 from .grid.instances import InstanceGridIntersector, build_instance_grid
-from .grid.strips import Grid, build_grid
 from .grid.traversal import GridIntersector
 from .projection import LightViews, Projection
 from .rays import Intersector, RayKind, Shadows, Target
 
-# A triangle costs a grid's build about as much as this many rays save by not walking our BVH,
+# A grid is worth building from this many rays for each triangle, where the other choice is our BVH,
 _RAYS_PER_TRIANGLE = 0.12
-_RAYS_PER_TRIANGLE_OF_EMBREE = 1.5  # or Embree's.
-# Views beyond this many in grids share the BVH, which bounds the memory.
+_RAYS_PER_TRIANGLE_OF_EMBREE = 1.5  # and where it is Embree's.
+# Once the grids of all views hold this many, further views use the BVH. This bounds the memory.
 _MOST_TRIANGLES = 16_000_000
 _MOST_INSTANCED_FACES = 20_000_000
 
 _KINDS = [kind for kind in RayKind if kind != RayKind.ALL]
 
-Key = tuple[
-    Hashable, ...
-]  # The content_keys of what was built on, then whatever else it depends on.
+# Names a structure: the content keys of its triangles, then whatever else it depends on.
+Key = tuple[Hashable, ...]
 Builds = dict[Key, Job[Any]]
 
 
@@ -38,8 +37,8 @@ class Accelerators:
     Instances tend to be fine detail, whose pixels take many samples: they get `detail_rays`.
 
     Nothing is built until it is used, or until someone runs the jobs in `builds`. Give those to
-    the next frame's caster as `earlier`, and it keeps what it still needs. One that `is_hurried`
-    takes the BVH wherever a grid is not ready yet.
+    the next frame's `Accelerators` as `earlier`, and it keeps what it still needs. One that
+    `is_preview` takes the BVH wherever a grid is not ready yet.
     """
 
     def __init__(
@@ -58,7 +57,7 @@ class Accelerators:
         current: set[Hashable] = {self._world_keys, *self._world_keys, buffer.shared.content_keys}
         self._earlier = {key: job for key, job in (earlier or {}).items() if key[0] in current}
         self._views = 0  # Asked for so far; a lamp's cube counts as one.
-        self._same_view: dict[RayKind, RayKind] = {}
+        self._equivalent_kind: dict[RayKind, RayKind] = {}
         self.builds: Builds = {}
 
     def scattered(self, kind: RayKind) -> Intersector:
@@ -105,14 +104,14 @@ class Accelerators:
         return LayeredShadows(parts)
 
     def _uses_grids(self, views: list[list[Projection]], kind: RayKind) -> bool:
-        """`views` is by layer."""
+        """Whether grids are faster here than the BVH, and fit in memory. `views` is by layer."""
         if self._is_preview:
             layers = zip(self._buffer.layers, views, strict=True)
             keys = (_key(layer.content_keys, kind, view) for layer, own in layers for view in own)
             return all(job is not None and job.done for job in map(self._earlier.get, keys))
         triangles = self._buffer.world_count
-        price = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
-        return self._views * triangles <= _MOST_TRIANGLES and self._rays >= price * triangles
+        break_even = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
+        return self._views * triangles <= _MOST_TRIANGLES and self._rays >= break_even * triangles
 
     def _uses_instance_grids(self) -> bool:
         if self._embree is not None or not self._detail_rays or not len(self._buffer.shared):
@@ -158,14 +157,15 @@ class Accelerators:
     ) -> LazyIntersector:
         """Kinds of ray that see the same triangles share a tree."""
         buffer = self._buffer
-        if kind not in self._same_view:
-            self._same_view[kind] = next(
-                each for each in _KINDS if buffer.looks_the_same(each, kind)
+        if kind not in self._equivalent_kind:
+            self._equivalent_kind[kind] = next(
+                each for each in _KINDS if buffer.see_same_triangles(each, kind)
             )
-        key = content_keys, self._same_view[kind]
+        key = content_keys, self._equivalent_kind[kind]
         return self._defer(key, build(device, buffer, kind), EmbreeIntersector)
 
     def _defer(self, key: Key, steps: Steps[Any], wrap: Callable[..., Any]) -> LazyIntersector:
+        """Register a build under its key, unless this frame or the last already has it."""
         job = self.builds.setdefault(key, self._earlier.get(key) or Job(steps))
         return LazyIntersector(job, wrap, self._buffer, self._stop)
 

@@ -14,10 +14,13 @@ from .triangles import intersect
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Triangles in world space that get grids and a BVH of their own."""
+    """Triangles in world space that get grids and a BVH of their own.
+
+    What stands still and what moves are separate layers, so that a frame rebuilds only the latter.
+    """
 
     content_keys: frozenset[Hashable]  # While these stay the same, so do the triangles.
-    holds: Array | None = None  # For each triangle in world space; None if it holds all.
+    holds: Array | None = None  # A mask over the triangles in world space; None for all of them.
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,6 @@ class TriangleBuffer:
     def world_count(self) -> int:
         return int(self.shared.starts[0])
 
-    def world_triangles(self, kind: RayKind) -> Array:
-        return np.flatnonzero(self.visibility[: self.world_count] & np.uint8(kind))
-
     def middle_of(self, layer: Layer) -> Array:
         """(3, 1): about where most of its triangles are."""
         own = range(self.world_count) if layer.holds is None else np.flatnonzero(layer.holds)
@@ -67,13 +67,14 @@ class TriangleBuffer:
 
     @lazy
     def shared_faces(self) -> Faces:
-        """Of all shared meshes, each once."""
+        """The faces of all shared meshes, each mesh once, in order of triangle."""
         is_shared = self.visibility > 0
         is_shared[: self.world_count] = False
         return Faces.pair_up(self.vertices, self.corners, is_shared)
 
     @property
     def instanced_face_count(self) -> int:
+        """How many faces there would be if each instance had a copy of its mesh."""
         sizes = np.diff(np.searchsorted(self.shared_faces.triangle, self.shared.starts))
         return int(sizes[self.shared.mesh].sum())
 
@@ -87,15 +88,26 @@ class TriangleBuffer:
         return self._faces[layer, kind]
 
     def mesh_vertices(self, mesh: int) -> Array:
-        corners = self.corners[:, slice(*self.shared.starts[mesh : mesh + 2])]
-        return self.vertices[:, corners.min() : corners.max() + 1]
+        return self.vertices[:, self._vertex_span(mesh)]
 
     def mesh_faces(self, mesh: int, kind: RayKind) -> Faces:
-        """A shared mesh, with no vertices but its own."""
-        start, stop = self.shared.starts[mesh : mesh + 2]
-        corners, is_seen = self.corners[:, start:stop], self.visibility[start:stop] & np.uint8(kind)
-        faces = Faces.pair_up(self.mesh_vertices(mesh), corners - corners.min(), is_seen > 0)
-        return replace(faces, triangle=faces.triangle + start)
+        """What one kind of ray sees of a shared mesh, with no vertices but its own."""
+
+        def is_seen(triangle: Array) -> Array:
+            return pick(self.visibility, triangle) & np.uint8(kind) > 0
+
+        faces, span = self.shared_faces, self._vertex_span(mesh)
+        start, stop = np.searchsorted(faces.triangle, self.shared.starts[mesh : mesh + 2])
+        faces = faces[np.arange(start, stop, dtype=np.intp)]
+        # The halves of a quad may have different materials, of which only one casts shadows.
+        is_mixed = is_seen(faces.triangle) != is_seen(faces.triangle + faces.is_quad)
+        faces = faces.split_quads(np.flatnonzero(is_mixed))
+        faces = faces[np.flatnonzero(is_seen(faces.triangle))]
+        return replace(faces, vertices=self.vertices[:, span], corners=faces.corners - span.start)
+
+    def _vertex_span(self, mesh: int) -> slice:
+        corners = self.corners[:, slice(*self.shared.starts[mesh : mesh + 2])]
+        return slice(corners.min(), corners.max() + 1)
 
     def intersect(
         self,
@@ -110,7 +122,7 @@ class TriangleBuffer:
             origin, direction = self.shared.localize(instance, origin, direction)
         return intersect(self.planes, triangle, origin, direction, far)
 
-    def looks_the_same(self, one: RayKind, other: RayKind) -> bool:
+    def see_same_triangles(self, one: RayKind, other: RayKind) -> bool:
         """Whether two kinds of ray see the same triangles."""
         return all(
             np.array_equal(each & np.uint8(one) > 0, each & np.uint8(other) > 0)

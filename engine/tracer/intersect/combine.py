@@ -44,9 +44,9 @@ class Layered:
     def closest(self, rays: Rays) -> Hits:
         hits = self._first.closest(rays)
         for layer in self._others:
-            # A hair further, so that ties end as they would in a single layer.
-            reach = np.minimum(hits.t * (1 + 1e-15), rays.far)
-            found = layer.closest(replace(rays, far=reach))
+            # Slightly further, so that ties are broken as they would be in a single layer.
+            t_max = np.minimum(hits.t * (1 + 1e-15), rays.far)
+            found = layer.closest(replace(rays, far=t_max))
             is_nearer = (found.t < hits.t) | (found.t == hits.t) & (found.triangle < hits.triangle)
             ray = np.flatnonzero(is_nearer & (found.triangle != MISS))
             hits.put(ray, found[ray])
@@ -61,6 +61,8 @@ class Layered:
 
 
 class LayeredShadows:
+    """The shadows of several sets of triangles as one."""
+
     def __init__(self, layers: Sequence[Shadows]) -> None:
         self._first, *self._others = layers
 
@@ -84,7 +86,7 @@ class CastShadows:
 
 
 class ProjectedShadows:
-    """Shadows from a grid, or a mosaic, for each of a lamp's views."""
+    """Shadows from a grid, or an instance grid, for each of a lamp's views."""
 
     def __init__(
         self, grids: list[LazyIntersector], light_views: LightViews, target: Target

@@ -1,4 +1,4 @@
-"""What grids list: a face is a triangle, or the two halves of a quad."""
+"""What grids and the BVH hold: a face is a triangle, or the two halves of a quad."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ from ..vectors import Array, pick
 class Faces:
     vertices: Array  # (3, V)
     corners: Array  # (4, F) a, b, c, d, for the triangles abc and acd. A lone triangle has d = c.
-    triangle: Array  # (F,) the number of abc in the soup; acd has the next.
+    triangle: Array  # (F,) the number of abc in the buffer; acd has the next.
     instance: Array | None = None  # (F,) if they are those of shared meshes, placed in the world
 
     @classmethod
@@ -48,8 +48,8 @@ class Faces:
     def is_quad(self) -> Array:
         return self.corners[2] != self.corners[3]
 
-    def parted(self, quads: Array) -> "Faces":
-        """With some quads as two faces each."""
+    def split_quads(self, quads: Array) -> "Faces":
+        """With these quads as two faces each. The second halves come last."""
         if not len(quads):
             return self
         faces = self[np.append(np.arange(len(self), dtype=np.intp), quads)]

@@ -1,7 +1,7 @@
-"""The scene as seen from one point, or along one direction.
+"""The scene as clip from one point, or along one direction.
 
-Every ray through that point lands on a single spot of the picture, so it can only meet the
-triangles that cover the spot. This replaces a walk through space by a look-up in a plane.
+Every ray through that point projects to a single position in the image, so it can only meet the
+triangles that cover that position. This replaces a search through space by a look-up in a plane.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ Window = tuple[float, float, float, float]  # left, right, bottom, top
 
 @dataclass(frozen=True)
 class Projection:
-    """A (4, 4) matrix to (X, Y, Z, W). The spot is (X/W, Y/W), and Z/W grows with distance."""
+    """A (4, 4) matrix to clip space. The image position is (X/W, Y/W); Z/W grows with depth."""
 
     matrix: Array
     window: Window | None = None  # No ray comes from outside it.
@@ -79,21 +79,21 @@ def _cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
     for axis, on_axis in ((2, on_z), (0, on_x), (1, ~(on_x | on_z))):
         if on_axis.any():
             is_up = offset[axis] > 0
-            for face, mine in enumerate([on_axis & is_up, on_axis & ~is_up], 2 * axis):
-                if mine.all():
+            for face, on_face in enumerate([on_axis & is_up, on_axis & ~is_up], 2 * axis):
+                if on_face.all():
                     yield face, None
                     return
-                if len(index := np.flatnonzero(mine)):
+                if len(index := np.flatnonzero(on_face)):
                     yield face, index
 
 
-def sides_beyond(seen: Array, window: Window) -> Array:
-    """From X, Y and W: a bit for each side of the view that a point lies beyond.
+def outcodes(clip: Array, window: Window) -> Array:
+    """Cohen-Sutherland outcodes from X, Y and W: a bit for each side that a point lies beyond.
 
-    What has a bit in common at all its corners is out of view.
+    A shape whose corners all have a bit in common is out of view.
     """
-    (x, y, w), (left, right, bottom, top) = seen, window
-    sides = np.zeros(x.shape, np.uint8)
+    (x, y, w), (left, right, bottom, top) = clip, window
+    codes = np.zeros(x.shape, np.uint8)
     for is_beyond in (x < left * w, x > right * w, y < bottom * w, y > top * w, w <= 0):
-        sides += sides + is_beyond
-    return sides
+        codes += codes + is_beyond  # Shift left, and append the bit.
+    return codes

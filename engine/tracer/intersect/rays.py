@@ -9,7 +9,8 @@ import numpy as np
 from ..vectors import Array, length, pick
 
 MISS = -1
-SHORT_OF_TARGET = 1e-7  # An emitter, or a wall with a lamp on it, does not hide its own light.
+# Shadow rays stop short by this share, so an emitter or a wall with a lamp on it hides no light.
+SHORT_OF_TARGET = 1e-7
 
 
 class RayKind(IntFlag):
@@ -30,7 +31,10 @@ ANY_KIND = RayKind.ALL | RayKind.PARTIAL_SHADOW | RayKind.CATCHER
 
 
 def source_on(instance: Array) -> Array:
-    """Stands for a shared triangle, which may block in another instance. It is its own inverse."""
+    """Encodes an instance as a `Rays.source`, and decodes it again.
+
+    The number of a shared triangle would not do: in another instance it may still block the ray.
+    """
     return MISS - 1 - instance
 
 
@@ -41,8 +45,8 @@ class Rays:
     origin: Array  # (3, N)
     direction: Array  # (3, N)
     far: Array  # (N,)
-    # The triangle that each ray leaves, or `source_on` its instance; MISS if it leaves at a graze.
-    # The origin already clears it; this only saves the test.
+    # The triangle that each ray leaves, or `source_on` its instance; MISS at a grazing angle.
+    # The origin is already offset from it; this only saves the test.
     source: Array | None = None
 
     def __len__(self) -> int:
@@ -97,9 +101,9 @@ class Hits:
         """
         while True:
             best = pick(self.t, ray)
-            is_lower = triangle < (rival := pick(self.triangle, ray))
+            is_lower = triangle < (current := pick(self.triangle, ray))
             if instance is not None:
-                is_lower |= (triangle == rival) & (instance < pick(self.instance, ray))
+                is_lower |= (triangle == current) & (instance < pick(self.instance, ray))
             wins = (t < best) | ((t == best) & is_lower)
             # The last write stays. Reversing each pass ends sorted input in two passes.
             better = np.flatnonzero(wins)[::-1]

@@ -23,9 +23,9 @@ def planes_of(a: Array, b: Array, c: Array) -> tuple[Array, Array]:
         rows = [normal / np.sqrt(squared), cross(ac, dual), cross(dual, ab)]
         planes = np.vstack([part for row in rows for part in (row, -dot(row, a))])
         # Below this sine the corners are in line, and the normal is rounding noise.
-        sound = np.isfinite(squared) & (squared > 1e-24 * dot(ab, ab) * dot(ac, ac))
-    planes[:, ~sound] = 0
-    return planes, np.where(sound, np.sqrt(squared) / 2, 0)
+        is_valid = np.isfinite(squared) & (squared > 1e-24 * dot(ab, ab) * dot(ac, ac))
+    planes[:, ~is_valid] = 0
+    return planes, np.where(is_valid, np.sqrt(squared) / 2, 0)
 
 
 def barycentric(planes: Array, point: Array) -> Array:
@@ -39,10 +39,10 @@ def intersect(
     """Which rays meet their triangle at a 0 < t <= far, and those t. They may share a direction."""
     with np.errstate(all="ignore"):  # A parallel ray gives inf or NaN, and fails below.
         plane = pick(table[:4], triangle)
-        back = dot(plane, origin)
-        back += plane[3]
-        back /= dot(plane, direction)
-        t = np.negative(back, out=back)
+        minus_t = dot(plane, origin)
+        minus_t += plane[3]
+        minus_t /= dot(plane, direction)
+        t = np.negative(minus_t, out=minus_t)
         is_ahead, index = (t > 0) & (t <= far), None
         # A ray that leaves a curved surface has most of its candidates behind it.
         if np.count_nonzero(is_ahead) < 0.6 * len(t):

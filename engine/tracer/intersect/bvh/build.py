@@ -7,7 +7,7 @@ import numpy as np
 from ...vectors import Array, count_up, largest, pick
 from ...work import Steps
 
-WIDTH = 4  # Children a node; bvh.py reads all four at once.
+WIDTH = 4  # Children a node; traversal.py tests all four at once.
 
 
 @dataclass(frozen=True)
@@ -20,30 +20,34 @@ class Forest:
 
 def build_forest(lower: Array, upper: Array, items: Array, group_sizes: Array) -> Steps[Forest]:
     """Trees over the (3, N) boxes of `items`, which lie group after group; no group is empty."""
-    # Size is a fourth axis to split on, so a floor leaves the small things' subtree at once.
+    # Size is a fourth axis to split on, so a huge floor is soon set apart from small things.
     keys = np.vstack([(lower + upper) / 2, largest(upper - lower)]).astype(np.float32)
     box = np.arange(len(items), dtype=np.intp)
     sizes = group_sizes
     levels = []
     while len(sizes):
-        level = np.zeros(len(sizes) * WIDTH, np.intp), np.full(len(sizes) * WIDTH, -1, np.intp)
-        slot, room = np.arange(len(sizes), dtype=np.intp), WIDTH
-        while room > 1:
-            order, halves = _halve(keys, sizes, room)
+        # For each child of this level's nodes: how many boxes it holds, and the last of them.
+        child_sizes = np.zeros(len(sizes) * WIDTH, np.intp)
+        child_box = np.full(len(sizes) * WIDTH, -1, np.intp)
+        # Halving twice gives a node its four children.
+        slot, children_left = np.arange(len(sizes), dtype=np.intp), WIDTH
+        while children_left > 1:
+            order, halves = _halve(keys, sizes, children_left)
             keys, box = pick(keys, order), pick(box, order)
             used = np.flatnonzero(halves)
-            slot, sizes, room = slot[used // 2] * 2 + used % 2, halves[used], room // 2
+            slot, sizes = slot[used // 2] * 2 + used % 2, halves[used]
+            children_left //= 2
             yield
-        level[0][slot] = sizes
-        level[1][slot] = box[np.cumsum(sizes, dtype=np.intp) - 1]
-        levels.append(level)
-        goes_on = np.flatnonzero(np.repeat(sizes > 1, sizes))
-        keys, box, sizes = pick(keys, goes_on), pick(box, goes_on), sizes[sizes > 1]
+        child_sizes[slot] = sizes
+        child_box[slot] = box[np.cumsum(sizes, dtype=np.intp) - 1]
+        levels.append((child_sizes, child_box))
+        remaining = np.flatnonzero(np.repeat(sizes > 1, sizes))
+        keys, box, sizes = pick(keys, remaining), pick(box, remaining), sizes[sizes > 1]
     return (yield from _link(levels, _padded(lower, upper), items))
 
 
-def _halve(keys: Array, sizes: Array, room: int) -> tuple[Array, Array]:
-    """Split each run of keys across the middle of its widest axis: the new order and run sizes."""
+def _halve(keys: Array, sizes: Array, children_left: int) -> tuple[Array, Array]:
+    """Split each run of (4, N) keys at the middle of its widest axis: the new order and sizes."""
     starts = np.cumsum(sizes, dtype=np.intp) - sizes
     low, high = np.minimum.reduceat(keys, starts, 1), np.maximum.reduceat(keys, starts, 1)
     axis, runs = (high - low).argmax(axis=0), np.arange(len(sizes), dtype=np.intp)
@@ -54,10 +58,19 @@ def _halve(keys: Array, sizes: Array, room: int) -> tuple[Array, Array]:
     second = pick(keys.ravel(), pick(axis * len(run), run) + here) > pick(middle, run)
 
     # By count instead where the keys are all alike, or where each can have a child to itself.
-    by_count = (sizes <= room) | (middle >= high) | (middle < low)
+    by_count = (sizes <= children_left) | (middle >= high) | (middle < low)
     if by_count.any():
         second = np.where(pick(by_count, run), rank >= pick((sizes + 1) // 2, run), second)
+    return _partition(second, starts, sizes, run, here)
 
+
+def _partition(
+    second: Array, starts: Array, sizes: Array, run: Array, here: Array
+) -> tuple[Array, Array]:
+    """A stable partition of all runs at once: the order that puts `second` last, and the sizes.
+
+    `starts` and `sizes` are by run. `run` and `here` are each element's run and index.
+    """
     seconds_so_far = np.cumsum(second, dtype=np.intp)
     seconds_before = seconds_so_far[starts] - second[starts]
     second_sizes = seconds_so_far[starts + sizes - 1] - seconds_before

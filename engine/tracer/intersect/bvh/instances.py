@@ -7,14 +7,15 @@ import numpy as np
 
 from ...vectors import Array, count_up, pick, transform_vectors
 from ...work import Steps, Stop, spans
-from ..buffer import TriangleBuffer
+from ..buffer import SharedMeshes, TriangleBuffer
 from ..rays import MISS, Hits, RayKind, Rays
 from .build import Forest, build_forest
 from .leaves import leaves_of
-from .traversal import SLACK, TreeIntersector, walk
+from .traversal import BOX_TOLERANCE, TreeIntersector, traverse
 
 _MOST_PAIRS = 1 << 18
 _BATCH = 1 << 16
+_LOW_22_BITS = (1 << 22) - 1
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,17 @@ def build_instance_trees(buffer: TriangleBuffer) -> Steps[InstanceTrees]:
     lower, upper, items = yield from leaves_of(buffer.shared_faces)
     sizes = np.diff(np.searchsorted(items, 2 * shared.starts))
     meshes = yield from build_forest(lower, upper, items, sizes)
+    lower, upper = yield from _instance_bounds(shared, meshes)
+    every = np.arange(len(shared), dtype=np.intp)
+    instances = yield from build_forest(lower, upper, every, np.array([len(shared)], np.intp))
+    return InstanceTrees(instances, meshes)
 
-    # The box of a turned box is loose, so fit each instance to its mesh's grandchildren.
+
+def _instance_bounds(shared: SharedMeshes, meshes: Forest) -> Steps[Array]:
+    """(2, 3, I) lower and upper corners in the world.
+
+    The box around one rotated box is loose, so this bounds the grandchildren of the mesh's root.
+    """
     bounds = np.empty((2, 3, len(shared)))
     for span in spans(len(shared), 4096):
         root = shared.mesh[span]
@@ -42,11 +52,7 @@ def build_instance_trees(buffer: TriangleBuffer) -> Steps[InstanceTrees]:
         radius = transform_vectors(np.abs(matrix), (high - low) / 2)
         bounds[..., span] = np.nanmin(centre - radius, axis=2), np.nanmax(centre + radius, axis=2)
         yield
-    every = np.arange(len(shared), dtype=np.intp)
-    instances = yield from build_forest(
-        bounds[0], bounds[1], every, np.array([len(shared)], np.intp)
-    )
-    return InstanceTrees(instances, meshes)
+    return bounds
 
 
 class InstanceIntersector:
@@ -59,42 +65,36 @@ class InstanceIntersector:
 
     def closest(self, rays: Rays) -> Hits:
         hits = Hits.none(rays)
-        for ray, instance, local in self._visits(rays, hits.t):
+        for ray, instance, local in self._local_rays(rays, hits.t):
             inner = self._meshes.closest(local, self._shared.mesh[instance])
             hit = np.flatnonzero(inner.triangle != MISS)
             hits.record(ray[hit], inner.t[hit], inner.triangle[hit], instance[hit])
         return hits
 
     def occluded(self, rays: Rays) -> Array:
-        reach = rays.far.copy()
-        for ray, instance, local in self._visits(rays, reach):
-            reach[ray[self._meshes.occluded(local, self._shared.mesh[instance])]] = -1
-        return reach < 0
+        t_max = rays.far.copy()
+        for ray, instance, local in self._local_rays(rays, t_max):
+            t_max[ray[self._meshes.occluded(local, self._shared.mesh[instance])]] = -1
+        return t_max < 0
 
-    def _visits(self, rays: Rays, reach: Array) -> Iterator[tuple[Array, Array, Rays]]:
+    def _local_rays(self, rays: Rays, t_max: Array) -> Iterator[tuple[Array, Array, Rays]]:
         """Batches of (ray, instance, the ray in its space), nearest instances first."""
-        for ray, instance, enter in self._pairs(rays, reach):
-            # By ray, then by entry: the bits of a positive float32 are in the same order as it.
-            depth = enter.astype(np.float32).view(np.int32) >> 9 & 0x3FFFFF
-            keys = (ray.astype(np.int64, copy=False) << 22 | depth) << 22 | np.arange(
-                len(ray), dtype=np.intp
-            )
-            order = np.sort(keys) & 0x3FFFFF
+        for ray, instance, enter in self._instances_entered(rays, t_max):
+            order = _by_ray_then_distance(ray, enter)
             ray, instance, enter = pick(ray, order), pick(instance, order), pick(enter, order)
-            _, rank = count_up(np.bincount(ray))
-            # A hit in a ray's first instance spares it those behind; later rounds take more.
-            rounds = np.frexp(rank)[1]
+            rounds = _round_numbers(ray)
             for number in range(rounds.max() + 1):
-                due = np.flatnonzero((rounds == number) & (enter <= pick(reach, ray) * SLACK))
+                is_in_range = enter <= pick(t_max, ray) * BOX_TOLERANCE
+                due = np.flatnonzero((rounds == number) & is_in_range)
                 for span in spans(len(due), _BATCH):
                     pairs = ray[due[span]], instance[due[span]]
-                    yield *pairs, self._localize(rays, reach, *pairs)
+                    yield *pairs, self._localize(rays, t_max, *pairs)
 
-    def _pairs(self, rays: Rays, reach: Array) -> Iterator[list[Array]]:
-        """What the walk over the instances finds, gathered into a few large batches."""
+    def _instances_entered(self, rays: Rays, t_max: Array) -> Iterator[list[Array]]:
+        """A few large batches of (ray, instance, the t at which it enters the instance's box)."""
         found: list[list[Array]] = []
         roots = np.zeros(len(rays), np.intp)
-        for batch in walk(self._trees.instances, rays, roots, reach, self._stop):
+        for batch in traverse(self._trees.instances, rays, roots, t_max, self._stop):
             if len(wanted := np.flatnonzero(pick(self._wanted, batch[1]))):
                 found.append([pick(each, wanted) for each in batch])
             if sum(len(ray) for ray, *_ in found) > _MOST_PAIRS:
@@ -103,6 +103,26 @@ class InstanceIntersector:
         if found:
             yield [np.concatenate(parts) for parts in zip(*found, strict=True)]
 
-    def _localize(self, rays: Rays, reach: Array, ray: Array, instance: Array) -> Rays:
-        far = np.nextafter(pick(reach, ray), np.inf)  # Ties must still reach `Hits.record`.
+    def _localize(self, rays: Rays, t_max: Array, ray: Array, instance: Array) -> Rays:
+        far = np.nextafter(pick(t_max, ray), np.inf)  # Ties must still reach `Hits.record`.
         return Rays(*self._shared.localize(instance, *rays.vectors(ray)), far)
+
+
+def _by_ray_then_distance(ray: Array, enter: Array) -> Array:
+    """The order of the pairs, by sorting int64 keys: | ray | distance, 22 bits | index, 22 bits |.
+
+    That is far faster than `argsort`. The bits of positive float32s sort as the floats do.
+    """
+    distance = enter.astype(np.float32).view(np.int32) >> 9 & _LOW_22_BITS
+    index = np.arange(len(ray), dtype=np.intp)
+    keys = (ray.astype(np.int64, copy=False) << 22 | distance) << 22 | index
+    return np.sort(keys) & _LOW_22_BITS
+
+
+def _round_numbers(ray: Array) -> Array:
+    """For sorted pairs, the round in which each is tested: 0, 1, 2, 2, 3, 3, 3, 3... for each ray.
+
+    A hit in a ray's first instance culls those behind it, so the early rounds take few.
+    """
+    _, rank = count_up(np.bincount(ray))
+    return np.frexp(rank)[1]

@@ -12,23 +12,24 @@ from .build import WIDTH, Forest, build_forest
 from .leaves import leaves_of, triangles_in
 
 _BATCH = 1 << 17  # Pairs at a time.
-_BUSHY = 2.5  # With more nodes than this a ray, the nearer half goes first,
-_LEAST_BUSHY = 1 << 14  # unless the pairs are so few that halves cost more than they save.
-_FEW = 3000  # For fewer, NumPy's calls cost more than its loops.
+# With more nodes than this for each ray, the nearer half goes first: its hits may cull the rest.
+_MANY_NODES_PER_RAY = 2.5
+_LEAST_TO_ORDER = 1 << 14  # With fewer pairs, that costs more than it saves.
+_FEW = 3000  # For fewer pairs, NumPy's calls cost more than its loops.
 _FARTHEST = 1e20
-SLACK = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
+BOX_TOLERANCE = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
 
 # P rays, a node or an item for each, and the t at which the ray enters its box.
 Pairs = tuple[Array, Array, Array]
 
 
-def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> Iterator[Pairs]:
-    """Yield batches of the leaves that the rays meet before t = reach.
+def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array, stop: Stop) -> Iterator[Pairs]:
+    """Yield batches of the leaves that the rays meet before t = t_max.
 
     All rays descend together as a list of (ray, node) pairs, in order of ray. The caller shortens
-    `reach` as it finds hits, or makes it negative to drop a ray. A stack bounds the memory.
+    `t_max` as it finds hits, or makes it negative to drop a ray. A stack bounds the memory.
     """
-    unit = np.minimum(reach, _FARTHEST)  # In here, t runs from 0 to 1.
+    unit = np.minimum(t_max, _FARTHEST)  # Box tests measure t in this unit, so from 0 to 1.
     slabs, limit = _slabs(rays, unit), None
     pending = [(np.arange(len(rays), dtype=np.intp), roots, np.zeros(len(rays), np.float32))]
     leaves: list[Pairs] = []
@@ -36,23 +37,42 @@ def walk(forest: Forest, rays: Rays, roots: Array, reach: Array, stop: Stop) -> 
         stop.check()
         pairs = pending.pop()
         if limit is not None:
-            pairs = _some(pairs, np.flatnonzero(pairs[2] <= pick(limit, pairs[0])))
-        if parts := _parts(pairs):
-            pending += parts
+            pairs = _entered_before(pairs, limit)
+        if halves := _split_by_distance(pairs) or _split_by_size(pairs):
+            pending += halves
             continue
         inner, found = _children_entered(forest, slabs, *pairs[:2])
-        if pending and len(inner[0]) < _FEW:  # Stragglers go on with the next batch.
-            pending[-1] = _join([pending[-1], inner])
-        elif len(inner[0]):
-            pending.append(inner)
-        leaves += [found] * bool(len(found[0]))
-        # Leaves wait for company, unless hits among them could spare much of what is left.
-        enough = max(min(len(inner[0]), _BATCH), _FEW) if pending else 1
-        if sum(len(ray) for ray, *_ in leaves) >= enough:
+        _push(pending, inner)
+        if len(found[0]):
+            leaves.append(found)
+        if _should_test(leaves, inner, is_last=not pending):
             ray, item, enter = _join(leaves)
             yield ray, ~item, enter * pick(unit, ray)
             with np.errstate(all="ignore"):
-                leaves, limit = [], (reach / unit).astype(np.float32) * SLACK
+                leaves, limit = [], (t_max / unit).astype(np.float32) * BOX_TOLERANCE
+
+
+def _entered_before(pairs: Pairs, limit: Array) -> Pairs:
+    """Without the nodes that begin beyond their ray's `limit`."""
+    ray, _, enter = pairs
+    return _select(pairs, np.flatnonzero(enter <= pick(limit, ray)))
+
+
+def _push(pending: list[Pairs], pairs: Pairs) -> None:
+    if pending and len(pairs[0]) < _FEW:
+        # Too few pairs to be worth a NumPy call: add them to the next batch.
+        pending[-1] = _join([pending[-1], pairs])
+    elif len(pairs[0]):
+        pending.append(pairs)
+
+
+def _should_test(leaves: list[Pairs], inner: Pairs, is_last: bool) -> bool:
+    """Whether to test the leaves found so far, or to collect more first.
+
+    A large batch is cheaper to test, but early hits can cull the `inner` nodes still to visit.
+    """
+    enough = 1 if is_last else max(min(len(inner[0]), _BATCH), _FEW)
+    return sum(len(ray) for ray, *_ in leaves) >= enough
 
 
 def _slabs(rays: Rays, unit: Array) -> Array:
@@ -64,7 +84,7 @@ def _slabs(rays: Rays, unit: Array) -> Array:
     return np.stack([slabs] * WIDTH, axis=2)
 
 
-def _some(pairs: Pairs, index: Array) -> Pairs:
+def _select(pairs: Pairs, index: Array) -> Pairs:
     ray, node, enter = pairs
     return pick(ray, index), pick(node, index), pick(enter, index)
 
@@ -74,15 +94,24 @@ def _join(batches: list[Pairs]) -> Pairs:
     return ray, node, enter
 
 
-def _parts(pairs: Pairs) -> list[Pairs]:
-    """If the pairs are too many to take at once, which to take last and which first."""
+def _split_by_distance(pairs: Pairs) -> list[Pairs]:
+    """Each ray's farther nodes and its nearer ones, if rays have many; or else nothing."""
+    ray, _, enter = pairs
+    if len(ray) <= _LEAST_TO_ORDER:
+        return []
+    if len(ray) <= _MANY_NODES_PER_RAY * np.count_nonzero(ray[1:] != ray[:-1]):
+        return []
+    starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
+    counts = np.diff(starts, append=len(ray))
+    is_far = enter > np.repeat(np.add.reduceat(enter, starts) / counts, counts)
+    if not 0.1 < is_far.mean() < 0.9:
+        return []
+    return [_select(pairs, np.flatnonzero(half)) for half in (is_far, ~is_far)]
+
+
+def _split_by_size(pairs: Pairs) -> list[Pairs]:
+    """Two halves, if the pairs are too many to take at once; or else nothing."""
     ray, node, enter = pairs
-    if len(ray) > _LEAST_BUSHY and len(ray) > _BUSHY * np.count_nonzero(ray[1:] != ray[:-1]):
-        starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
-        counts = np.diff(starts, append=len(ray))
-        is_far = enter > np.repeat(np.add.reduceat(enter, starts) / counts, counts)
-        if 0.1 < is_far.mean() < 0.9:
-            return [_some(pairs, np.flatnonzero(half)) for half in (is_far, ~is_far)]
     if len(ray) <= _BATCH:
         return []
     halves = slice(len(ray) // 2), slice(len(ray) // 2, None)
@@ -104,7 +133,7 @@ def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> 
         t *= inverse
         enter = np.minimum(t[0], t[1], out=origin).max(axis=0, initial=0)
         leave = np.maximum(t[0], t[1], out=origin).min(axis=0, initial=1)
-        leave *= SLACK
+        leave *= BOX_TOLERANCE
         is_met = enter <= leave
     children = _rows(forest.children, node)
     is_leaf = children < 0
@@ -137,17 +166,18 @@ class TreeIntersector:
         return hits
 
     def occluded(self, rays: Rays, roots: Array | None = None) -> Array:
-        reach = rays.far.copy()
-        for ray, triangle in self._candidates(rays, roots, reach):
-            hit, _ = self._buffer.intersect(triangle, *rays.vectors(ray), pick(reach, ray))
-            reach[pick(ray, hit)] = -1
-        return reach < 0
+        t_max = rays.far.copy()
+        for ray, triangle in self._candidates(rays, roots, t_max):
+            hit, _ = self._buffer.intersect(triangle, *rays.vectors(ray), pick(t_max, ray))
+            t_max[pick(ray, hit)] = -1
+        return t_max < 0
 
     def _candidates(
-        self, rays: Rays, roots: Array | None, reach: Array
+        self, rays: Rays, roots: Array | None, t_max: Array
     ) -> Iterator[tuple[Array, Array]]:
+        """Batches of (ray, triangle) that need the exact test."""
         roots = np.zeros(len(rays), np.intp) if roots is None else roots
-        for ray, item, _ in walk(self._forest, rays, roots, reach, self._stop):
+        for ray, item, _ in traverse(self._forest, rays, roots, t_max, self._stop):
             triangle, leaf = triangles_in(item)
             ray = pick(ray, leaf)
             wanted = pick(self._buffer.visibility, triangle) & self._kind > 0

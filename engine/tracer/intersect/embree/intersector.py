@@ -28,32 +28,34 @@ _ROW = np.dtype((np.void, 4 * PACKET))  # One field of a packet, copied in one p
 @dataclass(frozen=True)
 class EmbreeTree:
     scene: EmbreeScene
-    triangles: Array  # What Embree's numbers stand for, mesh after mesh.
+    triangles: Array  # Our triangle for each of Embree's primitive IDs, mesh after mesh.
     first: Array | None  # (I,) where each instance's mesh begins in that; None for the world.
-    lean: Array  # (T,) the size of the coordinates along each triangle's normal, or (I,) at most
+    # Rounding error grows with this: (T,) the size of a triangle's coordinates along its normal,
+    # or (I,) a bound on the coordinates of an instance.
+    magnitude: Array
 
 
 def build_embree_world(
     device: Device, buffer: TriangleBuffer, kind: RayKind
 ) -> Steps[EmbreeTree | None]:
-    triangles = buffer.world_triangles(kind)
+    triangles = _visible_triangles(buffer, kind, 0, buffer.world_count)
     if not len(triangles):
         return None
     yield
     scene = _mesh(device, buffer, triangles)
     yield
-    lean = sum(
+    magnitude = sum(
         np.abs(normal) * largest(np.abs(pick(coordinate, buffer.corners)))
         for normal, coordinate in zip(buffer.planes, buffer.vertices, strict=False)
     )
-    return EmbreeTree(scene, triangles, None, np.asarray(lean))
+    return EmbreeTree(scene, triangles, None, np.asarray(magnitude))
 
 
 def build_embree_instances(
     device: Device, buffer: TriangleBuffer, kind: RayKind
 ) -> Steps[EmbreeTree | None]:
-    shared, first = buffer.shared, buffer.world_count
-    triangles = first + np.flatnonzero(buffer.visibility[first:] & np.uint8(kind))
+    shared = buffer.shared
+    triangles = _visible_triangles(buffer, kind, buffer.world_count, len(buffer.visibility))
     starts = np.searchsorted(triangles, shared.starts)
     meshes = {}
     for mesh in np.flatnonzero(np.diff(starts)):
@@ -67,8 +69,12 @@ def build_embree_instances(
             scene.add_instance(int(instance), meshes[mesh], shared.to_world[..., instance])
         yield
     sizes = [np.abs(buffer.mesh_vertices(mesh)).max(axis=1) for mesh in range(len(starts) - 1)]
-    lean = largest(transform_points(np.abs(shared.to_world), np.array(sizes)[shared.mesh].T))
-    return EmbreeTree(scene.commit(), triangles, starts[shared.mesh], lean)
+    magnitude = largest(transform_points(np.abs(shared.to_world), np.array(sizes)[shared.mesh].T))
+    return EmbreeTree(scene.commit(), triangles, starts[shared.mesh], magnitude)
+
+
+def _visible_triangles(buffer: TriangleBuffer, kind: RayKind, start: int, stop: int) -> Array:
+    return start + np.flatnonzero(buffer.visibility[start:stop] & np.uint8(kind))
 
 
 def _mesh(device: Device, buffer: TriangleBuffer, triangles: Array) -> EmbreeScene:
@@ -85,57 +91,55 @@ class EmbreeIntersector:
         self._library = tree.scene.device.library
 
     def closest(self, rays: Rays) -> Hits:
-        hits, ray, near = Hits.none(rays), np.arange(len(rays), dtype=np.intp), self._near(rays)
+        hits, ray, t_min = Hits.none(rays), np.arange(len(rays), dtype=np.intp), self._t_min(rays)
         for _ in range(_MOST_RETRIES):
-            rough, number, instance = self._cast(
-                self._library.rtcIntersect16, rays, near, "ray.tfar", "hit.primID", "hit.instID"
+            t_float32, primitive, instance = self._cast(
+                self._library.rtcIntersect16, rays, t_min, "ray.tfar", "hit.primID", "hit.instID"
             )
-            hit = np.flatnonzero(number != MISS)
-            ray, rays, rough, number = (
-                pick(ray, hit),
-                rays[hit],
-                pick(rough, hit).view(np.float32),
-                pick(number, hit),
-            )
-            if self._tree.first is None:
-                triangle, instance = (
-                    pick(self._tree.triangles, number),
-                    np.full(len(hit), MISS, np.intp),
-                )
-            else:
-                instance = pick(instance, hit).astype(np.intp)
-                triangle = pick(self._tree.triangles, pick(self._tree.first, instance) + number)
+            hit = np.flatnonzero(primitive != MISS)
+            ray, rays, t_float32 = pick(ray, hit), rays[hit], pick(t_float32, hit).view(np.float32)
+            triangle, instance = self._decode_ids(primitive, instance, hit)
             t = self._exact_distance(rays, triangle, instance)
             found = np.flatnonzero((t > 0) & (t < rays.far))
-            mine = pick(ray, found)
-            hits.t[mine], hits.triangle[mine] = pick(t, found), pick(triangle, found)
-            hits.instance[mine] = pick(instance, found)
+            done = pick(ray, found)
+            hits.t[done], hits.triangle[done] = pick(t, found), pick(triangle, found)
+            hits.instance[done] = pick(instance, found)
 
             # Rounding put these origins under the surface that they leave. Go on from beyond it.
             again = np.flatnonzero(~(t > 0))
             if not len(again):
                 break
             ray, rays = ray[again], rays[again]
-            near = rough[again] * 1.001 + _ROUNDING * largest(np.abs(rays.origin)) + 1e-30
+            t_min = t_float32[again] * 1.001 + _ROUNDING * largest(np.abs(rays.origin)) + 1e-30
         return hits
 
     def occluded(self, rays: Rays) -> Array:
-        near = self._near(rays)
+        t_min = self._t_min(rays)
         # The far end too must stay clear of the triangle that it may lie on.
         end = largest(np.abs(rays.origin)) + np.minimum(rays.far, 1e30)
         short = Rays(rays.origin, rays.direction, np.maximum(rays.far - 20 * _ROUNDING * end, 0))
-        blocked = self._cast(self._library.rtcOccluded16, short, near, "ray.tfar")[0] < 0
-        doubtful = np.flatnonzero(blocked & (near == 0))
+        blocked = self._cast(self._library.rtcOccluded16, short, t_min, "ray.tfar")[0] < 0
+        # A ray that starts at 0 may have hit its own surface, which `closest` can tell.
+        doubtful = np.flatnonzero(blocked & (t_min == 0))
         if len(doubtful):
             blocked[doubtful] = self.closest(short[doubtful]).triangle != MISS
         return blocked
 
-    def _near(self, rays: Rays) -> Array:
+    def _decode_ids(self, primitive: Array, instance: Array, hit: Array) -> tuple[Array, Array]:
+        """Our triangle and instance for the rays that `hit`, from Embree's IDs for all rays."""
+        tree, primitive = self._tree, pick(primitive, hit)
+        if tree.first is None:
+            return pick(tree.triangles, primitive), np.full(len(hit), MISS, np.intp)
+        instance = pick(instance, hit).astype(np.intp)
+        return pick(tree.triangles, pick(tree.first, instance) + primitive), instance
+
+    def _t_min(self, rays: Rays) -> Array:
+        """Where each ray starts, so that rounding cannot make it hit the triangle it leaves."""
         if rays.source is None:
             return np.zeros(len(rays))
         own = rays.source if self._tree.first is None else source_on(rays.source)
-        lean = pick(self._tree.lean, np.maximum(own, 0)) * (own >= 0)
-        size = largest(np.abs(rays.origin)) + lean + 1e-6
+        magnitude = pick(self._tree.magnitude, np.maximum(own, 0)) * (own >= 0)
+        size = largest(np.abs(rays.origin)) + magnitude + 1e-6
         return 20 * _ROUNDING * size * (rays.source != MISS)
 
     def _exact_distance(self, rays: Rays, triangle: Array, instance: Array) -> Array:
@@ -146,12 +150,12 @@ class EmbreeIntersector:
         with np.errstate(all="ignore"):
             return -(dot(plane, origin) + plane[3]) / dot(plane, direction)
 
-    def _cast(self, query: Any, rays: Rays, near: Array, *fields: str) -> Array:
+    def _cast(self, query: Any, rays: Rays, t_min: Array, *fields: str) -> Array:
         """Those fields of Embree's answer, as (fields, N) int32."""
         results = np.empty((len(fields), -(-len(rays) // PACKET)), _ROW)
         for span in spans(len(rays), _BATCH):
             self._stop.check()
-            valid, packets = _packets(rays, near, span)
+            valid, packets = _packets(rays, t_min, span)
             first, scene = packets.ctypes.data, self._tree.scene.handle
             addresses = range(first, first + packets.nbytes, packets.strides[0])
             calls = map(query, repeat(valid.ctypes.data), repeat(scene), addresses, repeat(None))
@@ -161,7 +165,7 @@ class EmbreeIntersector:
         return results.view(np.int32)[:, : len(rays)]
 
 
-def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
+def _packets(rays: Rays, t_min: Array, span: slice) -> tuple[Array, Array]:
     """The mask that turns all 16 lanes on, and (packets, rows); both aligned to 64 bytes."""
     size = span.stop - span.start
     count = -(-size // PACKET)
@@ -169,7 +173,7 @@ def _packets(rays: Rays, near: Array, span: slice) -> tuple[Array, Array]:
     with np.errstate(over="ignore"):
         rows[ROWS["ray.org_x"] :][:3, :size] = rays.origin[:, span]
         rows[ROWS["ray.dir_x"] :][:3, :size] = rays.direction[:, span]
-        rows[ROWS["ray.tnear"], :size], rows[ROWS["ray.tfar"], :size] = near[span], rays.far[span]
+        rows[ROWS["ray.tnear"], :size], rows[ROWS["ray.tfar"], :size] = t_min[span], rays.far[span]
     rows[ROWS["ray.time"]] = 0
     rows[:, size:] = rows[:, size - 1 : size]  # Spare lanes repeat the last ray.
 

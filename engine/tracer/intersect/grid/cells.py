@@ -7,34 +7,35 @@ import numpy as np
 
 from ...vectors import Array, count_up, pick
 from ...work import Steps, spans
-from .projected_faces import BITS, MARGIN, Outlines
-from .splits import finest_split, take_census
+from .projected_faces import BITS, MARGIN, ProjectedFaces
+from .splits import choose_split, measure_cells
 
-_CROWDED = 64  # A cell with more entries than this is split,
-_RAYS_PER_FACE = 16  # given this many rays for each face.
+_CROWDED = 64  # A cell with more entries than this is split.
+_RAYS_PER_FACE = 16  # With fewer rays than this for each face, that limit rises.
 _MOST_LEVELS = 6
 _BATCH = 1 << 16
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A tree of C square cells; cell 0 is the whole picture."""
+    """A tree of C square cells; cell 0 is the whole grid."""
 
     corner: Array  # (2, C) int32
     size_bits: Array  # (C,) int32: a cell is 2**size_bits wide,
     split_bits: Array  # (C,) int32: and has 2**split_bits children a side; 0 for a leaf
     first_child: Array  # (C,)
 
-    def locate(self, place: Array) -> Array:
-        """The leaf that holds each of (2, N) places."""
+    def locate(self, position: Array) -> Array:
+        """The leaf that holds each of (2, N) positions."""
         root_bits = int(self.split_bits[0])
-        x, y = place >> (BITS - root_bits)
+        x, y = position >> (BITS - root_bits)
         cell = ((y << root_bits) + x + (root_bits > 0)).astype(np.intp)
         inner = np.flatnonzero(pick(self.split_bits, cell) > 0)
         while len(inner):
             parent = pick(cell, inner)
             bits = pick(self.split_bits, parent)
-            x, y = pick(place, inner) >> (pick(self.size_bits, parent) - bits) & ((1 << bits) - 1)
+            child_bits = pick(self.size_bits, parent) - bits
+            x, y = (pick(position, inner) >> child_bits) & ((1 << bits) - 1)
             cell[inner] = child = pick(self.first_child, parent) + ((y << bits) + x)
             inner = inner.compress(pick(self.split_bits, child) > 0)
         return cell
@@ -42,24 +43,24 @@ class Cells:
 
 @dataclass(frozen=True)
 class _Level:
-    """The cells at one depth of the tree, and E entries: which outline lies in which."""
+    """The cells at one depth of the tree, and E entries: which face lies in which."""
 
     corner: Array  # (2, C)
     size_bits: Array  # (C,)
     cell: Array  # (E,)
-    outline: Array  # (E,)
+    face: Array  # (E,)
 
     def only(self, entries: Array) -> "_Level":
         if len(entries) == len(self.cell):
             return self
-        return replace(self, cell=pick(self.cell, entries), outline=pick(self.outline, entries))
+        return replace(self, cell=pick(self.cell, entries), face=pick(self.face, entries))
 
-    def boxes(self, outlines: Outlines) -> Steps[Array]:
+    def boxes(self, projected: ProjectedFaces) -> Steps[Array]:
         """(4, E) left, bottom, right, top: cut to the entry's cell and measured from its corner."""
         boxes = np.empty((2, 2, len(self.cell)), np.int32)
         last = (1 << self.size_bits) - 1
         for span in spans(len(self.cell), 2 * _BATCH):
-            box = np.stack([pick(end[:2], self.outline[span]) for end in outlines.reach])
+            box = np.stack([pick(end[:2], self.face[span]) for end in projected.bounds])
             box -= pick(self.corner, self.cell[span])
             np.maximum(box, 0, out=box)
             np.minimum(box, pick(last, self.cell[span]), out=boxes[..., span])
@@ -67,44 +68,52 @@ class _Level:
         return boxes.reshape(4, -1)
 
 
-def subdivide(outlines: Outlines, rays: int) -> Steps[tuple[Cells, Array, Array]]:
-    """The cells, and each entry's leaf and outline. The more `rays` come, the finer they are."""
-    faces = len(outlines.faces)
+def subdivide(projected: ProjectedFaces, rays: int) -> Steps[tuple[Cells, Array, Array]]:
+    """The cells, and each entry's leaf and face. The more `rays` come, the finer they are."""
+    faces = len(projected.faces)
     root = np.zeros((2, 1), np.int32), np.full(1, BITS, np.int32)
     level = _Level(*root, np.zeros(faces, np.intp), np.arange(faces, dtype=np.intp))
     # Where faces outnumber rays, a long list costs less to read than to split.
-    most = _CROWDED * np.clip(_RAYS_PER_FACE * faces / (rays + 1), 1, 8)
+    limit = _CROWDED * np.clip(_RAYS_PER_FACE * faces / (rays + 1), 1, 8)
     cells, leaves, listed, first = [], [], [], 0
     for depth in range(_MOST_LEVELS + 1):
         count = np.bincount(level.cell, minlength=len(level.size_bits))
         may_split = depth < _MOST_LEVELS and len(level.cell) < 8 * faces + rays
-        count *= (count > most * (depth > 0)) & may_split
+        count *= (count > limit * (depth > 0)) & may_split
         crowded = level.only(np.flatnonzero(pick(count > 0, level.cell)))
-        boxes = yield from crowded.boxes(outlines)
-        split_bits = np.zeros_like(level.size_bits)
-        if len(crowded.cell):
-            thickness = pick(outlines.thickness, crowded.outline)
-            census = yield from take_census(count, level.size_bits, crowded.cell, boxes, thickness)
-            split_bits[count > 0] = finest_split(census, rays, faces)
+        boxes = yield from crowded.boxes(projected)
+        split_bits = yield from _split_bits(projected, crowded, count, boxes, rays)
 
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
         offset = np.cumsum(children, dtype=np.intp) - children
         cells.append((level.corner, level.size_bits, split_bits, first + len(offset) + offset))
         staying = level.only(np.flatnonzero(pick(split_bits == 0, level.cell)))
         leaves.append(first + staying.cell)
-        listed.append(staying.outline)
+        listed.append(staying.face)
         first += len(offset)
         if not split_bits.any():
             break
         moving = np.flatnonzero(pick(split_bits > 0, crowded.cell))
         boxes = boxes if len(moving) == len(crowded.cell) else pick(boxes, moving)
-        level = yield from _descend(outlines, crowded.only(moving), boxes, split_bits, offset)
+        level = yield from _descend(projected, crowded.only(moving), boxes, split_bits, offset)
     tree = Cells(*(np.concatenate(part, axis=-1) for part in zip(*cells, strict=True)))
     return tree, np.concatenate(leaves), np.concatenate(listed)
 
 
+def _split_bits(
+    projected: ProjectedFaces, crowded: _Level, count: Array, boxes: Array, rays: int
+) -> Steps[Array]:
+    """`Cells.split_bits` for one level. `count` is 0 for the cells that must stay leaves."""
+    split_bits = np.zeros_like(crowded.size_bits)
+    if len(crowded.cell):
+        thickness = pick(projected.thickness, crowded.face)
+        stats = yield from measure_cells(count, crowded.size_bits, crowded.cell, boxes, thickness)
+        split_bits[count > 0] = choose_split(stats, rays, len(projected.faces))
+    return split_bits
+
+
 def _descend(
-    outlines: Outlines, level: _Level, boxes: Array, split_bits: Array, offset: Array
+    projected: ProjectedFaces, level: _Level, boxes: Array, split_bits: Array, offset: Array
 ) -> Steps[_Level]:
     """Make the children of the cells that split, and hand the entries down to them."""
     parents = np.flatnonzero(split_bits)
@@ -112,26 +121,26 @@ def _descend(
     parent = pick(parents, parent)
     bits = pick(split_bits, parent)
     size_bits = pick(level.size_bits, parent) - bits
-    place = np.stack([number & ((1 << bits) - 1), number >> bits]).astype(np.int32)
-    corner = pick(level.corner, parent) + (place << size_bits)
+    position = np.stack([number & ((1 << bits) - 1), number >> bits]).astype(np.int32)
+    corner = pick(level.corner, parent) + (position << size_bits)
 
     cells, listed = [], []
     for span in spans(len(level.cell), _BATCH):
-        part = replace(level, cell=level.cell[span], outline=level.outline[span])
-        for child, entry in _children(outlines, part, boxes[:, span], split_bits, offset):
+        part = replace(level, cell=level.cell[span], face=level.face[span])
+        for child, entry in _children(projected, part, boxes[:, span], split_bits, offset):
             cells.append(child)
-            listed.append(pick(part.outline, entry))
+            listed.append(pick(part.face, entry))
             yield
     return _Level(corner, size_bits, np.concatenate(cells), np.concatenate(listed))
 
 
 def _children(
-    outlines: Outlines, level: _Level, boxes: Array, split_bits: Array, offset: Array
+    projected: ProjectedFaces, level: _Level, boxes: Array, split_bits: Array, offset: Array
 ) -> Iterator[tuple[Array, Array]]:
     """Batches of (child, entry) for every child that an entry touches."""
     bits, first = pick(split_bits, level.cell), pick(offset, level.cell)
     child_bits, stride = pick(level.size_bits, level.cell) - bits, 1 << bits
-    reach = left, bottom, right, top = boxes >> child_bits
+    child_box = left, bottom, right, top = boxes >> child_bits
 
     # Most faces touch one child, or one more to the right, above, or both.
     is_small = np.maximum(right - left, top - bottom) < 2
@@ -142,11 +151,11 @@ def _children(
             yield pick(child, entry) + step, entry
 
     large = np.flatnonzero(~is_small)
-    for part in _runs(pick((right - left + 1) * (top - bottom + 1), large), 16 * _BATCH):
+    for part in _batches(pick((right - left + 1) * (top - bottom + 1), large), 16 * _BATCH):
         entry = large[part]
         corner = pick(level.corner, level.cell[entry])
         owner, row, low, high = _rows(
-            outlines, level.outline[entry], pick(reach, entry), corner, child_bits[entry]
+            projected, level.face[entry], pick(child_box, entry), corner, child_bits[entry]
         )
         entry = pick(entry, owner)
         run, steps = count_up(np.maximum(high - low + 1, 0))
@@ -154,25 +163,25 @@ def _children(
         yield pick(starts, run) + steps, pick(entry, run)
 
 
-def _runs(sizes: Array, most: int) -> Iterator[slice]:
-    """Slices whose sizes add up to about `most`."""
-    starts = np.flatnonzero(np.diff(np.cumsum(sizes, dtype=np.int64) // most, prepend=-1))
+def _batches(sizes: Array, limit: int) -> Iterator[slice]:
+    """Slices whose sizes add up to about `limit`."""
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes, dtype=np.int64) // limit, prepend=-1))
     return map(slice, starts, [*starts[1:], len(sizes)])
 
 
 def _rows(
-    outlines: Outlines, outline: Array, reach: Array, corner: Array, child_bits: Array
+    projected: ProjectedFaces, face: Array, child_box: Array, corner: Array, child_bits: Array
 ) -> tuple[Array, Array, Array, Array]:
     """Each row of children that an entry touches: the entry, the row, its first and last column."""
-    left, bottom, right, top = reach
-    is_large = ((right - left) * (top - bottom) > 3) & ~pick(outlines.is_quad, outline)
+    left, bottom, right, top = child_box
+    is_large = ((right - left) * (top - bottom) > 3) & ~pick(projected.is_quad, face)
     owner, row = count_up(top - bottom + 1)
     row += pick(bottom, owner)
     left, right = pick(left, owner), pick(right, owner)
 
-    # A box is a good outline for a small face; a large one is cut to its edges.
+    # A small face fills its box well enough. A large triangle's rows are cut to its edges.
     if is_large.any():
-        edges = outlines.lines(outline[is_large])[:3]
+        edges = projected.equations(face[is_large])[:3]
         rows = np.flatnonzero(pick(is_large, owner))
         large = pick(owner, rows)
         (x, y), size = pick(corner, large), pick(2.0**child_bits, large)

@@ -1,8 +1,8 @@
 """Grids over instances.
 
 All their faces at once would fill the memory. So the view is halved, and halved again, into
-patches, and a patch copies its instances into a grid when the first ray arrives. Only outlines are
-copied: the exact test still reads the one shared mesh.
+patches, and a patch copies its instances into a grid when the first ray arrives. Only the 2D data
+is kept: the exact test still reads the one shared mesh.
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,9 @@ from ...vectors import Array, pick, transform_points, transform_vectors
 from ...work import Job, Steps, Stop, spans
 from ..buffer import TriangleBuffer
 from ..faces import Faces
-from ..projection import Projection, Window, sides_beyond
+from ..projection import Projection, Window, outcodes
 from ..rays import Hits, RayKind, Rays, Target
-from .strips import Grid, build_grid
+from .build import Grid, build_grid
 from .traversal import GridIntersector, Parts, blocked_in_parts
 
 _FACES_A_PATCH = 400_000
@@ -26,13 +26,15 @@ _MOST_HALVINGS = 30
 
 @dataclass(frozen=True)
 class _Halves:
+    """A patch that is cut in two, where x (axis 0) or y (axis 1) equals `middle`."""
+
     axis: int
     middle: float
     lower: "Patch"
     upper: "Patch"
 
 
-Patch = _Halves | Job[Grid | None] | None
+Patch = _Halves | Job[Grid | None] | None  # A k-d tree; its leaves are lazy grids, or empty.
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,14 @@ class InstanceGrid:
 def build_instance_grid(
     buffer: TriangleBuffer, kind: RayKind, view: Projection, rays: int
 ) -> Steps[InstanceGrid]:
+    """Divide the view into patches. No grid is built yet."""
     shared, meshes = buffer.shared, []
     for number in range(len(shared.starts) - 1):
         meshes.append(buffer.mesh_faces(number, kind))
         yield
     sizes = np.array([len(mesh) for mesh in meshes], np.int64)[shared.mesh]
     sizes *= shared.visibility & np.uint8(kind) > 0
-    boxes = yield from _boxes_as_seen(buffer, meshes, view)
+    boxes = yield from _projected_boxes(buffer, meshes, view)
 
     def grid_of(instances: Array, window: Window) -> Steps[Grid | None]:
         parts = []
@@ -62,8 +65,8 @@ def build_instance_grid(
         return (yield from build_grid(faces, replace(view, window=window), int(rays * share)))
 
     def inside(instances: Array, window: Window) -> Array:
-        sides = sides_beyond(pick(boxes, instances), _padded(window))
-        return instances[np.bitwise_and.reduce(sides) == 0]
+        codes = outcodes(pick(boxes, instances), _padded(window))
+        return instances[np.bitwise_and.reduce(codes) == 0]
 
     def patch_of(instances: Array, window: Window, halvings: int) -> Steps[Patch]:
         yield
@@ -87,7 +90,7 @@ def build_instance_grid(
     )
 
 
-def _boxes_as_seen(buffer: TriangleBuffer, meshes: list[Faces], view: Projection) -> Steps[Array]:
+def _projected_boxes(buffer: TriangleBuffer, meshes: list[Faces], view: Projection) -> Steps[Array]:
     """(3, 8, I): X, Y and W of the corners of each instance's box."""
     ends = np.array([(each.vertices.min(axis=1), each.vertices.max(axis=1)) for each in meshes])
     corners = np.array([ends[:, end, [0, 1, 2]].T for end in product((0, 1), repeat=3)])
@@ -117,7 +120,7 @@ def _padded(window: Window) -> Window:
 
 
 class InstanceGridIntersector:
-    """Answers what a `GridIntersector` does."""
+    """Like a `GridIntersector`, but first sends each ray to the grid of its patch."""
 
     def __init__(self, buffer: TriangleBuffer, instance_grid: InstanceGrid, stop: Stop) -> None:
         self._buffer, self._instance_grid, self._stop = buffer, instance_grid, stop
@@ -125,11 +128,11 @@ class InstanceGridIntersector:
 
     def closest(self, rays: Rays) -> Hits:
         if self._instance_grid.view.is_parallel:
-            seen = transform_points(self._rows, rays.origin)
+            clip = transform_points(self._rows, rays.origin)
         else:
-            seen = transform_vectors(self._rows, rays.direction)
+            clip = transform_vectors(self._rows, rays.direction)
         hits = Hits.none(rays)
-        for grid, ray in self._parts(seen):
+        for grid, ray in self._parts(clip):
             if ray is None:
                 return grid.closest(rays)
             hits.put(ray, grid.closest(rays[ray]))
@@ -139,9 +142,9 @@ class InstanceGridIntersector:
         parts = self._parts(transform_points(self._rows, origin))
         return blocked_in_parts(parts, origin, source, centre)
 
-    def _parts(self, seen: Array) -> Parts:
+    def _parts(self, clip: Array) -> Parts:
         for job, is_in in _patches_at(
-            self._instance_grid.patch, seen, np.ones(seen.shape[1], bool)
+            self._instance_grid.patch, clip, np.ones(clip.shape[1], bool)
         ):
             if grid := job.result(self._stop):
                 ray = None if is_in.all() else np.flatnonzero(is_in)
@@ -149,13 +152,14 @@ class InstanceGridIntersector:
 
 
 def _patches_at(
-    patch: Patch, seen: Array, is_in: Array
+    patch: Patch, clip: Array, is_in: Array
 ) -> Iterator[tuple[Job[Grid | None], Array]]:
+    """Each leaf that holds some of the rays, with a mask of them. `clip` is their X, Y and W."""
     if patch is None or not is_in.any():
         return
     if isinstance(patch, _Halves):
-        is_upper = seen[patch.axis] > patch.middle * seen[2]
-        yield from _patches_at(patch.lower, seen, is_in & ~is_upper)
-        yield from _patches_at(patch.upper, seen, is_in & is_upper)
+        is_upper = clip[patch.axis] > patch.middle * clip[2]
+        yield from _patches_at(patch.lower, clip, is_in & ~is_upper)
+        yield from _patches_at(patch.upper, clip, is_in & is_upper)
     else:
         yield patch, is_in
