@@ -14,7 +14,15 @@ from .. import register
 from ..engine.export.cameras import frame_window
 from ..engine.export.materials import export_material
 from ..engine.export.nodes import Reading
-from ..operators.building import add_node, assign, new_world
+from ..operators.building import (
+    add_camera,
+    add_node,
+    add_object,
+    assign,
+    facing,
+    new_light,
+    new_world,
+)
 from ..operators.obj.obj_import import import_obj
 from .terminal import CommandError
 
@@ -98,13 +106,10 @@ def frame_and_light(scene: Any, warn: Callable[[str], None]) -> None:
 
 def _add_camera(scene: Any, corners: Any) -> None:
     """From the front, a little above and to the right, and just far enough to see everything."""
-    camera = scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    scene.collection.objects.link(camera)
+    camera = add_camera(scene, (0, 0, 0))
     camera.rotation_euler = math.radians(76), 0, math.radians(16)
-    axes, centre = (
-        np.array(camera.rotation_euler.to_matrix()),
-        (corners.min(0) + corners.max(0)) / 2,
-    )
+    axes = np.array(camera.rotation_euler.to_matrix())
+    centre = (corners.min(0) + corners.max(0)) / 2
     x, y, z = ((corners - centre) @ axes).T
     _, right, _, top = frame_window(camera.data, scene.render)
     distance = (z + 1.08 * np.maximum(np.abs(x) / right, np.abs(y) / top)).max() or 10
@@ -116,13 +121,9 @@ def _add_light(scene: Any) -> None:
     """A key light over the viewer's left shoulder, and a weak fill without shadows."""
     scene.view_layers[0].update()
     for toward, strength, is_key in (((-0.4, 0.45, 1), 2.4, True), ((0.8, -0.1, 0.6), 0.6, False)):
-        light = assign(
-            bpy.data.lights.new("Sun", "SUN"), energy=strength, use_shadow=is_key, angle=0
-        )
-        sun = bpy.data.objects.new("Sun", light)
+        light = new_light("Sun", "SUN", energy=strength, use_shadow=is_key, angle=0)
         direction = scene.camera.matrix_world.to_quaternion() @ Vector(toward)
-        sun.rotation_euler = direction.to_track_quat("Z", "Y").to_euler()
-        scene.collection.objects.link(sun)
+        add_object(scene, "Sun", light).rotation_euler = facing(direction, (0, 0, 0))
     scene.world = new_world("World")
     tree = scene.world.node_tree
     add_node(

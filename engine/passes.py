@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import bpy
 
+from .export.rna import setting
 from .export.warnings.log import WarningLog
 from .export.warnings.unsupported import Unsupported, warn_of_unsupported
 from .tracer.film.passes import CYCLES_LOBES, TERM_PASSES
@@ -104,12 +105,13 @@ def warn_of_lacking_passes(scene: Any, layer: Any, warnings: WarningLog) -> None
     names = [name for switch, name in LACKING.items() if setting(layer, switch)]
     names += [aov.name for aov in layer.aovs]
     names += [f"Combined_{group.name}" for group in layer.lightgroups]
-    if setting(layer, "cycles.denoising_store_passes") and _saves_all_passes(scene):
-        names.append("Denoising Depth")
-        names += ["Denoising Specular Albedo", "Denoising Roughness"] * (bpy.app.version >= (5, 2))
     names += wired_names(scene, layer) - _BLENDERS_OWN - {name for _, name, _ in WRITTEN}
     if setting(layer, "cycles.denoising_store_passes"):
         warn_of_unsupported(layer, _DENOISING_OPTIONS, f'"{layer.name}"', warnings)
+        if _saves_all_passes(scene):
+            names.append("Denoising Depth")
+            if bpy.app.version >= (5, 2):
+                names += ["Denoising Specular Albedo", "Denoising Roughness"]
     for name in sorted(set(names)):
         warnings.add(f'"{name}" of "{layer.name}"', "Passes that Glintray lacks are left empty")
 
@@ -118,13 +120,14 @@ def wired_names(scene: Any, layer: Any) -> set[str]:
     """What the compositor reads of this layer. A link outlives its pass, with the pass's name."""
     names = set()
     for tree in _compositor_trees(scene):
-        for node in (link.from_node for link in tree.links if not link.is_muted):
-            if node.type == "CRYPTOMATTE_V2" and node.source == "RENDER" and not node.mute:
-                names.add("Cryptomatte")
         for link in tree.links:
             node = link.from_node
-            is_ours = node.type == "R_LAYERS" and node.layer == layer.name and not node.mute
-            if is_ours and not link.is_muted and (node.scene or scene).name == scene.name:
+            if link.is_muted or node.mute:
+                continue
+            if node.type == "CRYPTOMATTE_V2" and node.source == "RENDER":
+                names.add("Cryptomatte")
+            is_this_layer = node.type == "R_LAYERS" and node.layer == layer.name
+            if is_this_layer and (node.scene or scene).name == scene.name:
                 names.add(link.from_socket.identifier)
     return names
 
@@ -148,19 +151,11 @@ def _saves_all_passes(scene: Any) -> bool:
     return bool(scene.render.image_settings.file_format == "OPEN_EXR_MULTILAYER")
 
 
-def setting(owner: Any, path: str) -> Any:
-    """None if this Blender, or an add-on that is off, does not have it."""
-    try:
-        return owner.path_resolve(path)
-    except ValueError:
-        return None
-
-
 def pass_settings(scene: Any, layer: Any, written: dict[str, Pass]) -> dict[str, Any]:
     """The fields of the tracer's `Settings` that these passes need."""
     sources = dict.fromkeys(each.source for each in written.values() if each.source != "combined")
     fields = {"passes": tuple(sources), "alpha_threshold": layer.pass_alpha_threshold}
-    if (world := getattr(layer, "world_override", None) or scene.world) is not None:
+    if (world := layer.world_override or scene.world) is not None:
         mist = world.mist_settings
         power = {"QUADRATIC": 2.0, "LINEAR": 1.0, "INVERSE_QUADRATIC": 0.5}[mist.falloff]
         fields["mist"] = mist.start, mist.depth, power

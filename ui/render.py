@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..engine import messages
-from ..engine.passes import LACKING, setting
+from ..engine.export.rna import setting
+from ..engine.passes import LACKING
 from ..engine.tracer.film.passes import CYCLES_LOBES, TERM_PASSES
 from .common import GlintrayPanel, paragraph, props
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..tracer.scene.description import Scene, World
 from ..tracer.scene.material import PARAMETERS, Material
 from ..tracer.textures.graph import apply
+from .rna import setting
 
 
 class Exposure:
@@ -22,7 +23,7 @@ class Exposure:
 
     def follow(self, scene: Any) -> bool:
         """Reads it from Blender's scene, and returns whether it has changed."""
-        factor = getattr(getattr(scene, "cycles", None), "film_exposure", 1.0)
+        factor = setting(scene, "cycles.film_exposure", 1.0)
         if factor == self._factor:
             return False
         self._factor, self._worlds = factor, None

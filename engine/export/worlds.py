@@ -11,6 +11,7 @@ from ..tracer.scene.description import World
 from .images.cache import Images, same_image
 from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
+from .rna import setting
 from .warnings.log import WarningLog
 
 
@@ -26,7 +27,7 @@ class Worlds:
     def get(self, depsgraph: Any, images: Images, camera: Camera, warnings: WarningLog) -> World:
         """With `images` other than last time, it reads its pictures again and compares them."""
         layer = depsgraph.view_layer_eval
-        world = getattr(layer, "world_override", None) or depsgraph.scene_eval.world
+        world = layer.world_override or depsgraph.scene_eval.world
         world = world if layer.use_sky else None
         name = world.name_full if world else ""
         if self._kept is None or self._kept[0] != name or self._kept[2].images is not images:
@@ -60,7 +61,7 @@ def _export_world(world: Any, reading: Reading) -> World:
     visibility = RayKind.ALL
     for kind in (RayKind.CAMERA, RayKind.DIFFUSE, RayKind.GLOSSY, RayKind.TRANSMISSION):
         # These switches belong to the Cycles add-on, which may be off.
-        if not getattr(getattr(world, "cycles_visibility", None), str(kind.name).lower(), True):
+        if not setting(world, f"cycles_visibility.{kind.name}".lower(), True):
             visibility ^= kind
     own = world.glintray
     return World(

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...engine.export.images.files import pixels_of
 from ...engine.export.warnings.log import WarningLog
 from ...engine.formats.mtl import Statements
 from ...engine.formats.mtl_maps import DEFAULTS, TextureMap
@@ -185,11 +186,6 @@ def _load(path: Path, is_data: bool) -> Any:
 
 def _pixels(image: Any) -> Array:
     """(N, RGBA), from up to about a million texels spread over the image."""
-    pixels: Array = np.empty(len(image.pixels), np.float32)
-    image.pixels.foreach_get(pixels)
-    pixels = pixels.reshape(-1, image.channels)
-    pixels = pixels[:: len(pixels) >> 20 | 1]
-    if image.channels == 4:
-        return pixels
-    color = np.broadcast_to(pixels[:, : 3 if image.channels == 3 else 1], (len(pixels), 3))
-    return np.column_stack([color, np.ones(len(pixels), np.float32)])
+    pixels = pixels_of(image).reshape(-1, 4)
+    step = len(pixels) // 2**20 | 1  # Odd, so that it does not pick the same columns in every row.
+    return pixels[::step]

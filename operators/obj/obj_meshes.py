@@ -8,9 +8,9 @@ import bpy  # isort: skip  # As a Python module, Blender has no bmesh until bpy 
 import bmesh
 import numpy as np
 
+from ...engine.export.rna import read_array
 from ...engine.formats.mtl_shading import Warn
 from ...engine.tracer.textures.color import linear_to_srgb, srgb_to_linear
-from ...engine.tracer.vectors import Array
 
 
 @dataclass(frozen=True)
@@ -39,23 +39,17 @@ class Surface:
         for mesh, slot in self.slots:
             if mesh.uv_layers:
                 triangles = mesh.loop_triangles
-                is_ours = _read(triangles, "material_index", 1, np.int32)[:, 0] == slot
-                corners = _read(triangles, "loops", 3, np.int32)[is_ours]
-                uv = _read(mesh.uv_layers[0].uv, "vector", 2, np.float32)[corners]
+                is_ours = read_array(triangles, "material_index", 1, np.int32)[:, 0] == slot
+                corners = read_array(triangles, "loops", 3, np.int32)[is_ours]
+                uv = read_array(mesh.uv_layers[0].uv, "vector", 2, np.float32)[corners]
                 (du1, dv1), (du2, dv2) = (uv[:, 1:] - uv[:, :1]).transpose(1, 2, 0)
                 uv_area += float(np.abs(du1 * dv2 - du2 * dv1).sum()) / 2
-                area += float(_read(triangles, "area", 1, np.float32)[is_ours].sum())
+                area += float(read_array(triangles, "area", 1, np.float32)[is_ours].sum())
         return float(np.sqrt(area / uv_area)) if area > 0 and uv_area > 0 else 1.0
 
 
-def _read(items: Any, name: str, width: int, dtype: Any) -> Array:
-    values = np.empty((len(items), width), dtype)
-    items.foreach_get(name, values.ravel())
-    return values
-
-
 def used_slots(mesh: Any) -> list[int]:
-    used = np.unique(_read(mesh.polygons, "material_index", 1, np.int32))
+    used = np.unique(read_array(mesh.polygons, "material_index", 1, np.int32))
     return [int(slot) for slot in used if slot < len(mesh.materials)]
 
 
@@ -67,14 +61,14 @@ def drop_slots(mesh: Any, names: Collection[str]) -> None:
 
 def has_colors(mesh: Any) -> bool:
     """Vertex colours that are all white change nothing."""
-    colors = (_read(layer.data, "color", 4, np.float32) for layer in mesh.color_attributes)
+    colors = (read_array(layer.data, "color", 4, np.float32) for layer in mesh.color_attributes)
     return not all(np.allclose(each, 1) for each in colors)
 
 
 def rescale_byte_colors(objects: list[Any], warn: Warn) -> None:
     """Blender takes vertex colours as sRGB from 0 to 1, but some programs write 0 to 255."""
     layers = [layer.data for item in objects for layer in item.data.color_attributes]
-    colors = [_read(layer, "color", 4, np.float32) for layer in layers]
+    colors = [read_array(layer, "color", 4, np.float32) for layer in layers]
     if any(linear_to_srgb(each).max(initial=0) > 2 for each in colors):
         warn("Vertex colors are read as running from 0 to 255")
         for layer, rgba in zip(layers, colors, strict=True):

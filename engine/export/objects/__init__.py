@@ -2,5 +2,5 @@
 
 Read instances.py, which walks them, then meshes.py.
 
-May import: lamps, warnings, tracer, bpy.
+May import: lamps, rna, warnings, tracer, bpy.
 """

@@ -9,6 +9,7 @@ from ...tracer.geometry.tangents import TANGENT, corner_tangents
 from ...tracer.scene.description import Mesh
 from ...tracer.textures.inputs import COLOR, FACTOR, GENERATED, UV
 from ...tracer.vectors import Array
+from ..rna import read_array
 from ..warnings.log import WarningLog
 
 # An attribute's data type: the property that holds it, its channels, and their type.
@@ -23,13 +24,6 @@ _LAYOUTS: dict[str, tuple[str, int, type]] = {
     "BYTE_COLOR": ("color", 4, np.float32),
 }
 _FARTHEST = 1e18  # Beyond this a coordinate's square overflows float32.
-
-
-def _read(items: Any, name: str, channels: int, dtype: type) -> Array:
-    """With exactly Blender's own type, signedness included, this is one copy and not a loop."""
-    values: Array = np.empty((len(items), channels), dtype)
-    items.foreach_get(name, values.ravel())
-    return values
 
 
 def export_mesh(mesh: Any, wanted: Iterable[str], subject: str, warnings: WarningLog) -> Mesh:
@@ -50,7 +44,7 @@ def export_mesh(mesh: Any, wanted: Iterable[str], subject: str, warnings: Warnin
         normals[~np.isfinite(normals).all(axis=(1, 2))] = 0
     slots = None
     if (indices := mesh.attributes.get("material_index")) is not None:
-        slots = _read(indices.data, "value", 1, np.int32).ravel()[reader.faces]
+        slots = read_array(indices.data, "value", 1, np.int32).ravel()[reader.faces]
     attributes = {name: reader.attribute(name) for name in wanted}
     found = {name: np.nan_to_num(each) for name, each in attributes.items() if each is not None}
     for name in reader.unreadable:
@@ -73,23 +67,29 @@ class _Reader:
     def __init__(self, mesh: Any) -> None:
         self._mesh = mesh
         self.unreadable: list[str] = []
-        self.vertices = _read(self._mesh.attributes["position"].data, "vector", 3, np.float32)
-        corners = _read(mesh.loop_triangles, "loops", 3, np.uint32)
-        vertex_of = _read(self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()
+        self.vertices = read_array(self._mesh.attributes["position"].data, "vector", 3, np.float32)
+        corners = read_array(mesh.loop_triangles, "loops", 3, np.uint32)
+        vertex_of = read_array(
+            self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32
+        ).ravel()
         # For each corner of each triangle, its element in that domain.
         self.by_domain = {"CORNER": corners, "POINT": vertex_of.take(corners)}
 
     @property
     def faces(self) -> Array:
-        return _read(self._mesh.loop_triangle_polygons, "value", 1, np.int32).ravel()
+        return read_array(self._mesh.loop_triangle_polygons, "value", 1, np.int32).ravel()
 
     def normals(self) -> Array | None:
         domain = self._mesh.normals_domain
         if domain == "FACE" and not self._mesh.has_custom_normals:
             return None
         if domain == "POINT" and not self._mesh.has_custom_normals:
-            return self._spread(_read(self._mesh.vertex_normals, "vector", 3, np.float32), domain)
-        return self._spread(_read(self._mesh.corner_normals, "vector", 3, np.float32), "CORNER")
+            return self._spread(
+                read_array(self._mesh.vertex_normals, "vector", 3, np.float32), domain
+            )
+        return self._spread(
+            read_array(self._mesh.corner_normals, "vector", 3, np.float32), "CORNER"
+        )
 
     def attribute(self, name: str) -> Array | None:
         """(T, 3, C), or None if the mesh has no such thing."""
@@ -116,7 +116,7 @@ class _Reader:
         if layer.data_type not in _LAYOUTS or layer.domain == "EDGE":
             self.unreadable.append(name)
             return None
-        values = _read(layer.data, *_LAYOUTS[layer.data_type]).astype(np.float32)
+        values = read_array(layer.data, *_LAYOUTS[layer.data_type]).astype(np.float32)
         return self._spread(values, layer.domain)
 
     def _spread(self, values: Array, domain: str) -> Array:
@@ -129,7 +129,7 @@ def _generated(mesh: Any) -> Array:
 
     Blender carries those places through the modifiers; for a viewport, see undeformed.py.
     """
-    rest = _read(mesh.vertices, "undeformed_co", 3, np.float32)
+    rest = read_array(mesh.vertices, "undeformed_co", 3, np.float32)
     half_size = np.array(mesh.texspace_size)
     centred = (rest - np.array(mesh.texspace_location)) / np.where(half_size, half_size, np.inf)
     return (centred / 2 + 0.5).astype(np.float32)

@@ -3,5 +3,5 @@
 Read log.py, then unsupported.py for how a table of settings gives warnings, then ignored.py for the
 tables.
 
-May import: tracer, bpy.
+May import: rna, tracer, bpy.
 """

@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 
 from ...tracer.scene.description import Scene
+from ..rna import setting
 from .log import WarningLog
 from .unsupported import Unsupported, warn_of_unsupported
 
@@ -32,10 +33,7 @@ def warn_of_ignored(
     scene, layer = depsgraph.scene_eval, depsgraph.view_layer_eval
     items = [each.evaluated_get(depsgraph) for each in sources]
     world = (layer.world_override or scene.world) if layer.use_sky else None
-    lights = [item.data for item in items if item.type == "LIGHT"] + [world] * bool(world)
-    has_caustics = any(_cycles(each, "is_caustics_light") for each in lights) and any(
-        _cycles(item, "is_caustics_receiver") for item in items
-    )
+    has_caustics = _has_shadow_caustics(items, world)
     of_lamps = _lamp_table(exported)
     of_objects = _object_table(scene, exported, has_caustics, viewport is not None)
     for item in items:
@@ -50,9 +48,12 @@ def warn_of_ignored(
         warn_of_unsupported(viewport, _VIEWPORT, "this viewport", warnings)
 
 
-def _cycles(owner: Any, name: str) -> Any:
-    """None where the Cycles add-on is off, or this version of it lacks the setting."""
-    return getattr(getattr(owner, "cycles", None), name, None)
+def _has_shadow_caustics(items: list[Any], world: Any) -> bool:
+    """Whether a light and an object are set to give and to receive them."""
+    lights = [item.data for item in items if item.type == "LIGHT"] + ([world] if world else [])
+    if not any(setting(each, "cycles.is_caustics_light") for each in lights):
+        return False
+    return any(setting(item, "cycles.is_caustics_receiver") for item in items)
 
 
 def _linking_table(gives_light: Any = None) -> Table:
@@ -82,7 +83,8 @@ def _lamp_table(exported: Scene) -> Table:
 
 def _object_table(scene: Any, exported: Scene, has_caustics: bool, is_viewport: bool) -> Table:
     emitting = {number for number, material in enumerate(exported.materials) if material.emits}
-    emitters = {each.name for each in exported.objects if emitting.intersection(each.materials)}
+    candidates = exported.objects if emitting else ()
+    emitters = {each.name for each in candidates if emitting.intersection(each.materials)}
 
     def last_subdivision(item: Any) -> Any:
         """Cycles subdivides by itself only in place of the last modifier."""
@@ -92,18 +94,15 @@ def _object_table(scene: Any, exported: Scene, has_caustics: bool, is_viewport: 
         is_on = last.show_viewport if is_viewport else last.show_render
         return last if is_on and last.type == "SUBSURF" else None
 
-    def culling(switch: str) -> Unsupported:
-        is_on = scene.render.use_simplify and _cycles(scene, switch)
-        return Unsupported("Culling is ignored, so the object is drawn", False, lambda _: is_on)
-
     offset = Unsupported("The shadow terminator's Shading Offset is taken as 0", 0.0)
-    table = _linking_table(lambda item: item.name in emitters or item.is_instancer) | {
-        "cycles.is_caustics_caster": Unsupported(
-            "Shadow caustics are left out, so the shadow is plain", False, lambda _: has_caustics
-        ),
-        "cycles.use_camera_cull": culling("use_camera_cull"),
-        "cycles.use_distance_cull": culling("use_distance_cull"),
-    }
+    table = _linking_table(lambda item: item.name in emitters or item.is_instancer)
+    # Each row is looked up on every object, so those that the scene rules out are not listed.
+    if has_caustics:
+        cause = "Shadow caustics are left out, so the shadow is plain"
+        table["cycles.is_caustics_caster"] = Unsupported(cause, False)
+    for switch in ("cycles.use_camera_cull", "cycles.use_distance_cull"):
+        if scene.render.use_simplify and setting(scene, switch):
+            table[switch] = Unsupported("Culling is ignored, so the object is drawn", False)
     # Both of these have moved from Cycles' own settings into Blender's.
     if "shadow_terminator_shading_offset" in bpy.types.Object.bl_rna.properties:
         table["shadow_terminator_shading_offset"] = offset
@@ -115,7 +114,7 @@ def _object_table(scene: Any, exported: Scene, has_caustics: bool, is_viewport: 
             lambda modifiers: not modifiers,
             lambda item: (last := last_subdivision(item)) and last.use_adaptive_subdivision,
         )
-    elif _cycles(scene, "feature_set") == "EXPERIMENTAL":
+    elif setting(scene, "cycles.feature_set") == "EXPERIMENTAL":
         table["cycles.use_adaptive_subdivision"] = Unsupported(_ADAPTIVE, False, last_subdivision)
     return table
 

@@ -13,7 +13,10 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from ..rna import setting
 from .log import WarningLog
+
+_ABSENT = object()  # Not None, which is the value of an empty pointer.
 
 
 class Unsupported(NamedTuple):
@@ -30,9 +33,7 @@ def warn_of_unsupported(
 ) -> None:
     """The table's keys are RNA paths. One that this Blender lacks is passed over."""
     for path, (cause, neutral, when) in table.items():
-        try:
-            value = struct.path_resolve(path)
-        except ValueError:
+        if (value := setting(struct, path, _ABSENT)) is _ABSENT:
             continue
         if not _is_neutral(value, neutral) and (when is None or when(struct)):
             warnings.add(subject, cause)
