@@ -1,7 +1,8 @@
 """The `glintray` command. Only the commands that need Blender import bpy.
 
 Read main.py, which names each command's module. rendering.py and loading.py render files, with
-farm.py for a cluster; models.py and figures.py measure materials; images.py compares pictures.
+farm.py for a cluster; models.py and figures.py measure materials; images.py compares and
+separates pictures.
 
 May import: engine, operators, bpy.
 """

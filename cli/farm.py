@@ -52,34 +52,28 @@ def run_while(is_wanted: Callable[[], bool], arguments: list[str]) -> str:
     ):
         assert child.stdin is not None and child.stderr is not None
         with child.stdin:  # Closing it tells the child to end.
-            said = reader.submit(child.stderr.read)
+            errors = reader.submit(child.stderr.read)
             while child.poll() is None and is_wanted():
                 time.sleep(_POLL_SECONDS)
     if child.returncode:
-        cause = (said.result().strip().splitlines() or [f"exit code {child.returncode}"])[-1]
+        cause = (errors.result().strip().splitlines() or [f"exit code {child.returncode}"])[-1]
         raise CommandError(cause.removeprefix("glintray: error: "))
-    return said.result()
+    return errors.result()
 
 
-def _forwarded(options: Namespace) -> list[str]:
+def _worker_arguments(options: Namespace) -> list[str]:
+    """The options of `render` that a worker needs, as a command line again."""
     arguments = [str(options.file.resolve()), "--skip-existing"]
-    for name in (
-        "scene",
-        "camera",
-        "percent",
-        "threads",
-        "lighting",
-        "multilayer",
-        "size",
-        *SETTINGS,
-    ):
+    if options.multilayer:
+        arguments.append("--multilayer")
+    if options.size:
+        arguments.append("--size={}x{}".format(*options.size))
+    for name in ("scene", "camera", "percent", "threads", "lighting", *SETTINGS):
         value = getattr(options, name)
         if isinstance(value, bool):
-            arguments += [flag(name)] if value else [flag(f"no_{name}")] * (name == "soft_shadows")
+            arguments.append(flag(name if value else f"no_{name}"))
         elif value is not None:
-            arguments.append(
-                f"{flag(name)}={'x'.join(map(str, value)) if name == 'size' else value}"
-            )
+            arguments.append(f"{flag(name)}={value}")
     return arguments
 
 
@@ -103,7 +97,7 @@ def render_on_cluster(options: Namespace, paths: dict[int, Path], terminal: Term
         futures = {
             client.submit(
                 render_frame,
-                [*_forwarded(options), f"--frames={frame}", f"--output={path.resolve()}"],
+                [*_worker_arguments(options), f"--frames={frame}", f"--output={path.resolve()}"],
                 retries=_RETRIES,
                 pure=False,
             ): frame

@@ -11,19 +11,19 @@ from pathlib import Path
 
 from .terminal import CommandError
 
-_PATIENCE_SECONDS = 2
+_RETRY_SECONDS = 2
 
 
 @contextmanager
 def writing(path: Path, *inputs: Path) -> Iterator[Path]:
-    """Gives a path to write to instead. What appears beside it moves into place on success."""
+    """Yields a path in a temporary folder. On success, that folder's files move into place."""
     if path.is_dir():
         raise CommandError(f"cannot write {path}: it is a folder")
     if any(path.exists() and path.samefile(each) for each in inputs):
         raise CommandError(f"cannot write {path}: it is the input")
     folder = _draft_folder(path)
     try:
-        if not _is_possible(folder, path.name):
+        if not _is_valid_name(folder, path.name):
             raise CommandError(f"cannot write {path}: a file cannot have that name here")
         yield folder / path.name
         if not (written := sorted(folder.iterdir())):
@@ -54,7 +54,7 @@ def _draft_folder(path: Path) -> Path:
     return folder
 
 
-def _is_possible(folder: Path, name: str) -> bool:
+def _is_valid_name(folder: Path, name: str) -> bool:
     """Tried before the work. Windows refuses `a?.png`, and takes `nul.png` for a device."""
     if os.name == "nt" and ":" in name:  # That would be a hidden stream of another file.
         return False
@@ -68,7 +68,7 @@ def _is_possible(folder: Path, name: str) -> bool:
 
 def _replace(draft: Path, target: Path) -> bool:
     """Windows cannot replace an open file. A virus scanner soon lets go; a viewer may not."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + _RETRY_SECONDS
     while time.monotonic() < deadline:
         with suppress(PermissionError):
             draft.replace(target)

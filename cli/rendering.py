@@ -117,7 +117,7 @@ def _open(options: Namespace, terminal: Terminal) -> Any:
 
 
 def _override(owner: Any, name: str, value: Any, option: str) -> None:
-    """Blender would clamp a number without a word, and keyframes would undo it."""
+    """Sets a property. Plain assignment would clamp silently, and keyframes would undo it."""
     if value is None:
         return
     limits = owner.bl_rna.properties[name]
@@ -125,7 +125,7 @@ def _override(owner: Any, name: str, value: Any, option: str) -> None:
         raise CommandError(f"{option} must be from {limits.hard_min} to {limits.hard_max}")
     if limits.is_animatable and owner.id_data.animation_data is not None:
         owner.driver_remove(name)
-        curve = owner.driver_add(name)  # A driver has the last word.
+        curve = owner.driver_add(name)  # A driver overrides keyframes.
         curve.driver.expression = str(
             limits.enum_items[value].value if limits.type == "ENUM" else int(value)
         )
@@ -147,7 +147,7 @@ def _is_finished(scene: Any, path: Path) -> bool:
     return all(each.is_file() and each.stat().st_size for each in files)
 
 
-def _literal(path: Path) -> str:
+def _escape_braces(path: Path) -> str:
     """From 4.5 on, Blender takes braces in the output's path for a template."""
     return re.sub("[{}]", r"\g<0>\g<0>", str(path)) if bpy.app.version >= (4, 5) else str(path)
 
@@ -171,7 +171,7 @@ def _render_frames(
                 writing(path, *filter(None, [source])) as draft,
                 blender_errors(f"render frame {frame}"),
             ):
-                scene.render.filepath = _literal(draft)
+                scene.render.filepath = _escape_braces(draft)
                 bpy.ops.render.render(write_still=True, scene=scene.name)
             for warning in messages.warnings_of(scene.name):
                 if warning not in warned:

@@ -1,4 +1,4 @@
-"""Keeps Blender's chatter out of a command's own output."""
+"""Keeps Blender's messages out of a command's own output."""
 
 import ctypes
 import io
@@ -23,18 +23,20 @@ class Terminal:
     def __enter__(self) -> "Terminal":
         _flush()
         self._out, self._err = _stream(os.dup(1)), _stream(os.dup(2))
-        self._chatter = _stream(os.dup(2) if self._verbose else os.open(os.devnull, os.O_WRONLY))
+        self._blender_output = _stream(
+            os.dup(2) if self._verbose else os.open(os.devnull, os.O_WRONLY)
+        )
         for number in (1, 2):
-            os.dup2(self._chatter.fileno(), number)
+            os.dup2(self._blender_output.fileno(), number)
         # On a Windows console, Python's own streams fail once their files lead elsewhere.
         self._originals = sys.stdout, sys.stderr
-        sys.stdout = sys.stderr = self._chatter
+        sys.stdout = sys.stderr = self._blender_output
         return self
 
     def __exit__(self, *_: object) -> None:
         _flush()
         sys.stdout, sys.stderr = self._originals
-        self._chatter.close()
+        self._blender_output.close()
         for number, stream in ((1, self._out), (2, self._err)):
             os.dup2(stream.fileno(), number)
             stream.close()
@@ -49,7 +51,7 @@ class Terminal:
         tqdm.write(f"glintray: warning: {text}", self._err)
 
     def progress(self, frames: int) -> Any:
-        """A bar, if someone is watching."""
+        """A progress bar, shown only on a terminal."""
         layout = "{percentage:3.0f}%|{bar}| {n:.0f}/{total} frames, {elapsed}<{remaining}"
         return tqdm(total=frames, file=self._err, disable=None, leave=False, bar_format=layout)
 

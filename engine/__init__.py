@@ -1,7 +1,9 @@
 """Blender -> export -> Scene -> tracer -> tiles -> render result. Importing this needs no bpy.
 
 Read render_engine.py, the class that Blender calls. It forwards to final.py for F12 and to
-viewport.py; both get a Scene from export/ and pixels from tracer/.
+viewport.py; both get a Scene from export/ and pixels from tracer/. The other files serve those
+two, but for capture.py, which exports without tracing, and shutdown.py. properties/ is what a
+.blend stores, lab/ measures materials, and formats/ reads OBJ and MTL.
 
 May import: bpy.
 """

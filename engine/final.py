@@ -12,7 +12,7 @@ from . import messages
 from .export.cameras import export_camera
 from .export.exporter import Exporter, export_settings
 from .export.warnings.log import WarningLog
-from .memory import check_room
+from .memory import check_memory
 from .passes import Pass, pass_settings, warn_of_lacking_passes, written_passes
 from .tracer.film.tiles import Tile
 from .tracer.frame import render_tiles
@@ -39,7 +39,7 @@ class FinalRender:
             engine.add_pass(
                 name, len(each.channels), each.channels, layer=depsgraph.view_layer.name
             )
-        check_room(
+        check_memory(
             engine.get_result(), depsgraph.view_layer.name, render.image_settings.file_format
         )
         views = [view.name for view in engine.get_result().views]
@@ -65,10 +65,10 @@ class FinalRender:
         settings = export_settings(scene, engine.resolution_x, engine.resolution_y, warnings)
         settings = replace(settings, **pass_settings(scene, depsgraph.view_layer_eval, passes))
         warn_of_lacking_passes(scene, depsgraph.view_layer_eval, warnings)
-        exported = _finish(engine, self._exporter.export(depsgraph, camera, settings, warnings))
+        exported = _run_steps(engine, self._exporter.export(depsgraph, camera, settings, warnings))
         self._warn(engine, scene.name, warnings.messages())
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
-        self._prepared = _finish(engine, prepare(exported, region, self._prepared, threads))
+        self._prepared = _run_steps(engine, prepare(exported, region, self._prepared, threads))
         return self._prepared
 
     def _warn(self, engine: Any, scene_name: str, warnings: list[str]) -> None:
@@ -131,8 +131,8 @@ class _Frame:
         self._engine.update_stats("", status + messages.headline(warnings))
 
 
-def _finish(engine: Any, steps: Steps[T]) -> T:
-    """Run steps on this thread, with an ear for Esc."""
+def _run_steps(engine: Any, steps: Steps[T]) -> T:
+    """Runs the steps on this thread, and checks between them whether Esc was pressed."""
     with closing(steps):
         while not engine.test_break():
             try:

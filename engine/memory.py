@@ -11,12 +11,12 @@ import numpy as np
 from .tracer.work import RenderError
 
 _FLOAT_BYTES = 4
-# What Blender takes besides for each pixel while it saves, as measured. For any format but EXR it
+# The extra bytes a pixel that Blender needs while it saves, as measured. For any format but EXR it
 # makes several copies, to convert the colours.
 _EXR_BYTES, _CONVERTING_BYTES = 8, 44
 
 
-def check_room(result: Any, layer_name: str, file_format: str) -> None:
+def check_memory(result: Any, layer_name: str, file_format: str) -> None:
     """Call it once the layer's own passes have been added to the RenderResult."""
     if result.layers[0].name == layer_name:
         passes = [each for layer in result.layers for each in layer.passes]

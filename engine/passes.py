@@ -88,15 +88,15 @@ _BLENDERS_OWN = {"Image", "Alpha", "Grease Pencil"}
 
 def written_passes(scene: Any, layer: Any) -> dict[str, Pass]:
     """By name, those that are switched on. "Combined" is not among them."""
-    wired, written = wired_names(scene, layer), {}
+    linked, written = _linked_passes(scene, layer), {}
     for switch, name, each in WRITTEN:
-        # Some switches belong to the Cycles add-on. While that is off, a link stands in for them.
+        # Some switches are the Cycles add-on's. If that is off, a compositor link turns a pass on.
         is_on = setting(layer, switch)
-        if is_on or (is_on is None and name in wired):
+        if is_on or (is_on is None and name in linked):
             written[name] = each
-    # Cycles' denoiser is on in every new file, so this copy of the picture is only made for a use.
+    # Cycles' denoiser is on in every new file, so write this copy only if it is stored or linked.
     is_stored = "Denoising Albedo" in written and setting(scene, "cycles.use_denoising")
-    if not is_stored and NOISY_IMAGE not in wired:
+    if not is_stored and NOISY_IMAGE not in linked:
         written.pop(NOISY_IMAGE, None)
     return written
 
@@ -105,7 +105,7 @@ def warn_of_lacking_passes(scene: Any, layer: Any, warnings: WarningLog) -> None
     names = [name for switch, name in LACKING.items() if setting(layer, switch)]
     names += [aov.name for aov in layer.aovs]
     names += [f"Combined_{group.name}" for group in layer.lightgroups]
-    names += wired_names(scene, layer) - _BLENDERS_OWN - {name for _, name, _ in WRITTEN}
+    names += _linked_passes(scene, layer) - _BLENDERS_OWN - {name for _, name, _ in WRITTEN}
     if setting(layer, "cycles.denoising_store_passes"):
         warn_of_unsupported(layer, _DENOISING_OPTIONS, f'"{layer.name}"', warnings)
         if _saves_all_passes(scene):
@@ -116,8 +116,8 @@ def warn_of_lacking_passes(scene: Any, layer: Any, warnings: WarningLog) -> None
         warnings.add(f'"{name}" of "{layer.name}"', "Passes that Glintray lacks are left empty")
 
 
-def wired_names(scene: Any, layer: Any) -> set[str]:
-    """What the compositor reads of this layer. A link outlives its pass, with the pass's name."""
+def _linked_passes(scene: Any, layer: Any) -> set[str]:
+    """The layer's passes that the compositor reads. A link keeps the name of a missing pass."""
     names = set()
     for tree in _compositor_trees(scene):
         for link in tree.links:

@@ -39,10 +39,8 @@ class GlintrayEngine(bpy.types.RenderEngine):
             self._final.render_layer(self, depsgraph)
         except CancelledError:
             pass
-        except (
-            Exception,
-            KeyboardInterrupt,
-        ) as error:  # Left alone, any of them would pass for a black frame.
+        except (Exception, KeyboardInterrupt) as error:
+            # Uncaught, any of these would look like a finished black frame.
             self._final = FinalRender()
             message = f"Glintray: {messages.describe(error)}"
             if not bpy.app.background:  # Over the picture; a console would only get it twice.

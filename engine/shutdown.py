@@ -12,7 +12,7 @@ import bpy
 from .. import unregister as unregister_all
 
 
-def _let_go() -> None:
+def _release_bpy() -> None:
     if hasattr(bpy.types.Scene, "glintray"):
         unregister_all()
     package = __name__.removesuffix("engine.shutdown")
@@ -23,8 +23,8 @@ def _let_go() -> None:
 
 def register() -> None:
     if bpy.app.version < (5, 0) and not bpy.app.binary_path:
-        atexit.unregister(_let_go)
-        atexit.register(_let_go)
+        atexit.unregister(_release_bpy)
+        atexit.register(_release_bpy)
 
 
 def unregister() -> None:

@@ -39,7 +39,7 @@ class UndeformedMeshes:
             if not any(each.type in _SIMULATIONS for each in item.modifiers):
                 if is_new:
                     stale.add(item.session_uid)
-            elif frame == first_frame and _has_lost_its_rest(item, depsgraph):
+            elif frame == first_frame and _lacks_rest_positions(item, depsgraph):
                 cause = "Until the frame changes, Generated coordinates slide over a simulated mesh"
                 warnings.add(f'object "{item.name}"', cause)
         if len(self._first_frames) > known:
@@ -51,8 +51,8 @@ def _is_deformed(item: Any, scene: Any) -> bool:
     return bool(item.type == "MESH" and item.is_deform_modified(scene, "PREVIEW"))
 
 
-def _has_lost_its_rest(item: Any, depsgraph: Any) -> bool:
-    """Whether it has moved, and yet Blender knows no other place for a sample of its vertices."""
+def _lacks_rest_positions(item: Any, depsgraph: Any) -> bool:
+    """Whether it is deformed, yet `undeformed_co` equals `co`. Judged on about 100 vertices."""
     vertices, own = item.evaluated_get(depsgraph).data.vertices, item.data.vertices
     if not vertices:  # As in Edit Mode.
         return False

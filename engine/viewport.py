@@ -93,7 +93,7 @@ class Viewport:
         self._timer = None
 
     def _refine(self, engine: Any) -> float | None:
-        """Returns when Blender is to call again."""
+        """The timer: traces a slice. Returns the seconds until its next call, or None to stop."""
         picture, was_current = self.picture, self.picture.is_current
         try:
             engine.is_preview  # noqa: B018

@@ -1,7 +1,7 @@
 """What the buttons do.
 
 Read registration.py for the list, then materials.py, which is typical. building.py makes objects
-and nodes for the lessons and the importer.
+and nodes for lessons/, for the importer in obj/, and for the command line.
 
 May import: engine, bpy.
 """

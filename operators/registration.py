@@ -30,7 +30,7 @@ _register, _unregister = bpy.utils.register_classes_factory(
 
 @bpy.app.handlers.persistent
 def _forget(_: Any) -> None:
-    """What was said of one file is not true of the next."""
+    """Explanations and warnings belong to the file that is being closed."""
     explain.shown.clear()
     messages.clear()
 

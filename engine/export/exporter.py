@@ -20,8 +20,8 @@ from .worlds import Worlds
 
 FORMAT_VERSION = 1  # Of the values in a .blend. Raise it only together with a migration.
 MOST_PIXELS = 1 << 28  # 16,384 squared: 4 GB for the combined pass alone.
-MOST_SAMPLES = 1 << 18  # Of one pixel, which are traced as one batch.
-_LOOKS = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
+MOST_SAMPLES = 1 << 18  # For one pixel, whose samples are traced as one batch.
+_SHADING_TYPES = {bpy.types.Material, bpy.types.ShaderNodeTree, bpy.types.Image}
 
 
 def export_settings(scene: Any, width: int, height: int, warnings: WarningLog) -> Settings:
@@ -49,7 +49,7 @@ class Exporter:
     def __init__(self) -> None:
         self.meshes = Meshes()
         self.has_changed = True  # Whether the last export may look different from the one before.
-        self.sources: list[Any] = []  # Blender's objects behind it. Valid until Blender changes.
+        self.sources: list[Any] = []  # The exported Blender objects, valid until the next edit.
         self._images = Images()
         self._objects: tuple[Object, ...] = ()
         self._lamps: list[str] = []
@@ -72,6 +72,7 @@ class Exporter:
         known: dict[int, tuple[int, frozenset[str]]] = {}
 
         def number_of(material: bpy.types.Material | None) -> tuple[int, frozenset[str]]:
+            """Exports it on first use. Returns its index, and the mesh attributes that it reads."""
             material = layer.material_override or material
             material = material and material.evaluated_get(depsgraph)
             key = material.as_pointer() if material else 0
@@ -96,34 +97,34 @@ class Exporter:
         scene = Scene(
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )
-        _note_file(depsgraph.scene_eval, warnings)
+        _warn_of_file(depsgraph.scene_eval, warnings)
         self.sources = list(contents.sources)
         warn_of_ignored(depsgraph, self.sources, scene, warnings, viewport)
-        self.has_changed |= self._exposure.follow(depsgraph.scene_eval)
+        self.has_changed |= self._exposure.update(depsgraph.scene_eval)
         return self._exposure.applied_to(scene)
 
     def _forget_what_changed(self, depsgraph: bpy.types.Depsgraph, trusts_updates: bool) -> None:
-        """A final render reads meshes and images again, and compares; a viewport is told."""
+        """A viewport trusts Blender's list of updates. A final render reads all data again."""
         updates = list(depsgraph.updates)
         changed = {type(update.id) for update in updates}
-        reshaped = any(
+        has_new_geometry = any(
             update.is_updated_geometry and getattr(update.id, "type", "") not in ("LIGHT", "CAMERA")
             for update in updates
             if isinstance(update.id, bpy.types.Object)
         )
-        self.has_changed = not trusts_updates or bool(changed & _LOOKS)
-        self.meshes.begin(may_have_changed=reshaped or not trusts_updates)
+        self.has_changed = not trusts_updates or bool(changed & _SHADING_TYPES)
+        self.meshes.begin(may_have_changed=has_new_geometry or not trusts_updates)
         if bpy.types.Image in changed or not trusts_updates:
             self._images = Images()
         # Blender reports no update for an image whose frame has changed.
         scene: Any = depsgraph.scene_eval
-        has_played = self._images.go_to(scene.frame_current)
-        self.has_changed |= has_played
-        if bpy.types.World in changed or has_played:
+        has_new_frames = self._images.go_to(scene.frame_current)
+        self.has_changed |= has_new_frames
+        if bpy.types.World in changed or has_new_frames:
             self._worlds.forget()
 
 
-def _note_file(scene: Any, warnings: WarningLog) -> None:
+def _warn_of_file(scene: Any, warnings: WarningLog) -> None:
     if scene.glintray.format_version > FORMAT_VERSION:
         warnings.add(
             f'scene "{scene.name}"', "Saved by a newer Glintray, whose new values are ignored"

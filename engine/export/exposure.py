@@ -18,10 +18,10 @@ from .rna import setting
 class Exposure:
     def __init__(self) -> None:
         self._factor = 1.0
-        # A world and its exposed copy. While that stays the very same, its survey is kept.
+        # A world and its scaled copy. Reusing the copy lets the tracer keep its sampling tables.
         self._worlds: tuple[World, World] | None = None
 
-    def follow(self, scene: Any) -> bool:
+    def update(self, scene: Any) -> bool:
         """Reads it from Blender's scene, and returns whether it has changed."""
         factor = setting(scene, "cycles.film_exposure", 1.0)
         if factor == self._factor:

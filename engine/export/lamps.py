@@ -12,7 +12,7 @@ from .nodes.layers import emission_of
 from .warnings.log import WarningLog
 
 _NARROWEST_SPREAD = np.radians(0.5)
-_SEEING = int(RayKind.CAMERA | RayKind.GLOSSY | RayKind.TRANSMISSION)
+_RAYS_THAT_SEE_LAMPS = int(RayKind.CAMERA | RayKind.GLOSSY | RayKind.TRANSMISSION)
 
 
 def export_lamp(
@@ -24,7 +24,8 @@ def export_lamp(
     if light.type == "AREA" and getattr(cycles, "is_portal", False):
         return None
     # Without Multiple Importance, no ray of Cycles' ever hits the lamp itself.
-    seen_by = visibility & _SEEING * getattr(cycles, "use_multiple_importance_sampling", True)
+    can_be_hit = getattr(cycles, "use_multiple_importance_sampling", True)
+    seen_by = visibility & _RAYS_THAT_SEE_LAMPS if can_be_hit else 0
     common: dict[str, Any] = {
         "name": lamp_object.name,
         "color": tuple(color_of(light, Reading(subject, warnings)).tolist()),
@@ -70,7 +71,7 @@ def export_lamp(
 
 
 def without_scale(to_world: Array) -> Array:
-    """The same place and the same z axis, with the other two square to it and all of length 1."""
+    """The same place and the same z axis, with all three axes orthonormal."""
     q, r = np.linalg.qr(to_world[:3, 2::-1])
     rigid = to_world.copy()
     rigid[:3, :3] = (q * np.where(np.diag(r) < 0, -1, 1))[:, ::-1]

@@ -17,12 +17,14 @@ from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import WHITE, Layer, by_normal, nearest_material
 
 # What Cycles gives a face without a material.
-_PLAIN = [Layer("diffuse", 0.8 * WHITE), Layer("coat", WHITE, roughness=0.25, f0=0.04)]
+_DEFAULT_LAYERS = [Layer("diffuse", 0.8 * WHITE), Layer("coat", WHITE, roughness=0.25, f0=0.04)]
 
 
 def export_material(material: bpy.types.Material | None, reading: Reading) -> Material:
     if material is None:
-        return Material("(no material)", **_settle(nearest_material(_PLAIN), {}, reading))
+        return Material(
+            "(no material)", **_with_edits(nearest_material(_DEFAULT_LAYERS), {}, reading)
+        )
     reading.pass_index = material.pass_index
     values = values_in_effect(material, edits_of(material), reading)
     if MODELS[values["model"]].is_anisotropic:
@@ -44,9 +46,9 @@ def values_in_effect(
     material: bpy.types.Material, edits: Mapping[str, Any], reading: Reading
 ) -> dict[str, Any]:
     """Constants and textures by parameter, `normal`, and `parts` if layers differ in that."""
-    edits = {name: _known(PARAMETERS[name], value, reading) for name, value in edits.items()}
+    edits = {name: _known_choice(PARAMETERS[name], value, reading) for name, value in edits.items()}
     if not uses_nodes(material):
-        return _settle(nearest_material(_viewport_layers(material)), edits, reading)
+        return _with_edits(nearest_material(_viewport_layers(material)), edits, reading)
     layers, output = surface_of(material, reading)
     displacement = None if output is None else output.linked_or("Displacement", None)
     if displacement is not None and material.displacement_method != "BUMP":
@@ -59,13 +61,13 @@ def values_in_effect(
         values = nearest_material(layers)
         if callable(displacement):
             values["normal"] = _as_bump(displacement, values["normal"])
-        return _settle(values, edits, reading)
+        return _with_edits(values, edits, reading)
 
     parts = [(share, Material(material.name, **values_of(own))) for share, own in by_normal(layers)]
     return values_of(layers) | {"parts": parts}
 
 
-def _known(parameter: Parameter, value: Any, reading: Reading) -> Any:
+def _known_choice(parameter: Parameter, value: Any, reading: Reading) -> Any:
     """A file can name a model from a newer Glintray, or from one that someone has added to."""
     labels = {choice.name: choice.label for choice in parameter.choices}
     if not labels or value in labels:
@@ -84,8 +86,10 @@ def _as_bump(displacement: Any, normal: Any) -> Any:
     return inputs.bump(apply(dot, displacement, inputs.normal), 1.0, 1.0, normal or inputs.normal)
 
 
-def _settle(values: dict[str, Any], edits: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
-    """Lay the edits over the nodes' values, so that each edit shows without another switch."""
+def _with_edits(
+    values: dict[str, Any], edits: Mapping[str, Any], reading: Reading
+) -> dict[str, Any]:
+    """The nodes' values, overridden. Editing a highlight also turns a specular model on."""
     if values["model"] == "NONE":
         if edits.keys() & {"k_s", "c_s", "e"}:
             values["model"] = "BLINN_PHONG"
@@ -98,12 +102,12 @@ def _settle(values: dict[str, Any], edits: Mapping[str, Any], reading: Reading) 
     elif "roughness" in values and "e" not in edits:
         values["e"] = apply(lambda m: 2 / np.maximum(m * m, 1e-6) - 2, values["roughness"])
     return {
-        name: _plain(PARAMETERS[name], value, reading) if name in PARAMETERS else value
+        name: _clamped_constant(PARAMETERS[name], value, reading) if name in PARAMETERS else value
         for name, value in values.items()
     }
 
 
-def _plain(parameter: Parameter, value: Any, reading: Reading) -> Any:
+def _clamped_constant(parameter: Parameter, value: Any, reading: Reading) -> Any:
     """A constant as a float or a tuple, within the parameter's range."""
     if callable(value) or isinstance(parameter.default, str | bool):
         return value

@@ -16,7 +16,7 @@ from .warnings.log import WarningLog
 
 
 class Worlds:
-    """Gives the very same `World` while Blender's stays the same, so its survey can be kept."""
+    """Returns the same `World` while Blender's is unchanged, so that its sampling tables last."""
 
     def __init__(self) -> None:
         self._kept: tuple[str, World, Reading] | None = None
@@ -25,7 +25,7 @@ class Worlds:
         self._kept = None
 
     def get(self, depsgraph: Any, images: Images, camera: Camera, warnings: WarningLog) -> World:
-        """With `images` other than last time, it reads its pictures again and compares them."""
+        """Given a new image cache, it exports the world again and compares it with the last."""
         layer = depsgraph.view_layer_eval
         world = layer.world_override or depsgraph.scene_eval.world
         world = world if layer.use_sky else None

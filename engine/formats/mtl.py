@@ -1,4 +1,4 @@
-"""Reads and writes MTL text. A line that cannot be read costs a warning, never the file.
+"""Reads and writes MTL text. A line that cannot be read is skipped with a warning.
 
 The format is chapter 5 of Alias|Wavefront's "File Formats", version 4.2 (1995).
 """

@@ -24,7 +24,7 @@ _OWNERS: dict[Any, Any] = {
 
 
 @bpy.app.handlers.persistent
-def _stamp(_: object) -> None:
+def _write_format_version(_: object) -> None:
     scene: Any
     for scene in bpy.data.scenes:
         if scene.library is None:
@@ -36,11 +36,11 @@ def register() -> None:
     for owner, group in _OWNERS.items():
         bpy.utils.register_class(group)
         owner.glintray = bpy.props.PointerProperty(name="Glintray", type=group)
-    bpy.app.handlers.save_pre.append(_stamp)
+    bpy.app.handlers.save_pre.append(_write_format_version)
 
 
 def unregister() -> None:
-    bpy.app.handlers.save_pre.remove(_stamp)
+    bpy.app.handlers.save_pre.remove(_write_format_version)
     for owner, group in _OWNERS.items():
         del owner.glintray
         bpy.utils.unregister_class(group)

@@ -1,4 +1,4 @@
-"""A new scene, and short words for what goes in it. Cameras look along +y, with z up."""
+"""A new scene, and helpers that fill it. Cameras look along +y, with z up."""
 
 import math
 from collections.abc import Sequence
@@ -33,10 +33,11 @@ class Studio:
         self.scene: Any = assign(bpy.data.scenes.new(name), frame_end=frames)
         assign(self.scene.render, engine="GLINTRAY", resolution_x=width, resolution_y=height)
         self.scene.render.dither_intensity = 0
-        self.scene.view_settings.view_transform = (
-            "Standard"  # No tone curve: the equation, as it is.
+        # No tone curve, so the picture shows the equation's own values.
+        self.scene.view_settings.view_transform = "Standard"
+        self._label_material = self.material(
+            "Label", emission=(0.9, 0.9, 0.9), k_a=0, k_d=0, model="NONE"
         )
-        self._ink = self.material("Label", emission=(0.9, 0.9, 0.9), k_a=0, k_d=0, model="NONE")
 
     def camera(self, location: Triple, target: Triple, **values: Any) -> Any:
         return add_camera(self.scene, location, target, **values)
@@ -118,7 +119,7 @@ class Studio:
             bpy.data.curves.new(text, "FONT"), body=text, align_x="CENTER", align_y="CENTER"
         )
         curve.size = size * self._frame()[0] / self.scene.render.resolution_x
-        curve.materials.append(self._ink)
+        curve.materials.append(self._label_material)
         return self._pin(add_object(self.scene, f"Label {text}", curve), x, y, _LABEL_DEPTH)
 
     def band(self, top: float) -> None:
@@ -153,7 +154,7 @@ class Studio:
         return pixel * render.resolution_x, pixel * render.resolution_y
 
     def _pin(self, item: Any, x: float, y: float, depth: float) -> Any:
-        """To the camera, and out of sight of all but its rays."""
+        """Parents it to the camera, and hides it from all but camera rays."""
         width, height = self._frame()
         assign(
             item, parent=self.scene.camera, location=((x - 0.5) * width, (y - 0.5) * height, -depth)

@@ -92,10 +92,10 @@ class _ShaderBuilder:
                 emission = vector_node(self._tree, "ADD", color, emission)
             color = BLACK
         inputs = {
-            "Base Color": self._noted("c_d", color),
+            "Base Color": self._track_texture("c_d", color),
             "Specular IOR Level": min(max(s["ks"]), 1) * has_highlight,
             "Roughness": _roughness(values["e"]),
-            "Emission Color": self._noted("emission", emission),
+            "Emission Color": self._track_texture("emission", emission),
             "Emission Strength": float(emission != BLACK),
         }
         if values["k_t"]:
@@ -116,7 +116,7 @@ class _ShaderBuilder:
             roughness = textures.scalar("map_pr" if "map_pr" in textures else "map_ns", 1)
         else:
             roughness = _roughness(self._values["e"])
-        color = self._noted("c_s", textures.color("map_ks", self._values["c_s"]))
+        color = self._track_texture("c_s", textures.color("map_ks", self._values["c_s"]))
         # GGX's peak is 1/(4m²) times as high as that of (n·h)^e.
         scale = 4 * max(self._s["ks"])
         if isinstance(roughness, float):
@@ -124,7 +124,7 @@ class _ShaderBuilder:
         else:
             weight = math_node(tree, "MULTIPLY", math_node(tree, "POWER", roughness, 4), scale)
             weight.use_clamp = True
-        return self._glossy(color, self._noted("e", roughness)), weight
+        return self._glossy(color, self._track_texture("e", roughness)), weight
 
     def _with_mirror(self, shader: Any, body: Any, highlight_weight: Any) -> Any:
         k_m, c_m = self._values["k_m"], self._values["c_m"]
@@ -136,26 +136,26 @@ class _ShaderBuilder:
         total = math_node(self._tree, "MULTIPLY_ADD", highlight_weight, 1 - k_m, 1)
         color = vector_node(self._tree, "DIVIDE", self._textures.color("map_ks", c_m), total)
         body.inputs["Emission Strength"].default_value /= 1 - k_m
-        mirror = self._glossy(self._noted("c_m", color), 0)
+        mirror = self._glossy(self._track_texture("c_m", color), 0)
         return add_node(self._tree, "MixShader", {0: k_m, 1: shader, 2: mirror})
 
     def _alpha(self) -> Any:
         tree, d = self._tree, self._values["alpha"]
         if not self._s.get("halo"):
-            return self._noted("alpha", self._textures.scalar("map_d", d))
+            return self._track_texture("alpha", self._textures.scalar("map_d", d))
         # MTL's 1 − (n·v)(1 − d). Facing is 1 − n·v.
         facing = add_node(tree, "LayerWeight", {"Blend": 0.5}).outputs["Facing"]
         alpha = math_node(tree, "MULTIPLY_ADD", facing, 1 - d, d)
         if "map_d" in self._textures:
             alpha = math_node(tree, "MULTIPLY", alpha, self._textures.scalar("map_d", 1))
-        return self._noted("alpha", alpha)
+        return self._track_texture("alpha", alpha)
 
     def _glossy(self, color: Any, roughness: Any) -> Any:
         inputs = {"Color": color, "Roughness": roughness} | self._normal
         return add_node(self._tree, "BsdfAnisotropic", inputs, distribution="GGX")
 
-    def _noted(self, name: str, value: Any) -> Any:
-        """Remembers the name if the value is a texture."""
+    def _track_texture(self, name: str, value: Any) -> Any:
+        """Returns the value, and adds the name to `textured` if it is a texture."""
         if not isinstance(value, tuple | float | int):
             self.textured.add(name)
         return value

@@ -39,7 +39,7 @@ class Textures:
     """Loads the images. `stated` is the material without the maps that have none."""
 
     def __init__(self, tree: Any, stated: Statements, folder: Path, warnings: WarningLog) -> None:
-        self._tree, self._notes, self._images = tree, warnings, {}
+        self._tree, self._warnings, self._images = tree, warnings, {}
         self.stated = dict(stated)
         for key in (key for key in (*_COLOR_MAPS, *_DATA_MAPS) if key in stated):
             texture = stated[key]
@@ -88,7 +88,7 @@ class Textures:
         if not channel and key == "map_d" and _pixels(node.image)[:, 3].min() < 1:
             channel = "m"
         if channel == "z":
-            self._notes.add(texture.path, "Images have no z channel, so their luminance is used")
+            self._warnings.add(texture.path, "Images have no z channel, so their luminance is used")
         if channel == "m":
             value = node.outputs["Alpha"]
         elif channel in ("r", "g", "b"):
@@ -114,11 +114,11 @@ class Textures:
             inputs = {"Color": color, "Strength": texture["bm"][0]}
             normal = add_node(self._tree, "NormalMap", inputs)
             if texture["mm"] != DEFAULTS["mm"]:
-                self._notes.add(texture.path, "The option -mm is not used on a normal map")
+                self._warnings.add(texture.path, "The option -mm is not used on a normal map")
         for key in (key for key in keys if key not in normal_maps):
             texture = self.stated[key]
             if key == "disp":
-                self._notes.add(texture.path, "Displacement is drawn as a bump")
+                self._warnings.add(texture.path, "Displacement is drawn as a bump")
             inputs = {
                 "Height": self.scalar(key, texture["bm"][0]),
                 "Distance": bump_height(texture, surface),

@@ -37,7 +37,7 @@ class Images:
         self._scene_frame, self._has_frames = 1, False
 
     def go_to(self, scene_frame: int) -> bool:
-        """Returns whether an image that has been read may look different there."""
+        """Sets the scene's frame. Returns whether a cached sequence or movie may have changed."""
         has_moved, self._scene_frame = scene_frame != self._scene_frame, scene_frame
         return has_moved and self._has_frames
 
@@ -125,7 +125,7 @@ def _decode(image: Any, owner: Any, warn: Warn, if_missing: str) -> Image:
 
 
 def _from_bytes(pixels: Array, space: Any, has_coverage: bool, is_premultiplied: bool) -> Image:
-    """They stay bytes if the working space allows it, and else become half floats."""
+    """Texels stay 8-bit if they need no conversion but sRGB's curve, else become half floats."""
     name = space.name or "sRGB"
     premultiplies = has_coverage and not is_premultiplied and pixels[..., 3].min() < 1
     if space.is_data or (name in ("sRGB", "Linear Rec.709") and working_space().is_rec709):

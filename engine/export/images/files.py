@@ -105,7 +105,7 @@ def _temporary_images() -> Iterator[Any]:
             yield data.images
         finally:
             for image in list(data.images):
-                data.images.remove(image)  # This also withdraws what the interface was told of it.
+                data.images.remove(image)  # This also cancels its pending notifiers.
 
 
 def _set(struct: Any, name: str, value: Any) -> None:

@@ -17,9 +17,9 @@ def _has_no_hue(color: Any) -> bool:
 
 def is_grey(node: Node, key: str) -> bool:
     """False also where that cannot be told, as for an image."""
-    waiting, seen = [(node.tree, node.socket(key))], set()
-    while waiting:
-        tree, socket = waiting.pop()
+    stack, seen = [(node.tree, node.socket(key))], set()
+    while stack:
+        tree, socket = stack.pop()
         if not callable(value := tree.read(socket)):
             if not _has_no_hue(value):
                 return False
@@ -27,15 +27,15 @@ def is_grey(node: Node, key: str) -> bool:
         source = tree.source(socket)
         assert source is not None  # Only a link gives a texture.
         tree, output = source
-        maker = Node(output.node, tree)
-        if output.type == "VALUE" or maker.kind in _ALWAYS_GREY or source in seen:
+        upstream = Node(output.node, tree)
+        if output.type == "VALUE" or upstream.kind in _ALWAYS_GREY or source in seen:
             continue
         seen.add(source)
-        if maker.kind == "ValToRGB":
-            if not all(_has_no_hue(stop.color[:]) for stop in maker.rna.color_ramp.elements):
+        if upstream.kind == "ValToRGB":
+            if not all(_has_no_hue(stop.color[:]) for stop in upstream.rna.color_ramp.elements):
                 return False
-        elif maker.kind in _KEEP_GREY and output.type == "RGBA":
-            waiting += [(tree, s) for s in maker.rna.inputs if s.enabled and s.type == "RGBA"]
+        elif upstream.kind in _KEEP_GREY and output.type == "RGBA":
+            stack += [(tree, s) for s in upstream.rna.inputs if s.enabled and s.type == "RGBA"]
         else:
             return False
     return True

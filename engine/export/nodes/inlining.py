@@ -1,4 +1,4 @@
-"""Blender 5 can unfold its switches, repeat zones, closures and bundles into plain nodes."""
+"""Blender 5 can inline its switches, repeat zones, closures and bundles into plain nodes."""
 
 from typing import Any
 
@@ -8,14 +8,14 @@ _PLAIN = ("ShaderNode", "NodeGroup", "NodeReroute", "NodeFrame", "NodeUndefined"
 
 
 def output_of(owner: Any, reading: Reading) -> Any:
-    """The output node that Cycles would use, in an unfolded copy of the tree if that takes one."""
+    """The output node that Cycles would use, in an inlined copy of the tree if it needs one."""
     output = _output_in(owner.node_tree)
     if output is None or not hasattr(owner, "inline_shader_nodes") or _is_plain(owner.node_tree):
         return output
     reading.inlined = owner.inline_shader_nodes()
-    unfolded = _output_in(reading.inlined.node_tree)
-    # Blender may unfold another engine's output. Then these nodes get stand-ins, with warnings.
-    return unfolded if unfolded is not None and unfolded.target == output.target else output
+    inlined = _output_in(reading.inlined.node_tree)
+    # Blender may inline another engine's output. Then these nodes get stand-ins, with warnings.
+    return inlined if inlined is not None and inlined.target == output.target else output
 
 
 def _output_in(tree: Any) -> Any:

@@ -82,7 +82,7 @@ def nearest_material(layers: list[Layer]) -> dict[str, Any]:
 
 
 def by_normal(layers: list[Layer]) -> list[tuple[Any, list[Layer]]]:
-    """Shares, and for each a whole shader whose layers have one normal. Empty if all have."""
+    """Splits a shader into (share, layers with one normal). Empty if there is only one normal."""
     lit, unlit = ([e for e in layers if (e.kind in _LIT) == wanted] for wanted in (True, False))
     normals = list(dict.fromkeys(each.normal for each in lit))
     whole, parts = _weight([each for each in lit if each.kind != "coat"]), []
@@ -100,7 +100,7 @@ def _mean_normal(layers: list[Layer]) -> Any:
 
 
 def _highlight(layers: list[Layer]) -> dict[str, Any]:
-    # The brighter a lobe, the more say it has in the tint and the width.
+    # The brighter a lobe, the more it counts toward the tint and the width.
     by_brightness = [
         replace(e, weight=product(e.weight, _grey(product(e.f0, WHITE)))) for e in layers
     ]

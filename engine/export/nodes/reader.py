@@ -23,9 +23,9 @@ T = TypeVar("T")
 
 @dataclass
 class Reading:
-    """What one material's or world's nodes are read with, and what they turn out to need."""
+    """The context in which one node tree is read. It also collects what the nodes need."""
 
-    subject: str
+    subject: str  # Names the material, world or lamp in warnings.
     warnings: WarningLog = field(default_factory=WarningLog)
     images: Images | None = None  # None when only the constants are wanted.
     camera: Camera | None = None
@@ -35,8 +35,8 @@ class Reading:
     attributes: set[str] = field(default_factory=set)
     pictures: list[Image] = field(default_factory=list)
     follows_objects: bool = False  # Whether it reads where the camera or another object is.
-    inlined: Any = None  # Blender frees an unfolded copy of the tree together with this.
-    chain: int = 0
+    inlined: Any = None  # Keeps an inlined copy of the tree alive; see inlining.py.
+    depth: int = 0  # How many links are being followed at this moment.
 
     def warn(self, cause: str) -> None:
         self.warnings.add(self.subject, cause)
@@ -65,7 +65,7 @@ class Node:
         return self[key] if self.tree.is_fed(self.socket(key)) else default
 
     def choice(self, name: str, table: Mapping[str, T]) -> T:
-        """The table's entry for the item that a property is set to. Without one, a stand-in."""
+        """The table's entry for an enum property's value. Else a stand-in is used."""
         item = getattr(self.rna, name)
         if item not in table:
             about = self.rna.bl_rna.properties[name]
@@ -79,7 +79,7 @@ class Node:
         return next(each for each in self.rna.inputs if each.identifier == key)
 
 
-# Returns the node's only output, or all of them by identifier. None: it cannot do this one.
+# Returns the node's only output, or all of them by identifier. None asks for a stand-in.
 Translator = Callable[[Node], Any]
 
 
@@ -111,13 +111,13 @@ class Tree:
         tree, output = source
         if not output.is_output:  # An unlinked input of a group.
             return convert(_default(output), output.type, socket.type)
-        self.reading.chain += 1
-        if self.reading.chain > LONGEST_CHAIN:
+        self.reading.depth += 1
+        if self.reading.depth > LONGEST_CHAIN:
             raise RenderError(
                 f"{self.reading.subject} chains more than {LONGEST_CHAIN} nodes, which is the limit"
             )
         value = tree._translate(output)
-        self.reading.chain -= 1
+        self.reading.depth -= 1
         return convert(value, output.type, socket.type)
 
     def is_fed(self, socket: Any) -> bool:

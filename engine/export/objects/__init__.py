@@ -1,4 +1,4 @@
-"""The depsgraph's objects as placed meshes.
+"""The depsgraph's objects as placed meshes and lamps.
 
 Read instances.py, which walks them, then meshes.py.
 

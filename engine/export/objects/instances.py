@@ -42,18 +42,18 @@ class Meshes:
     def __init__(self) -> None:
         self.read_count = 0
         self._current: dict[Any, tuple[Mesh, WarningLog]] = {}
-        self._earlier: dict[Any, tuple[Mesh, WarningLog]] = {}
-        self._doubted: list[Mesh] = []
+        self._reusable: dict[Any, tuple[Mesh, WarningLog]] = {}
+        self._previous: list[Mesh] = []  # The last export's, in the order they were read.
 
     def begin(self, may_have_changed: bool) -> None:
-        self._doubted = [mesh for mesh, _ in self._current.values()]
-        self._earlier, self._current = {} if may_have_changed else self._current, {}
+        self._previous = [mesh for mesh, _ in self._current.values()]
+        self._reusable, self._current = {} if may_have_changed else self._current, {}
 
     def get(self, owner: Any, wanted: frozenset[str], warnings: WarningLog) -> Mesh:
-        # Geometry-node instances share their host's name, so only the address tells them apart.
+        # Geometry-node instances have their instancer's name, so only the address tells them apart.
         key = owner.data.as_pointer(), len(owner.data.loops), wanted
         if key not in self._current:
-            self._current[key] = self._earlier.get(key) or self._read(owner, wanted)
+            self._current[key] = self._reusable.get(key) or self._read(owner, wanted)
             warnings.extend(self._current[key][1])
         return self._current[key][0]
 
@@ -68,8 +68,9 @@ class Meshes:
         finally:
             if is_edited:
                 owner.to_mesh_clear()
-        # If it is the same after all, what was built on the old one stays valid.
-        before = self._doubted[len(self._current) : len(self._current) + 1]
+        # If it equals the mesh that the last export read at this position, return that one, so
+        # that its acceleration structures are reused.
+        before = self._previous[len(self._current) : len(self._current) + 1]
         return (before[0] if before and same_mesh(before[0], mesh) else mesh), warnings
 
 
@@ -77,7 +78,7 @@ class Meshes:
 class Contents:
     objects: list[Object] = field(default_factory=list)
     lamps: list[Lamp] = field(default_factory=list)
-    sources: dict[Any, None] = field(default_factory=dict)  # Blender's objects behind them.
+    sources: dict[Any, None] = field(default_factory=dict)  # Their Blender objects, as a set.
 
 
 def export_contents(
@@ -87,18 +88,18 @@ def export_contents(
     warnings: WarningLog,
     viewport: bpy.types.SpaceView3D | None,
 ) -> Steps[Contents]:
-    """Run it to its end or drop it at once: Blender must not change while it is paused."""
+    """Pauses at each instance. Blender's data must not change before it ends or is closed."""
     contents = Contents()
     scene: Any = depsgraph.scene_eval
     layer: Any = depsgraph.view_layer_eval
     for instance in depsgraph.object_instances:
         yield
         item: Any = instance.object
-        host: Any = instance.parent if instance.is_instance else item
-        if viewport is not None and not host.visible_in_viewport_get(viewport):
+        instancer: Any = instance.parent if instance.is_instance else item
+        if viewport is not None and not instancer.visible_in_viewport_get(viewport):
             continue
         if instance.show_particles and len(item.particle_systems) and layer.use_strand:
-            _note_hair(item, viewport is not None, warnings)
+            _warn_of_hair(item, viewport is not None, warnings)
         if not instance.show_self:
             continue
         kind = "VOLUME" if _is_smoke(item) else item.type
@@ -116,7 +117,7 @@ def export_contents(
             continue
         if kind == "LIGHT":
             soft = scene.glintray.soft_shadows
-            lamp = export_lamp(item, to_world, _visibility(item, host), soft, warnings)
+            lamp = export_lamp(item, to_world, _visibility(item, instancer), soft, warnings)
             if lamp is None:
                 continue
             contents.lamps.append(lamp)
@@ -124,7 +125,7 @@ def export_contents(
             contents.objects.append(
                 _export_object(instance, to_world, depsgraph.view_layer, meshes, numbers, warnings)
             )
-        contents.sources[item.original] = contents.sources[host.original] = None
+        contents.sources[item.original] = contents.sources[instancer.original] = None
     return contents
 
 
@@ -137,14 +138,14 @@ def _export_object(
     warnings: WarningLog,
 ) -> Object:
     item = instance.object
-    host = instance.parent if instance.is_instance else item
+    instancer = instance.parent if instance.is_instance else item
     materials = [slot.material for slot in item.material_slots] or [None]
     slots = [numbers(material) for material in materials]
     wanted = frozenset().union(*(attributes for _, attributes in slots))
 
-    is_holdout = item.is_holdout or host.original.holdout_get(view_layer=layer)
-    visibility = _visibility(item, host)
-    if not is_holdout and host.original.indirect_only_get(view_layer=layer):
+    is_holdout = item.is_holdout or instancer.original.holdout_get(view_layer=layer)
+    visibility = _visibility(item, instancer)
+    if not is_holdout and instancer.original.indirect_only_get(view_layer=layer):
         visibility &= ~RayKind.CAMERA.value
     return Object(
         meshes.get(item, wanted, warnings),
@@ -153,22 +154,22 @@ def _export_object(
         item.name,
         visibility,
         is_holdout,
-        item.is_shadow_catcher or host.is_shadow_catcher,
+        item.is_shadow_catcher or instancer.is_shadow_catcher,
         item.pass_index,
         item.color[:],
         object_random(instance),
     )
 
 
-def _visibility(item: Any, host: Any) -> int:
+def _visibility(item: Any, instancer: Any) -> int:
     return sum(
         kind.value
         for kind, name in _SWITCHES.items()
-        if getattr(item, name) and getattr(host, name)
+        if getattr(item, name) and getattr(instancer, name)
     )
 
 
-def _note_hair(item: Any, is_viewport: bool, warnings: WarningLog) -> None:
+def _warn_of_hair(item: Any, is_viewport: bool, warnings: WarningLog) -> None:
     for modifier in item.modifiers:
         is_on = modifier.show_viewport if is_viewport else modifier.show_render
         if is_on and modifier.type == "PARTICLE_SYSTEM":

@@ -33,10 +33,10 @@ def export_mesh(mesh: Any, wanted: Iterable[str], subject: str, warnings: Warnin
     reader = _Reader(mesh)
     vertices, triangles = reader.vertices, reader.by_domain["POINT"]
     if not np.abs(vertices).max() < _FARTHEST:
-        is_lost = ~(np.abs(vertices).max(axis=1) < _FARTHEST)
+        is_invalid = ~(np.abs(vertices).max(axis=1) < _FARTHEST)
         warnings.add(subject, "Faces with NaN or infinite vertices are left out")
-        vertices[is_lost] = 0
-        triangles[is_lost[triangles].any(axis=1)] = 0
+        vertices[is_invalid] = 0
+        triangles[is_invalid[triangles].any(axis=1)] = 0
 
     normals = reader.normals()
     if normals is not None and not np.isfinite(normals.sum()):
@@ -67,11 +67,9 @@ class _Reader:
     def __init__(self, mesh: Any) -> None:
         self._mesh = mesh
         self.unreadable: list[str] = []
-        self.vertices = read_array(self._mesh.attributes["position"].data, "vector", 3, np.float32)
+        self.vertices = read_array(mesh.attributes["position"].data, "vector", 3, np.float32)
         corners = read_array(mesh.loop_triangles, "loops", 3, np.uint32)
-        vertex_of = read_array(
-            self._mesh.attributes[".corner_vert"].data, "value", 1, np.int32
-        ).ravel()
+        vertex_of = read_array(mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()
         # For each corner of each triangle, its element in that domain.
         self.by_domain = {"CORNER": corners, "POINT": vertex_of.take(corners)}
 
@@ -84,18 +82,16 @@ class _Reader:
         if domain == "FACE" and not self._mesh.has_custom_normals:
             return None
         if domain == "POINT" and not self._mesh.has_custom_normals:
-            return self._spread(
-                read_array(self._mesh.vertex_normals, "vector", 3, np.float32), domain
-            )
-        return self._spread(
-            read_array(self._mesh.corner_normals, "vector", 3, np.float32), "CORNER"
-        )
+            normals = self._mesh.vertex_normals
+        else:
+            normals, domain = self._mesh.corner_normals, "CORNER"
+        return self._at_corners(read_array(normals, "vector", 3, np.float32), domain)
 
     def attribute(self, name: str) -> Array | None:
         """(T, 3, C), or None if the mesh has no such thing."""
         mesh = self._mesh
         if name == GENERATED:
-            return self._spread(_generated(mesh), "POINT")
+            return self._at_corners(_generated(mesh), "POINT")
         prefix, layer = name[: name.index(":") + 1], name.partition(":")[2]
         if prefix in (COLOR, FACTOR):
             values = self._layer(layer or mesh.attributes.default_color_name)
@@ -117,9 +113,10 @@ class _Reader:
             self.unreadable.append(name)
             return None
         values = read_array(layer.data, *_LAYOUTS[layer.data_type]).astype(np.float32)
-        return self._spread(values, layer.domain)
+        return self._at_corners(values, layer.domain)
 
-    def _spread(self, values: Array, domain: str) -> Array:
+    def _at_corners(self, values: Array, domain: str) -> Array:
+        """(T, 3, C) at the triangles' corners, from values for each element of the domain."""
         index = np.repeat(self.faces[:, None], 3, 1) if domain == "FACE" else self.by_domain[domain]
         return values.take(index, axis=0)
 

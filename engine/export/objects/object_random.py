@@ -21,8 +21,8 @@ def _hash_name(name: str) -> int:
         key = (key * 37 + byte) & _MASK
     start = 0xDEADBEEF + (2 << 2) + 13  # For two keys, of which the second is 0.
     # Each step mixes the word that was changed last into the next of the three.
-    last, word, waiting = start, start, (start + key) & _MASK
+    last, word, next_word = start, start, (start + key) & _MASK
     for bits in _ROTATIONS:
         rotated = (last << bits | last >> (32 - bits)) & _MASK
-        last, word, waiting = ((word ^ last) - rotated) & _MASK, waiting, last
+        last, word, next_word = ((word ^ last) - rotated) & _MASK, next_word, last
     return last

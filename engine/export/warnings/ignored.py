@@ -103,7 +103,7 @@ def _object_table(scene: Any, exported: Scene, has_caustics: bool, is_viewport: 
     for switch in ("cycles.use_camera_cull", "cycles.use_distance_cull"):
         if scene.render.use_simplify and setting(scene, switch):
             table[switch] = Unsupported("Culling is ignored, so the object is drawn", False)
-    # Both of these have moved from Cycles' own settings into Blender's.
+    # The offset and adaptive subdivision have moved from Cycles' own settings into Blender's.
     if "shadow_terminator_shading_offset" in bpy.types.Object.bl_rna.properties:
         table["shadow_terminator_shading_offset"] = offset
     else:

@@ -1,10 +1,10 @@
 """Collects what could not be drawn as it is, so that nothing vanishes silently."""
 
-_NAMED = 4
+_NAMED = 4  # A warning names this many subjects, and counts the rest.
 
 
 class WarningLog:
-    """One warning for each cause, which names what it touched."""
+    """One warning for each cause, which names the objects, materials and so on that it affects."""
 
     def __init__(self) -> None:
         self._causes: dict[str, dict[str, None]] = {}

@@ -4,9 +4,9 @@
         "cycles.is_caustics_light": Unsupported("Shadow caustics are left out", neutral=False),
         "thickness": Unsupported("Thickness is ignored", 0.0, when=lambda node: node.use_shell),
     }
-    note_unsupported(light, _IGNORED, 'lamp "Key"', notes)
+    warn_of_unsupported(light, _IGNORED, 'lamp "Key"', warnings)
 
-It takes any of Blender's structs, nodes too. tests/rna_walk.py checks that no setting is forgotten.
+It takes any of Blender's structs. tests/support/rna_walk.py checks that no setting is forgotten.
 """
 
 import math

@@ -67,14 +67,14 @@ def _curves(node: Node) -> Any:
     if len(curves) == 4:  # The combined curve comes before the three channels'.
         places = [mapping.evaluate(curves[3], x) for x in places]
     tables = [np.array([mapping.evaluate(curve, x) for x in places]) for curve in curves[:3]]
-    goes_on = mapping.extend == "EXTRAPOLATED"
+    extrapolates = mapping.extend == "EXTRAPOLATED"
 
     def curve(table: Array, value: Array) -> Array:
         x = (value - low) / (high - low)
         beyond = np.minimum(x, 0) * (table[1] - table[0]) + np.maximum(x - 1, 0) * (
             table[-1] - table[-2]
         )
-        return color.look_up(table, x) + beyond * (len(table) - 1) * goes_on
+        return color.look_up(table, x) + beyond * (len(table) - 1) * extrapolates
 
     def adjust(factor: Array, value: Array) -> Array:
         if len(tables) == 1:

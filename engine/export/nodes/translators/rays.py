@@ -43,7 +43,7 @@ def _ray_length(node: Node) -> Any:
 def _light_path(node: Node) -> Any:
     return {output: inputs.is_ray(kind) for output, kind in _KINDS.items()} | {
         "Ray Length": deferred(lambda: _ray_length(node)),
-        # No ray has been through either, and each has a warning of its own.
+        # No ray passes through a volume or a portal, and both give warnings elsewhere.
         "Is Volume Scatter Ray": np.zeros(()),
         "Portal Depth": np.zeros(()),
     }

@@ -21,16 +21,17 @@ _SINGLE_SCATTERING = 0.5
 _PALE = 0.25  # A tint this far from white would dim a reflection by 1% of the light, head-on.
 
 
-def _unit(value: Value) -> Any:
+def _clamp01(value: Value) -> Any:
     return apply(lambda x: np.clip(x, 0, 1), value)
 
 
-def _rest(share: Value) -> Any:
+def _complement(share: Value) -> Any:
     return apply(lambda x: 1 - x, share)
 
 
 def _slope(roughness: Value) -> Any:
-    return apply(np.square, _unit(roughness))
+    """The microfacet roughness m, which is the square of Blender's Roughness."""
+    return apply(np.square, _clamp01(roughness))
 
 
 def _may_exceed(value: Value, limit: float) -> bool:
@@ -38,12 +39,12 @@ def _may_exceed(value: Value, limit: float) -> bool:
 
 
 def _is_white(color: Value) -> bool:
-    return is_zero(_rest(color))
+    return is_zero(_complement(color))
 
 
 def _cosine(node: Node) -> Any:
     """Of the angle at which the surface is seen."""
-    return _unit(apply(dot, inputs.incoming, apply(normalize, normal_of(node))))
+    return _clamp01(apply(dot, inputs.incoming, apply(normalize, normal_of(node))))
 
 
 def with_normal(node: Node, layers: list[Layer]) -> list[Layer]:
@@ -56,7 +57,8 @@ def _constant_texture(value: Any) -> Any:
     return lambda points: np.broadcast_to(value, (3, len(points)))
 
 
-def _finish(node: Node, layers: list[Layer]) -> list[Layer]:
+def _with_shared_inputs(node: Node, layers: list[Layer]) -> list[Layer]:
+    """Applies the Normal input, and warns of other inputs that several BSDF nodes have."""
     if not is_zero(node.get("Thin Film Thickness", 0.0)):
         node.reading.warn("Thin films are left out")
     anisotropy = node.get("Anisotropy", node.get("Anisotropic", 0.0))
@@ -81,21 +83,23 @@ def _metal(node: Node, color: Value, f0: Value, reflectance: Value | None = None
         gloss = replace(gloss, color=apply(safe_divide, reflectance, schlick))
         mirror = replace(mirror, color=reflectance, f0=1.0)
     is_smooth = apply(lambda r: 1.0 * (r <= POLISHED), roughness)
-    return scaled([mirror], is_smooth) + scaled([gloss], _rest(is_smooth))
+    return scaled([mirror], is_smooth) + scaled([gloss], _complement(is_smooth))
 
 
 def _tinted_metal(node: Node, f0: Value, edge: Value) -> list[Layer]:
-    if _is_white(edge := _unit(edge)):
+    if _is_white(edge := _clamp01(edge)):
         return _metal(node, WHITE, f0)
     return _metal(node, WHITE, f0, apply(optics.f82_tint, _cosine(node), f0, edge))
 
 
 def _metallic(node: Node) -> list[Layer]:
     if node.choice("fresnel_type", {"F82": True, "PHYSICAL_CONDUCTOR": False}):
-        return _finish(node, _tinted_metal(node, _unit(node["Base Color"]), node["Edge Tint"]))
+        return _with_shared_inputs(
+            node, _tinted_metal(node, _clamp01(node["Base Color"]), node["Edge Tint"])
+        )
     index = [apply(np.maximum, node[key], 0) for key in ("IOR", "Extinction")]
     f0, reflectance = (apply(fresnel.conductor, each, *index) for each in (1.0, _cosine(node)))
-    return _finish(node, _metal(node, WHITE, f0, reflectance))
+    return _with_shared_inputs(node, _metal(node, WHITE, f0, reflectance))
 
 
 def _glass(node: Node, color: Value) -> list[Layer]:
@@ -105,17 +109,17 @@ def _glass(node: Node, color: Value) -> list[Layer]:
 
 
 def _glass_node(node: Node) -> list[Layer]:
-    if _may_exceed(_rest(node["Color"]), _PALE):
+    if _may_exceed(_complement(node["Color"]), _PALE):
         node.reading.warn(
             "The Glass node's colour tints what passes through, but not its reflection"
         )
-    return _finish(node, _glass(node, node["Color"]))
+    return _with_shared_inputs(node, _glass(node, node["Color"]))
 
 
 def _refraction(node: Node) -> list[Layer]:
-    if not is_zero(_rest(node["IOR"])):
+    if not is_zero(_complement(node["IOR"])):
         node.reading.warn("The Refraction node is drawn as glass, which also reflects")
-    return _finish(node, _glass(node, node["Color"]))
+    return _with_shared_inputs(node, _glass(node, node["Color"]))
 
 
 def _thin_glass(node: Node, color: Value) -> list[Layer]:
@@ -124,7 +128,7 @@ def _thin_glass(node: Node, color: Value) -> list[Layer]:
     reflected, passed = apply(lambda both: both[0], shares), apply(lambda both: both[1], shares)
     if not is_grey(node, "Base Color"):
         node.reading.warn("Tinted thin glass casts a grey shadow")
-    # Alpha is grey, so glass that bends nothing carries the tint. It also keeps the film covered.
+    # Alpha is grey, so glass that bends nothing carries the tint. It keeps the pixel opaque too.
     clear = product(apply(smallest, passed), inputs.is_ray(RayKind.ALL ^ RayKind.CAMERA))
     k_m = apply(largest, reflected)
     k_t = apply(lambda a, b: np.maximum(1 - a - b, 0), k_m, clear)
@@ -141,16 +145,16 @@ def _transmission(node: Node) -> list[Layer]:
         node.reading.warn("Dispersion is left out")
     if not _is_white(node["Specular Tint"]):
         node.reading.warn("Glass is drawn without its Specular Tint")
-    color, is_thin = _unit(node["Base Color"]), node.get("Thin Wall", 0.0)
+    color, is_thin = _clamp01(node["Base Color"]), node.get("Thin Wall", 0.0)
     # Light crosses two surfaces of a solid, and is to take on the colour once.
-    layers = scaled(_glass(node, apply(np.sqrt, color)), _rest(is_thin))
+    layers = scaled(_glass(node, apply(np.sqrt, color)), _complement(is_thin))
     return layers if is_zero(is_thin) else layers + scaled(_thin_glass(node, color), is_thin)
 
 
 def _coat(ior: Value, level: Value, tint: Value, roughness: Value) -> list[Layer]:
     f0 = apply(lambda n, s: np.minimum(((n - 1) / (n + 1)) ** 2 * 2 * s, 1), ior, level)
     # Schlick's F reaches 1 at grazing angles even for f0 = 0, so a very faint coat fades instead.
-    fade = _unit(product(f0, 50.0))
+    fade = _clamp01(product(f0, 50.0))
     f0 = product(apply(np.maximum, f0, 0.02), tint)
     return scaled([Layer("coat", WHITE, roughness=_slope(roughness), f0=f0, ior=ior)], fade)
 
@@ -167,30 +171,30 @@ def _under_coat(node: Node, layers: list[Layer]) -> list[Layer]:
     node.reading.warn("A coat is merged into the one highlight")
     weight = node["Coat Weight"]
     if not _is_white(node["Coat Tint"]):
-        tint = apply(mix, _unit(weight), 1.0, node["Coat Tint"])
+        tint = apply(mix, _clamp01(weight), 1.0, node["Coat Tint"])
         layers = [replace(each, color=product(each.color, tint)) for each in layers]
     return layers + scaled(_coat(node["Coat IOR"], 0.5, WHITE, node["Coat Roughness"]), weight)
 
 
 def _principled(node: Node) -> list[Layer]:
-    metallic, clear = _unit(node["Metallic"]), _unit(node["Transmission Weight"])
+    metallic, clear = _clamp01(node["Metallic"]), _clamp01(node["Transmission Weight"])
     layers: list[Layer] = []
     # A part without a share is not read, so that it raises no warning.
-    if not is_zero(share := product(_rest(clear), _rest(metallic))):
+    if not is_zero(share := product(_complement(clear), _complement(metallic))):
         layers += scaled(_opaque(node), share)
-    if not is_zero(share := product(clear, _rest(metallic))):
+    if not is_zero(share := product(clear, _complement(metallic))):
         layers += scaled(_transmission(node), share)
     if not is_zero(metallic):
-        metal = _tinted_metal(node, _unit(node["Base Color"]), node["Specular Tint"])
+        metal = _tinted_metal(node, _clamp01(node["Base Color"]), node["Specular Tint"])
         layers += scaled(metal, metallic)
     layers += scaled([Layer("emission", node["Emission Color"])], node["Emission Strength"])
     if not is_zero(node["Coat Weight"]):
         layers = _under_coat(node, layers)
     if not is_zero(node["Sheen Weight"]) and not is_zero(node["Sheen Tint"]):
         node.reading.warn("Sheen is left out")
-    alpha = _unit(node["Alpha"])
-    return _finish(
-        node, scaled(layers, alpha) + scaled([Layer("transparent", WHITE)], _rest(alpha))
+    alpha = _clamp01(node["Alpha"])
+    return _with_shared_inputs(
+        node, scaled(layers, alpha) + scaled([Layer("transparent", WHITE)], _complement(alpha))
     )
 
 
@@ -201,8 +205,8 @@ def _transparent(node: Node) -> list[Layer]:
 
 
 def _mix(node: Node) -> list[Layer]:
-    factor = _unit(node[0])
-    shares = (_rest(factor), factor)
+    factor = _clamp01(node[0])
+    shares = (_complement(factor), factor)
     used = [(socket, share) for socket, share in enumerate(shares, 1) if not is_zero(share)]
     return [layer for socket, share in used for layer in scaled(node[socket], share)]
 
@@ -212,12 +216,14 @@ def _emission(node: Node) -> list[Layer]:
 
 
 def _glossy(node: Node) -> list[Layer]:
-    return _finish(node, _metal(node, node["Color"], 1.0))
+    return _with_shared_inputs(node, _metal(node, node["Color"], 1.0))
 
 
 SHADERS: dict[str, Translator] = {
     "BsdfPrincipled": _principled,
-    "BsdfDiffuse": lambda n: _finish(n, [Layer("diffuse", n["Color"], roughness=n["Roughness"])]),
+    "BsdfDiffuse": lambda n: _with_shared_inputs(
+        n, [Layer("diffuse", n["Color"], roughness=n["Roughness"])]
+    ),
     "BsdfAnisotropic": _glossy,
     "BsdfMetallic": _metallic,
     "BsdfGlass": _glass_node,

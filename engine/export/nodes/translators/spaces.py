@@ -35,7 +35,7 @@ def _camera_to_world(camera: Camera) -> Array:
 
 
 def _seen_from(node: Node, to_world: Array) -> Any:
-    """The point in a camera's space. The world is so far away that only the turn counts."""
+    """The point in a camera's space. The world is so far away that only rotation counts."""
     move = transform_vectors if node.reading.is_world else transform_points
     return apply(partial(move, inverse(to_world)[:3]), inputs.position)
 

@@ -39,10 +39,10 @@ def _place(node: Node, default: str = inputs.GENERATED) -> Any:
         place = apply(partial(transform_vectors, swap), place)
     elif not (any(own.translation) or any(own.rotation) or own.scale[:] != (1, 1, 1)):
         return place
-    move, turn, scale = (column(each[:]) for each in (own.translation, own.rotation, own.scale))
+    move, rotation, scale = (column(each[:]) for each in (own.translation, own.rotation, own.scale))
     if own.vector_type in ("TEXTURE", "NORMAL"):  # These divide by the scale.
         scale = np.copysign(np.maximum(np.abs(scale), 1e-5), scale)
-    return apply(arithmetic.MAPPING[own.vector_type], place, move, turn, scale)
+    return apply(arithmetic.MAPPING[own.vector_type], place, move, rotation, scale)
 
 
 def _scaled_place(node: Node, dimensions: str = "3D") -> Any:
