@@ -84,6 +84,7 @@ with inside("OUTLINER"): bpy.ops.screen.area_close()
         for tab in ("RENDER", "MATERIAL"):
             time.sleep(1)
             window.run(f"area('PROPERTIES').spaces[0].context = {tab!r}")
+            window.wait_for("is_idle()", seconds=900)  # A large viewport, drawn in software.
             window.settle()
             window.screenshot(folder / "screen.png")
             keep(folder / "screen.png", f"screen-{tab.lower()}")
