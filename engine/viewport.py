@@ -78,7 +78,7 @@ class Viewport:
         if self._scene is None:
             return
         try:
-            self._follow_view(self._scene, context, depsgraph)
+            self._follow_view(engine, self._scene, context, depsgraph)
         except Exception as error:
             self._fail(engine, error)
             return
@@ -114,12 +114,14 @@ class Viewport:
             self._timer = None
         return None if self._timer is None else 0.0
 
-    def _follow_view(self, scene: Scene, context: Any, depsgraph: Any) -> None:
+    def _follow_view(self, engine: Any, scene: Scene, context: Any, depsgraph: Any) -> None:
         camera, region = export_view(context, depsgraph, WarningLog())
         size = {"width": context.region.width, "height": context.region.height}
-        view = vars(camera) | {"to_world": camera.to_world.tobytes()}, region, size
+        view = camera.key, region, size
         if view != self._view:
             self._view = view
+            if self.exporter.is_stale_for(camera):
+                engine.tag_update()
             self.picture.show(
                 replace(scene, camera=camera, settings=replace(scene.settings, **size)), region
             )

@@ -57,6 +57,11 @@ class Exporter:
         self._worlds = Worlds()
         self._world: World | None = None
         self._exposure = Exposure()
+        self._camera_in_nodes: Camera | None = None
+
+    def is_stale_for(self, camera: Camera) -> bool:
+        """Whether the last export's nodes read the view, and had another one."""
+        return self._camera_in_nodes is not None and self._camera_in_nodes.key != camera.key
 
     def export(
         self,
@@ -67,6 +72,11 @@ class Exporter:
         viewport: bpy.types.SpaceView3D | None = None,
     ) -> Steps[Scene]:
         self._forget_what_changed(depsgraph, trusts_updates=viewport is not None)
+        if self.is_stale_for(camera):
+            self.has_changed = True
+            if self._worlds.follows_objects:
+                self._worlds.forget()
+        self._camera_in_nodes = None
         layer: Any = depsgraph.view_layer_eval
         materials: list[Material] = []
         known: dict[int, tuple[int, frozenset[str]]] = {}
@@ -81,6 +91,8 @@ class Exporter:
                 reading = Reading(subject, warnings, self._images, camera)
                 materials.append(export_material(material, reading))
                 known[key] = len(known), frozenset(reading.attributes)
+                if reading.follows_objects:
+                    self._camera_in_nodes = camera
             return known[key]
 
         contents = yield from export_contents(depsgraph, self.meshes, number_of, warnings, viewport)
@@ -94,6 +106,8 @@ class Exporter:
         world = self._worlds.get(depsgraph, self._images, camera, warnings)
         self.has_changed |= world is not self._world
         self._world = world
+        if self._worlds.follows_objects:
+            self._camera_in_nodes = camera
         scene = Scene(
             camera, settings, self._objects, tuple(materials), tuple(contents.lamps), world
         )

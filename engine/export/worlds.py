@@ -21,6 +21,10 @@ class Worlds:
     def __init__(self) -> None:
         self._kept: tuple[str, World, Reading] | None = None
 
+    @property
+    def follows_objects(self) -> bool:
+        return self._kept is not None and self._kept[2].follows_objects
+
     def forget(self) -> None:
         self._kept = None
 

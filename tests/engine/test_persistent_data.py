@@ -111,9 +111,9 @@ def test_moving_instances_are_not_kept(scene, animate, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("change", "surveys"), [("camera", 1), ("view", 4), ("node", 4), ("pixels", 4)]
+    ("change", "tables"), [("camera", 1), ("view", 4), ("node", 4), ("pixels", 4)]
 )
-def test_the_world_is_surveyed_when_it_changes(scene, animate, monkeypatch, change, surveys):
+def test_the_world_is_tabulated_when_it_changes(scene, animate, monkeypatch, change, tables):
     image = bpy.data.images.new("Sky", 8, 4, float_buffer=True)
     place = "Camera" if change == "view" else "Generated"
     s.world(lambda n: n("TexEnvironment", {0: n("TexCoord").outputs[place]}, image=image))
@@ -130,11 +130,11 @@ def test_the_world_is_surveyed_when_it_changes(scene, animate, monkeypatch, chan
     bpy.app.handlers.frame_change_pre.extend([paint] * (change == "pixels"))
     try:
         run = animate()
-        found = calls_of(monkeypatch, prepared, "survey", lambda world: world)
+        found = calls_of(monkeypatch, prepared, "tabulate_world", lambda world: world)
         run()
     finally:
         bpy.app.handlers.frame_change_pre.clear()
-    assert len(found) == surveys
+    assert len(found) == tables
 
 
 def test_an_edit_deep_in_the_world_shows_in_the_next_render(scene):

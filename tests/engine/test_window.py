@@ -33,7 +33,7 @@ def running(application):
 @pytest.fixture
 def window(running):
     """The default cube, red, in a rendered viewport."""
-    running.run("view = stage = builds = None; bpy.ops.wm.read_homefile()")
+    running.run("view = prepared = builds = None; bpy.ops.wm.read_homefile()")
     running.run(SET_UP)
     yield running
     log = running.log.read_text()
@@ -80,7 +80,8 @@ def test_it_lines_up_in_every_view_and_follows_a_moved_object(window):
 def test_it_follows_a_slider_and_exports_no_geometry_for_it(window):
     before = window.viewport()
     window.run(
-        "view = viewports()[0]; reads, stage = view.exporter.meshes.read_count, view.picture.stage"
+        "view = viewports()[0]; reads = view.exporter.meshes.read_count; "
+        "prepared = view.picture.prepared"
     )
     # The real k_d slider, in a pop-up under the pointer.
     window.xdotool("mousemove", 300, 200)
@@ -108,21 +109,41 @@ with inside("VIEW_3D"):
     window.run("bpy.data.lights[0].energy *= 2; bpy.data.objects['Light'].location.x += 1")
     assert window.viewport()[red(before), 0].mean() > after[red(before), 0].mean() + 5
     window.run(
-        "builds = set(view.picture.stage.caster.builds.values()); "
+        "builds = set(view.picture.prepared.accelerators.builds.values()); "
         "space.region_3d.view_distance += 1"
     )
     window.settle()
     assert window.ask(
-        "view.exporter.meshes.read_count == reads and view.picture.stage.geometry is stage.geometry"
+        "view.exporter.meshes.read_count == reads "
+        "and view.picture.prepared.geometry is prepared.geometry"
     )
     assert (
-        window.ask("len(set(view.picture.stage.caster.builds.values()) - builds)") == 1
+        window.ask("len(set(view.picture.prepared.accelerators.builds.values()) - builds)") == 1
     )  # The camera's grid.
 
     window.run("material.node_tree.nodes['Principled BSDF'].inputs['Alpha'].default_value = 0")
     assert not red(window.viewport()).any()
     window.run("scene.world.node_tree.nodes['Background'].inputs[0].default_value = 1, 0, 0, 1")
     assert red(window.viewport()).mean() > 0.99
+
+
+@pytest.mark.parametrize("owner", ["material", "scene.world"])
+def test_nodes_that_read_the_view_follow_an_orbit(window, owner):
+    """Window coordinates make the right half of the viewport red, wherever it looks from."""
+    window.run(f"""
+tree = {owner}.node_tree
+kinds = "TexCoord", "SeparateXYZ", "Math", "CombineXYZ"
+place, parts, right, color = (tree.nodes.new("ShaderNode" + kind) for kind in kinds)
+right.operation = "GREATER_THAN"
+tree.links.new(place.outputs["Window"], parts.inputs[0])
+for source, target in ((parts, right), (right, color), (color, tree.get_output_node("ALL"))):
+    tree.links.new(source.outputs[0], target.inputs[0])
+material.glintray.c_d = 0, 0, 0
+""")
+    for change in ("pass", "space.region_3d.view_rotation = 0.5, 0.5, -0.5, -0.5"):
+        window.run(change)
+        picture = window.viewport()
+        assert box(red(picture))[0] == pytest.approx(picture.shape[1] / 2, abs=2), change
 
 
 def test_it_agrees_with_f12_in_camera_view(window, tmp_path):
@@ -195,7 +216,7 @@ cube.modifiers.new("", "DISPLACE"), cube.modifiers.new("", "COLLISION")
     window.settle()
     assert not window.ask(warnings)
     reach = (
-        "float(viewports()[0].picture.stage.scene.objects[0].mesh.attributes['generated'].max())"
+        "float(viewports()[0].picture.prepared.scene.objects[0].mesh.attributes['generated'].max())"
     )
     assert window.ask(reach) == pytest.approx(1)
 

@@ -1,5 +1,6 @@
 """Turns spots on the film into rays. Cameras look down their -z axis, with y up."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,11 @@ class Camera:
     kind: str = "PERSPECTIVE"
     clip: tuple[float, float] = (1e-4, _FAR_AWAY)
     lens: Lens | None = None
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for cameras that cast the same rays."""
+        return self.to_world.tobytes(), self.window, self.kind, self.clip, self.lens
 
     def rays(self, spot: Array, lens_sample: Array | None) -> tuple[Rays, Array]:
         """Rays through (2, N) spots, 0 to 1 in the frame, and how far from the eye they start."""
