@@ -41,7 +41,7 @@ def geometry_nodes(host, build):
 
 
 def painted(n, geometry, material):
-    return n("@SetMaterial", {"Geometry": packing, "Material": material})
+    return n("@SetMaterial", {"Geometry": geometry, "Material": material})
 
 
 def test_one_node_tree_instances_a_cube_and_a_sphere_on_an_empty_host(lit, storage):
