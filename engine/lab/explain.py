@@ -191,7 +191,7 @@ class _ExplainingFilm(Film):
         is_scattered = paths.density is not None
         step = Step(
             "glossy" if is_scattered and paths.kind == RayKind.GLOSSY else _RAYS[paths.kind],
-            paths.generation,
+            int(np.max(paths.generation)),
             paths.bounces > 0,
             _list(paths.rays.origin),
             _list(paths.rays.direction),

@@ -21,6 +21,7 @@ from .work import Job
 # The sides of tiles, in pixels.
 _LARGEST_TILE = 480
 _LARGEST_NOISY_TILE = 180
+_SMALL_TILE = 100  # Below this, NumPy's calls cost more than balancing the threads saves.
 _SMALLEST_TILE = 32
 
 
@@ -71,7 +72,8 @@ def _tile_size(prepared: PreparedScene, threads: int) -> int:
     # Large tiles make NumPy's calls long, so threads seldom wait for the lock. With sampled light
     # the calls are long anyway, and tiles so slow that the picture should come in smaller pieces.
     largest = _LARGEST_NOISY_TILE if prepared.is_noisy else _LARGEST_TILE
-    side = (prepared.region.width * prepared.region.height / (4 * threads)) ** 0.5
+    one_each = (prepared.region.width * prepared.region.height / threads) ** 0.5
+    side = max(one_each / 2, min(one_each, _SMALL_TILE))
     return int(np.clip(side, _SMALLEST_TILE, largest))
 
 

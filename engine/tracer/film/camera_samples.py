@@ -44,16 +44,14 @@ def trace_pixels(
     A pilot's random numbers are independent of any others that the same pixels get.
     """
     settings, camera = prepared.scene.settings, prepared.scene.camera
-    spots = (pixels[:, :, None] + (offsets[:, None] if offsets.ndim == 2 else offsets)).reshape(
-        2, -1
-    )
+    by_pixel = offsets[:, None] if offsets.ndim == 2 else offsets
+    spots = (pixels[:, :, None] + by_pixel).reshape(2, -1)
     spots /= [[settings.width], [settings.height]]
     sample = np.arange(spots.shape[1], dtype=np.intp)
     path_hash = np.zeros(len(sample), np.uint32)
     sampler = PixelSampler(pixels, offsets.shape[-1], ~settings.seed if is_pilot else settings.seed)
-    rays, path_length = camera.rays(
-        spots, sampler.sample_2d(sample, path_hash, 0) if camera.lens else None
-    )
+    on_lens = sampler.sample_2d(sample, path_hash, 0) if camera.lens else None
+    rays, path_length = camera.rays(spots, on_lens)
     paths = Paths(rays, sample, np.ones((1, len(sample))), path_length, path_hash)
     if camera.lens:
         film.record_estimate(paths, np.inf)

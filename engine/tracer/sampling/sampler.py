@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..vectors import Array, pick
+from ..vectors import Array, pick, put
 from .patterns import randomized
 
 
@@ -32,7 +32,7 @@ class PathState(Protocol):
     @property
     def path_hash(self) -> Array: ...
     @property
-    def generation(self) -> int: ...
+    def generation(self) -> Array | int: ...
 
 
 class PixelSampler:
@@ -46,21 +46,36 @@ class PixelSampler:
 
     def next_2d(self, paths: PathState, dimension: int) -> Array:
         """(2, N) uniform numbers in [0, 1)."""
-        return self.sample_2d(paths.sample, paths.path_hash, _combine(paths.generation, dimension))
+        sample, path_hash, generation = paths.sample, paths.path_hash, paths.generation
+        if isinstance(generation, int):
+            return self.sample_2d(sample, path_hash, _combine(generation, dimension))
+        u = np.empty((2, len(sample)))
+        for number in np.flatnonzero(np.bincount(generation)):
+            index = np.flatnonzero(generation == number)
+            own = pick(sample, index), pick(path_hash, index)
+            put(u, index, self.sample_2d(*own, _combine(int(number), dimension)))
+        return u
 
     def sample_2d(self, sample: Array, path_hash: Array, dimension: int) -> Array:
         """The same, from (N,) sample numbers and path hashes."""
         salt = np.uint32(_combine(self._seed, dimension))
-        x, y = self._pixels.astype(np.uint32)
-        by_pixel = scramble(scramble(x + salt) + y)
+        if len(sample) < self._pixels.shape[1]:  # Hash whichever are fewer: samples, or pixels.
+            by_sample = _hash_pixels(pick(self._pixels, sample // self._count), salt)
+        else:
+            by_sample = pick(_hash_pixels(self._pixels, salt), sample // self._count)
         # Two random words, the same for all of a pixel's samples that took the same path.
-        first = scramble(pick(by_pixel, sample // self._count) + path_hash)
+        first = scramble(by_sample + path_hash)
         second = scramble(first + salt)
         # Shuffle which sample gets which point, so that dimensions are not correlated.
         order = np.argsort(scramble(np.arange(self._count, dtype=np.uint32) + salt))
         rotated = sample + ((first ^ second) & np.uint32(0xFFFFFF))
         index = pick(order, rotated - rotated // self._count * self._count)  # Faster than %.
         return randomized(self._count, index, np.stack([first, second]))
+
+
+def _hash_pixels(pixels: Array, salt: np.uint32) -> Array:
+    x, y = pixels.astype(np.uint32)
+    return scramble(scramble(x + salt) + y)
 
 
 def scramble(x: Array) -> Array:

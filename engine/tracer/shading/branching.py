@@ -9,7 +9,7 @@ from ..intersect import RayKind
 from ..sampling.sampler import scramble
 from ..vectors import Array, pick
 from .context import ShadingContext
-from .paths import Lobe, Paths
+from .paths import MOST_LAYERS, Lobe, Paths
 from .pruning import FAINTEST, russian_roulette
 
 _KINDS = {Lobe.REFRACTION: RayKind.TRANSMISSION, Lobe.DIFFUSE: RayKind.DIFFUSE}
@@ -52,13 +52,15 @@ def spawn(
 def pass_through(paths: Paths, surface: Surface) -> Paths:
     """The share 1 − alpha goes on as if the surface were not there."""
     throughput, t = paths.throughput * (1 - surface.values.alpha), surface.points.hits.t
-    index = np.flatnonzero(throughput.max(axis=0) > FAINTEST)
+    index = np.flatnonzero(
+        (throughput.max(axis=0) > FAINTEST) & (paths.layers_passed < MOST_LAYERS)
+    )
     onward = replace(paths, throughput=throughput, path_length=paths.path_length + t)[index]
     # Along the very same line, which the camera's grid relies on.
     step = pick(t + surface.points.step_through, index)
     rays = replace(onward.rays, origin=onward.rays.at(step), far=onward.rays.far - step)
     path_hash = _extend(onward.path_hash, Lobe.ALPHA)
-    return replace(onward, rays=rays, layers=paths.layers + 1, path_hash=path_hash)
+    return replace(onward, rays=rays, layers=onward.layers_passed + 1, path_hash=path_hash)
 
 
 def _extend(path_hash: Array, lobe: Lobe) -> Array:

@@ -15,6 +15,7 @@ class Recorder(Protocol):
     """Where shading sends its results: a film. Only `add` makes the picture's colour."""
 
     takes_joined_paths: bool  # False if it must be told of one ray at a time, in order.
+    keeps_terms: bool  # Whether it tells the terms of the sum apart.
 
     def add(self, paths: Paths, **terms: Array) -> None:
         """Radiance, (3, N) or (3, 1), by the term of the sum that it is."""

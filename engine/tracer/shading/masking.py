@@ -12,7 +12,6 @@ from ..vectors import pick
 from . import integrator
 from .branching import pass_through
 from .context import ShadingContext
-from .lighting.shadows import MOST_LAYERS
 from .mixtures import split_mixtures
 from .paths import BEHIND, SHADED, SHARE, UNSHADED, Paths
 
@@ -21,8 +20,7 @@ def apply(context: ShadingContext, paths: Paths, surface: Surface) -> tuple[Path
     """The paths with the throughput that is left to shade, and those that go on without that."""
     prepared, points, onward = context.prepared, surface.points, []
     if surface.uses(lambda material: not material.is_opaque):
-        if paths.layers < MOST_LAYERS:
-            onward.append(pass_through(paths, surface))
+        onward.append(pass_through(paths, surface))
         paths = replace(paths, throughput=paths.throughput * surface.values.alpha)
     if paths.kind == RayKind.CAMERA and prepared.has_holdout:
         is_holdout = pick(prepared.geometry.is_holdout, points.owner)

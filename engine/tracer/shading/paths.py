@@ -14,8 +14,18 @@ from ..vectors import Array, pick
 # its share of the pixel, and the world behind it. film/catcher.py makes the pixel from them.
 SHADED, UNSHADED, SHARE, BEHIND = CATCHER_TERMS = ("shaded", "unshaded", "catcher", "behind")
 
+MOST_LAYERS = 64  # Of surfaces with alpha along one path or shadow ray; the next is opaque.
 _MOST_WAITING = 1 << 19
-_ARRAYS = ("sample", "throughput", "path_length", "path_hash", "density", "parent", "fanout")
+_ARRAYS = (
+    "sample",
+    "throughput",
+    "path_length",
+    "path_hash",
+    "density",
+    "layers",
+    "parent",
+    "fanout",
+)
 
 
 class Lobe(IntEnum):
@@ -43,6 +53,7 @@ class Paths:
     path_hash: Array  # (N,) uint32: of the lobes it has taken; gives it its own random numbers
     # (N,) the probability density of its direction; None from the camera, a mirror or glass.
     density: Array | None = None
+    layers: Array | None = None  # (N,) the surfaces with alpha that it has passed; None for none
     parent: Array | None = None  # (N,) this and `fanout` are for `FanoutLimit`.
     fanout: Array | None = None
 
@@ -50,12 +61,15 @@ class Paths:
     term: str | None = None  # The term of the sum at the first surface that this path belongs to.
     depth: int = 0  # Mirror and glass bounces so far.
     bounces: int = 0  # Diffuse and glossy ones.
-    layers: int = 0  # Surfaces with alpha that it has passed.
 
     @property
-    def generation(self) -> int:
+    def generation(self) -> Array | int:
         """The number of surfaces before its ray."""
-        return self.depth + self.bounces + self.layers
+        return self.depth + self.bounces + (0 if self.layers is None else self.layers)
+
+    @property
+    def layers_passed(self) -> Array:
+        return np.zeros(len(self), np.int16) if self.layers is None else self.layers
 
     @property
     def sees(self) -> RayKind:
@@ -77,25 +91,28 @@ class Paths:
 
 
 class Queue:
-    """Paths that wait their turn, the earliest generation first.
+    """Paths that wait their turn, those with the fewest bounces first.
 
     Glass splits each batch in two at every surface, and NumPy is slow on a thousand small batches.
     So those that are alike are joined, up to `largest_batch`. With 0 for that, none are joined, and
-    each branch is followed to its end before the next.
+    each branch is followed to its end before the next. Unless it `keeps_terms`, paths that belong
+    to different terms of the sum count as alike.
     """
 
-    def __init__(self, largest_batch: int) -> None:
+    def __init__(self, largest_batch: int, keeps_terms: bool) -> None:
         self._waiting: dict[tuple[Any, ...], list[Paths]] = defaultdict(list)
         self._put_off: list[list[Paths]] = []
-        self._count, self._largest = 0, largest_batch
+        self._count, self._largest, self._keeps_terms = 0, largest_batch, keeps_terms
 
     def __bool__(self) -> bool:
         return bool(self._count or self._put_off)
 
     def push(self, paths: Paths) -> None:
         if len(paths):
-            state = paths.depth, paths.bounces, paths.kind, paths.term or "", paths.density is None
-            self._waiting[paths.generation, *state].append(paths)
+            term = paths.term if self._keeps_terms or paths.term in CATCHER_TERMS else None
+            state = paths.bounces, paths.kind, term or "", paths.density is None
+            order = paths.depth + paths.bounces if self._largest else int(np.max(paths.generation))
+            self._waiting[order, *state].append(paths)
             self._count += len(paths)
 
     def pop(self) -> Paths:
@@ -132,6 +149,8 @@ def _join(batches: list[Paths]) -> Paths:
         parts = [getattr(owner, name) for owner in owners]
         return None if parts[0] is None else np.concatenate(parts, axis=-1)
 
+    if any(each.layers is not None for each in batches):
+        batches = [replace(each, layers=each.layers_passed) for each in batches]
     rays = [each.rays for each in batches]
     return replace(
         batches[0],

@@ -19,7 +19,7 @@ from .paths import Lobe, Paths
 
 FAINTEST = 1e-5  # A mirror or glass ray with less throughput is dropped.
 SAMPLED_ROULETTE = 0.05  # Where light is sampled, Russian roulette starts below this throughput.
-BRANCHED_ROULETTE = 0.25  # The same, for a tree that was too large to sum exactly.
+BRANCHED_ROULETTE = 0.5  # The same, for a tree that was too large to sum exactly.
 MOST_EXACT_RAYS = 512  # Enough for every branch of plain glass, at the default depth of 8.
 _PAST_ALPHA = 4  # A ray counts this often once it has passed alpha, which no depth limits.
 MOST_FANOUT = 64  # Of an estimated tree: the most strong paths that one camera sample ends in.
@@ -35,9 +35,10 @@ class Limit(Protocol):
 def russian_roulette(context: ShadingContext, paths: Paths, lobe: Lobe) -> tuple[Paths, Array]:
     """Most faint paths end, and the others make up for them. Those that end get a strength of 0."""
     strength = paths.throughput.max(axis=0)
-    if not context.roulette_below or paths.generation < 2:
+    plays = paths.generation >= 2  # The first bounce is always taken.
+    if not context.roulette_below or not np.any(plays):
         return paths, strength
-    chance = np.clip(strength / context.roulette_below, 1e-100, 1)
+    chance = np.where(plays, np.clip(strength / context.roulette_below, 1e-100, 1), 1)
     context.film.record_estimate(paths, np.where((chance < 1) & (strength > 0), np.inf, 0))
     survives = context.sampler.next_2d(paths, Dimension.ROULETTE + lobe)[0] < chance
     return replace(paths, throughput=paths.throughput / chance), strength * survives
@@ -50,21 +51,22 @@ class TreeLimit:
     """
 
     def __init__(self, samples: int) -> None:
-        self._rays = np.ones(samples, np.intp)
+        self._rays = np.ones(samples)
 
     @property
     def exceeded(self) -> Array:
         return np.flatnonzero(self._rays > MOST_EXACT_RAYS)
 
     def advance(self, paths: Paths, step: Advance) -> Iterable[Paths]:
-        if paths.generation:
+        if np.any(paths.generation):
             paths = paths[np.flatnonzero(pick(self._rays, paths.sample) <= MOST_EXACT_RAYS)]
         children = list(step(paths)) if len(paths) else []
         for child in children:
             # A random ray toward an emitter never branches, and must not decide what is kept.
             if len(child) and not child.bounces:
                 first = child.sample.min()
-                added = np.bincount(child.sample - first) * (_PAST_ALPHA if child.layers else 1)
+                cost = None if child.layers is None else np.where(child.layers, _PAST_ALPHA, 1)
+                added = np.bincount(child.sample - first, cost)
                 self._rays[first : first + len(added)] += added
         return children
 

@@ -44,7 +44,8 @@ def trace(context: ShadingContext, camera_paths: Paths, is_large_tree: bool = Fa
 
 
 def _follow(context: ShadingContext, camera_paths: Paths, limit: Limit) -> Steps[None]:
-    queue = Queue(max(len(camera_paths), _LEAST_BATCH) * context.film.takes_joined_paths)
+    film = context.film
+    queue = Queue(max(len(camera_paths), _LEAST_BATCH) * film.takes_joined_paths, film.keeps_terms)
     queue.push(camera_paths)
     while queue:
         for paths in limit.advance(queue.pop(), lambda each: _advance(context, each)):

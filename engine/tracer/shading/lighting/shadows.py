@@ -7,8 +7,7 @@ from ...geometry.surface import MaterialValues
 from ...intersect import MISS, RayKind, Rays, Shadows, Target
 from ...prepared import PreparedScene
 from ...vectors import Array, pick
-
-MOST_LAYERS = 64  # Of surfaces with alpha along one ray; the next is opaque.
+from ..paths import MOST_LAYERS
 
 
 def transmittance(

@@ -58,7 +58,7 @@ def test_rays_grow_no_faster_than_the_depth(scene, name, light):
 
 def test_a_large_tree_is_estimated_without_bias(scene, monkeypatch):
     s.resize(12, 10), nested_boxes()
-    estimate = s.render(samples=1, light_samples=512, max_depth=5)
+    estimate = s.render(samples=1, light_samples=1024, max_depth=5)
     monkeypatch.setattr(pruning, "MOST_EXACT_RAYS", 10**6)
     exact = s.render()
     assert (estimate != exact).any(axis=2).mean() > 0.3
