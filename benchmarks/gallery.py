@@ -1,6 +1,6 @@
 """Renders a folder of scenes small, beside Cycles, and writes a contact sheet and a table.
 
-python benchmarks/gallery.py ../shared/scenes -o out/gallery
+python benchmarks/gallery.py FOLDER -o out/gallery
 """
 
 import argparse

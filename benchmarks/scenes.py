@@ -1,5 +1,6 @@
 """The benchmark scenes, built in code. Each is 1920x1080 with Glintray's default settings."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ from glintray.operators.building import (
     new_world,
 )
 
-FARM = Path(__file__).resolve().parents[2] / "shared" / "scenes" / "blend" / "lowpoly_farm.blend"
+_BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "scenes" / "blend"
+FARM = Path(os.environ.get("GLINTRAY_FARM", _BESIDE_THE_CHECKOUT / "lowpoly_farm.blend"))
 
 
 def _material(mirror: float = 0.0) -> Any:
