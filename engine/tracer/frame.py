@@ -4,6 +4,7 @@ Threads help because NumPy releases Python's global lock while it computes.
 """
 
 import os
+import threading
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
@@ -16,7 +17,7 @@ from .film.tiles import Tile, cut, render_tile
 from .prepared import PreparedScene, prepare
 from .scene.description import Scene
 from .vectors import Array
-from .work import Job
+from .work import Job, is_cancelled
 
 # The sides of tiles, in pixels.
 _LARGEST_TILE = 480
@@ -50,21 +51,22 @@ def render_tiles(prepared: PreparedScene, threads: int) -> Generator[Tile | None
     tiles = cut(prepared.region, _tile_size(prepared, threads))
     jobs = (Job(render_tile(prepared, tile)) for tile in tiles)
     running: set[Future[Tile]] = set()
-    with ThreadPoolExecutor(threads, "glintray") as pool:
+    stop = threading.Event()
+    with ThreadPoolExecutor(threads, "glintray", is_cancelled.set, (stop.is_set,)) as pool:
         try:
             # Submitted first, these run in parallel. If one fails, the tile that needs it raises.
             for build in _builds(prepared):
-                pool.submit(build.result, prepared.stop)
+                pool.submit(build.result)
             while True:
                 more = islice(jobs, 2 * threads - len(running))
-                running |= {pool.submit(job.result, prepared.stop) for job in more}
+                running |= {pool.submit(job.result) for job in more}
                 if not running:
                     return
                 finished, running = wait(running, 0.1, FIRST_COMPLETED)
                 yield from (future.result() for future in finished)
                 yield None
         finally:
-            prepared.stop.set()
+            stop.set()
 
 
 def _tile_size(prepared: PreparedScene, threads: int) -> int:

@@ -17,7 +17,7 @@ from .lights.environment import Environment, tabulate_world
 from .scene.description import Object, Scene
 from .scene.lamps import Lamp
 from .vectors import Array, column
-from .work import Steps, Stop
+from .work import Steps
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class PreparedScene:
     ) -> None:
         self.scene, self.region = scene, region
         self.geometry, self.environment = geometry, environment
-        self.stop, self.counts = Stop(), RayCounts()
+        self.counts = RayCounts()
         self.emitters = Emitters(geometry, scene.materials)
         self.outlines = Outlines(scene, geometry, earlier.outlines if earlier else None)
         self._summarize_surfaces()
@@ -135,7 +135,7 @@ class PreparedScene:
         detail_rays = 0 if settings.is_live else rays * min(settings.samples, 8)
         builds = earlier.accelerators.builds if earlier else None
         self.accelerators = Accelerators(
-            self.geometry.buffer, rays, self.stop, builds, settings.embree, is_preview, detail_rays
+            self.geometry.buffer, rays, builds, settings.embree, is_preview, detail_rays
         )
         self.camera = self.accelerators.from_camera(self.scene.camera.projection(self._window()))
         self.shadows = [self._shadows_of(lamp) for lamp in self.scene.lamps]

@@ -8,6 +8,7 @@ render does, or a `step` at a time, as the viewport does. Work can stop at any y
 import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -23,12 +24,14 @@ class RenderError(Exception):
     """The scene cannot be rendered; the message tells the user why."""
 
 
-class Stop(threading.Event):
-    """Set from any thread to make the workers give up."""
+# Whoever runs a job says here how to tell that it is no longer wanted.
+is_cancelled: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
 
-    def check(self) -> None:
-        if self.is_set():
-            raise CancelledError
+
+def check_cancelled() -> None:
+    """For long loops that cannot yield."""
+    if is_cancelled.get()():
+        raise CancelledError
 
 
 class Job(Generic[T]):
@@ -62,11 +65,10 @@ class Job(Generic[T]):
             yield
         return self._result
 
-    def result(self, stop: Stop | None = None) -> T:
-        """Run the remaining steps now. Raises `CancelledError` if `stop` is set first."""
+    def result(self) -> T:
+        """Run the remaining steps now."""
         while not self.done:
-            if stop is not None:
-                stop.check()
+            check_cancelled()
             self.step()
         return self._result
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
-from ..work import Job, Steps, Stop
+from ..work import Job, Steps
 from .buffer import Layer, TriangleBuffer
 from .bvh.instances import InstanceIntersector, build_instance_trees
 from .bvh.traversal import TreeIntersector, build_world_tree
@@ -45,13 +45,12 @@ class Accelerators:
         self,
         buffer: TriangleBuffer,
         rays: int,
-        stop: Stop,
         earlier: Builds | None = None,
         embree: Device | None = None,
         is_preview: bool = False,
         detail_rays: int = 0,
     ) -> None:
-        self._buffer, self._rays, self._stop, self._embree = buffer, rays, stop, embree
+        self._buffer, self._rays, self._embree = buffer, rays, embree
         self._is_preview, self._detail_rays = is_preview, detail_rays
         self._world_keys = tuple(layer.content_keys for layer in buffer.layers)
         current: set[Hashable] = {self._world_keys, *self._world_keys, buffer.shared.content_keys}
@@ -167,7 +166,7 @@ class Accelerators:
     def _defer(self, key: Key, steps: Steps[Any], wrap: Callable[..., Any]) -> LazyIntersector:
         """Register a build under its key, unless this frame or the last already has it."""
         job = self.builds.setdefault(key, self._earlier.get(key) or Job(steps))
-        return LazyIntersector(job, wrap, self._buffer, self._stop)
+        return LazyIntersector(job, wrap, self._buffer)
 
 
 def _key(content_keys: Hashable, kind: RayKind, view: Projection) -> Key:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..vectors import Array, pick
-from ..work import Job, Stop
+from ..work import Job
 from .buffer import TriangleBuffer
 from .grid.traversal import blocked_in_parts
 from .projection import LightViews
@@ -17,14 +17,12 @@ from .rays import MISS, Hits, Intersector, Rays, Shadows, Target
 class LazyIntersector:
     """An intersector whose structure is built on first use. None stands for nothing to hit."""
 
-    def __init__(
-        self, job: Job[Any], wrap: Callable[..., Any], buffer: TriangleBuffer, stop: Stop
-    ) -> None:
-        self._job, self._wrap, self._buffer, self._stop = job, wrap, buffer, stop
+    def __init__(self, job: Job[Any], wrap: Callable[..., Any], buffer: TriangleBuffer) -> None:
+        self._job, self._wrap, self._buffer = job, wrap, buffer
 
     def get(self) -> Any:
-        built = self._job.result(self._stop)
-        return built and self._wrap(self._buffer, built, stop=self._stop)
+        built = self._job.result()
+        return built and self._wrap(self._buffer, built)
 
     def closest(self, rays: Rays) -> Hits:
         built = len(rays) and self.get()

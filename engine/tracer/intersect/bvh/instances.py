@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...vectors import Array, count_up, pick, transform_vectors
-from ...work import Steps, Stop, spans
+from ...work import Steps, spans
 from ..buffer import SharedMeshes, TriangleBuffer
 from ..rays import MISS, Hits, RayKind, Rays
 from .build import Forest, build_forest
@@ -56,11 +56,9 @@ def _instance_bounds(shared: SharedMeshes, meshes: Forest) -> Steps[Array]:
 
 
 class InstanceIntersector:
-    def __init__(
-        self, buffer: TriangleBuffer, trees: InstanceTrees, kind: RayKind, stop: Stop
-    ) -> None:
-        self._shared, self._trees, self._stop = buffer.shared, trees, stop
-        self._meshes = TreeIntersector(buffer, trees.meshes, kind, stop)
+    def __init__(self, buffer: TriangleBuffer, trees: InstanceTrees, kind: RayKind) -> None:
+        self._shared, self._trees = buffer.shared, trees
+        self._meshes = TreeIntersector(buffer, trees.meshes, kind)
         self._wanted = buffer.shared.visibility & np.uint8(kind) > 0
 
     def closest(self, rays: Rays) -> Hits:
@@ -94,7 +92,7 @@ class InstanceIntersector:
         """A few large batches of (ray, instance, the t at which it enters the instance's box)."""
         found: list[list[Array]] = []
         roots = np.zeros(len(rays), np.intp)
-        for batch in traverse(self._trees.instances, rays, roots, t_max, self._stop):
+        for batch in traverse(self._trees.instances, rays, roots, t_max):
             if len(wanted := np.flatnonzero(pick(self._wanted, batch[1]))):
                 found.append([pick(each, wanted) for each in batch])
             if sum(len(ray) for ray, *_ in found) > _MOST_PAIRS:

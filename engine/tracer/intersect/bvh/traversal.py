@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...vectors import Array, clamp, pick
-from ...work import Steps, Stop
+from ...work import Steps, check_cancelled
 from ..buffer import Layer, TriangleBuffer
 from ..rays import ANY_KIND, Hits, RayKind, Rays
 from .build import WIDTH, Forest, build_forest
@@ -23,7 +23,7 @@ BOX_TOLERANCE = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box t
 Pairs = tuple[Array, Array, Array]
 
 
-def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array, stop: Stop) -> Iterator[Pairs]:
+def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array) -> Iterator[Pairs]:
     """Yield batches of the leaves that the rays meet before t = t_max.
 
     All rays descend together as a list of (ray, node) pairs, in order of ray. The caller shortens
@@ -34,7 +34,7 @@ def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array, stop: Stop)
     pending = [(np.arange(len(rays), dtype=np.intp), roots, np.zeros(len(rays), np.float32))]
     leaves: list[Pairs] = []
     while pending:
-        stop.check()
+        check_cancelled()
         pairs = pending.pop()
         if limit is not None:
             pairs = _entered_before(pairs, limit)
@@ -155,8 +155,8 @@ def build_world_tree(buffer: TriangleBuffer, layer: Layer) -> Steps[Forest | Non
 class TreeIntersector:
     """Finds the triangles of a forest that one kind of ray can see."""
 
-    def __init__(self, buffer: TriangleBuffer, forest: Forest, kind: RayKind, stop: Stop) -> None:
-        self._buffer, self._forest, self._kind, self._stop = buffer, forest, np.uint8(kind), stop
+    def __init__(self, buffer: TriangleBuffer, forest: Forest, kind: RayKind) -> None:
+        self._buffer, self._forest, self._kind = buffer, forest, np.uint8(kind)
 
     def closest(self, rays: Rays, roots: Array | None = None) -> Hits:
         hits = Hits.none(rays)
@@ -177,7 +177,7 @@ class TreeIntersector:
     ) -> Iterator[tuple[Array, Array]]:
         """Batches of (ray, triangle) that need the exact test."""
         roots = np.zeros(len(rays), np.intp) if roots is None else roots
-        for ray, item, _ in traverse(self._forest, rays, roots, t_max, self._stop):
+        for ray, item, _ in traverse(self._forest, rays, roots, t_max):
             triangle, leaf = triangles_in(item)
             ray = pick(ray, leaf)
             wanted = pick(self._buffer.visibility, triangle) & self._kind > 0

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...vectors import Array, dot, largest, pick, transform_points
-from ...work import Steps, Stop, spans
+from ...work import Steps, check_cancelled, spans
 from ..buffer import TriangleBuffer
 from ..rays import MISS, Hits, RayKind, Rays, source_on
 from .library import PACKET, PACKET_ROWS, ROWS, Device, EmbreeScene
@@ -86,8 +86,8 @@ def _mesh(device: Device, buffer: TriangleBuffer, triangles: Array) -> EmbreeSce
 
 
 class EmbreeIntersector:
-    def __init__(self, buffer: TriangleBuffer, tree: EmbreeTree, stop: Stop) -> None:
-        self._buffer, self._tree, self._stop = buffer, tree, stop
+    def __init__(self, buffer: TriangleBuffer, tree: EmbreeTree) -> None:
+        self._buffer, self._tree = buffer, tree
         self._library = tree.scene.device.library
 
     def closest(self, rays: Rays) -> Hits:
@@ -154,7 +154,7 @@ class EmbreeIntersector:
         """Those fields of Embree's answer, as (fields, N) int32."""
         results = np.empty((len(fields), -(-len(rays) // PACKET)), _ROW)
         for span in spans(len(rays), _BATCH):
-            self._stop.check()
+            check_cancelled()
             valid, packets = _packets(rays, t_min, span)
             first, scene = packets.ctypes.data, self._tree.scene.handle
             addresses = range(first, first + packets.nbytes, packets.strides[0])

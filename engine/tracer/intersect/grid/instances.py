@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from ...vectors import Array, pick, transform_points, transform_vectors
-from ...work import Job, Steps, Stop, spans
+from ...work import Job, Steps, spans
 from ..buffer import TriangleBuffer
 from ..faces import Faces
 from ..projection import Projection, Window, outcodes
@@ -122,8 +122,8 @@ def _padded(window: Window) -> Window:
 class InstanceGridIntersector:
     """Like a `GridIntersector`, but first sends each ray to the grid of its patch."""
 
-    def __init__(self, buffer: TriangleBuffer, instance_grid: InstanceGrid, stop: Stop) -> None:
-        self._buffer, self._instance_grid, self._stop = buffer, instance_grid, stop
+    def __init__(self, buffer: TriangleBuffer, instance_grid: InstanceGrid) -> None:
+        self._buffer, self._instance_grid = buffer, instance_grid
         self._rows = instance_grid.view.matrix[[0, 1, 3]]
 
     def closest(self, rays: Rays) -> Hits:
@@ -146,9 +146,9 @@ class InstanceGridIntersector:
         for job, is_in in _patches_at(
             self._instance_grid.patch, clip, np.ones(clip.shape[1], bool)
         ):
-            if grid := job.result(self._stop):
+            if grid := job.result():
                 ray = None if is_in.all() else np.flatnonzero(is_in)
-                yield GridIntersector(self._buffer, grid, self._stop), ray
+                yield GridIntersector(self._buffer, grid), ray
 
 
 def _patches_at(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...vectors import Array, count_up, dot, pick, transform_points, transform_vectors
-from ...work import Stop, spans
+from ...work import check_cancelled, spans
 from ..buffer import TriangleBuffer
 from ..rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
 from .build import LONG_LIST, SHORT_LIST, Grid
@@ -32,8 +32,8 @@ Parts = Iterator[tuple[Any, Array | None]]
 
 
 class GridIntersector:
-    def __init__(self, buffer: TriangleBuffer, grid: Grid, stop: Stop) -> None:
-        self._buffer, self._grid, self._stop = buffer, grid, stop
+    def __init__(self, buffer: TriangleBuffer, grid: Grid) -> None:
+        self._buffer, self._grid = buffer, grid
         self._rows = grid.matrix[[0, 1, 2 if grid.is_parallel else 3]]  # x, y and depth
 
     def closest(self, rays: Rays) -> Hits:
@@ -121,7 +121,7 @@ class GridIntersector:
         """From (ray, entry) to the (ray, triangle, face) that may be hits."""
         grid = self._grid
         for ray, entry in entries:
-            self._stop.check()
+            check_cancelled()
             face = pick(grid.face, entry).astype(np.intp)
             may_hit = passes_prefilter(grid.prefilter, face, pick(position, ray))
             first = pick(grid.triangle, face)

@@ -10,6 +10,7 @@ from ...intersect import RayKind, Shadows, Target
 from ...sampling.sampler import Dimension
 from ...scene.lamps import Lamp, LightSample
 from ...vectors import Array, dot, largest, pick
+from ...work import check_cancelled
 from ..context import ShadingContext
 from ..paths import Paths
 from . import gouraud, responses
@@ -39,7 +40,7 @@ class DirectLight:
 
     def add_lamps(self) -> None:
         for number, lamp in enumerate(self._prepared.scene.lamps if self.is_needed.any() else ()):
-            self._prepared.stop.check()
+            check_cancelled()
             self._add_lamp(lamp, self._prepared.shadows[number], Dimension.LAMP + 2 * number)
 
     def add_emitters_and_world(self, faint: Array | None) -> None:

@@ -9,7 +9,7 @@ from glintray.engine.tracer.intersect import MISS, Accelerators, Projection, Ray
 from glintray.engine.tracer.intersect.grid import instances
 from glintray.engine.tracer.scene.description import Mesh, Object
 from glintray.engine.tracer.vectors import length, normalize
-from glintray.engine.tracer.work import Job, Stop
+from glintray.engine.tracer.work import Job
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -82,7 +82,7 @@ def intersector(request):
 
 def caster_for(objects, intersector, rays=2_000_000, detail_rays=0):
     geometry = Job(pack(objects, [True], most_copied=0)).result()
-    return Accelerators(geometry.buffer, rays, Stop(), embree=intersector, detail_rays=detail_rays)
+    return Accelerators(geometry.buffer, rays, embree=intersector, detail_rays=detail_rays)
 
 
 def brute_force(objects, rays):
