@@ -1,42 +1,74 @@
-"""Times Glintray beside Cycles and POV-Ray, one after another, on the same threads.
+"""Times Glintray beside Cycles, POV-Ray and Blender Internal, in turn, on the same threads.
 
-    python benchmarks/race.py                   # everything: about twenty minutes on two cores
+    python benchmarks/race.py                   # everything
     python benchmarks/race.py monkeys needles   # some scenes
 
 Run nothing else meanwhile. Each engine gets a process of its own, so its memory is its own.
+Rows go to stderr as they are measured, and the tables to stdout at the end.
 """
 
 import argparse
 import json
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import scenes
+from memory import proportional_megabytes
 
 Result = dict[str, Any]
 OURS = "NUMPY", "EMBREE"
+PEERS = "Cycles", "POV-Ray", "Internal"
+_PROGRAMS = "POV-Ray", "Internal"  # Their contestant only exports, so its memory is not theirs.
+_SHORT_SECONDS = 6
+_SAMPLING_SHARE = 0.02  # Of one core.
+_LEAST_PAUSE = 0.1
 
 
-def measure(scene: str, engine: str, repeats: int, with_error: bool) -> Result:
+def _python(script: str, *arguments: object) -> list[str]:
+    return [sys.executable, str(Path(__file__).with_name(script)), *map(str, arguments)]
+
+
+def read_catalogue() -> dict[str, Any]:
+    """If this process imported bpy, it would take a share of each contestant's libraries."""
     with tempfile.TemporaryDirectory() as folder:
-        script = Path(__file__).with_name("contestant.py")
-        command = [
-            sys.executable,
-            str(script),
-            scene,
-            engine,
-            str(repeats),
-            str(int(with_error)),
-            folder,
-        ]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        result: Result = json.loads(Path(folder, "result.json").read_text())
-    print(f"{scene}, {engine}: {result}", file=sys.stderr, flush=True)
+        path = Path(folder, "catalogue.json")
+        subprocess.run(_python("scenes.py", path), check=True, stdout=subprocess.DEVNULL)
+        return json.loads(path.read_text())
+
+
+def peak_megabytes(process: subprocess.Popen[bytes], timing: Path, with_parent: bool) -> float:
+    """Waits for the process, and samples it and its descendants while `timing` exists."""
+    peak = 0.0
+    while process.poll() is None:
+        started = time.process_time()
+        if timing.exists():
+            sizes = proportional_megabytes(process.pid)
+            if not with_parent:
+                sizes.pop(process.pid, None)
+            if timing.exists():
+                peak = max(peak, sum(sizes.values()))
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(max(_LEAST_PAUSE, (time.process_time() - started) / _SAMPLING_SHARE))
+    return peak
+
+
+def measure(scene: str, engine: str, repeats: int, with_error: bool, folder: Path) -> Result:
+    """`folder` keeps the scene's converged bands from one contestant to the next."""
+    command = _python("contestant.py", scene, engine, repeats, int(with_error), folder)
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        peak = peak_megabytes(process, folder / "timing", engine not in _PROGRAMS)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    result: Result = json.loads((folder / "result.json").read_text())
+    result["megabytes"] = round(peak) or ""
+    _report(f"{scene}, {engine}, {time.perf_counter() - started:.0f} s in all: {result}")
     return result
 
 
@@ -46,21 +78,31 @@ def seconds(result: Result) -> float:
 
 def race(name: str, peers: list[str], repeats: int) -> dict[str, Result]:
     """A machine's speed drifts, so our short renders are timed before and after the peers'."""
-    results = {each: measure(name, each, repeats, True) for each in (*OURS, *peers)}
-    for each in OURS:
-        if len(results[each]["times"]) > 1:
-            results[each]["times"] += measure(name, each, repeats, False)["times"]
+    with tempfile.TemporaryDirectory() as folder:
+        results = {
+            each: measure(name, each, repeats, True, Path(folder)) for each in (*OURS, *peers)
+        }
+        for each in OURS:
+            if repeats > 1 and seconds(results[each]) <= _SHORT_SECONDS:
+                again = measure(name, each, repeats, False, Path(folder))
+                results[each]["times"] += again["times"]
     return results
 
 
-def stress_row(name: str, repeats: int) -> str:
-    """Timed between two runs of the monkeys."""
-    before, own, after = (
-        measure(each, "NUMPY", repeats, False) for each in ("monkeys", name, "monkeys")
-    )
-    cost = seconds(own) / statistics.median(before["times"] + after["times"])
-    cells = [name, f"{seconds(own):.2f}", len(own["times"]), f"{cost:.2f}x"]
-    return _row([*cells, own["megabytes"], _shares(own)])
+def stress_rows(names: list[str], repeats: int) -> Iterator[str]:
+    """Each is timed between two runs of the monkeys, which it shares with its neighbours."""
+
+    def run(name: str) -> Result:
+        with tempfile.TemporaryDirectory() as folder:
+            return measure(name, "NUMPY", repeats, False, Path(folder))
+
+    before = None
+    for name in names:
+        before, own, after = before or run("monkeys"), run(name), run("monkeys")
+        cost = seconds(own) / statistics.median(before["times"] + after["times"])
+        cells = [name, f"{seconds(own):.2f}", f"{own['times'][0]:.2f}", len(own["times"])]
+        yield _row([*cells, f"{cost:.2f}x", own["megabytes"]])
+        before = after
 
 
 def ratio(ours: Result, peer: Result | None) -> str:
@@ -75,9 +117,7 @@ def race_rows(name: str, results: dict[str, Result]) -> list[str]:
     rows = []
     for engine, each in results.items():
         is_ours = engine in OURS
-        ratios = [
-            ratio(each, results.get(peer)) if is_ours else "" for peer in ("Cycles", "POV-Ray")
-        ]
+        ratios = [ratio(each, results.get(peer)) if is_ours else "" for peer in PEERS]
         cells = [
             name,
             engine,
@@ -86,12 +126,13 @@ def race_rows(name: str, results: dict[str, Result]) -> list[str]:
             *ratios,
             f"{1000 * each['error']:.2f}",
         ]
-        rows.append(_row([*cells, each["megabytes"], _shares(each)]))
+        rows.append(_row([*cells, each["megabytes"]]))
     return rows
 
 
-def _shares(result: Result) -> str:
-    return ", ".join(f"{name} {share:.0%}" for name, share in result.get("shares", {}).items())
+def _report(line: str) -> str:
+    print(line, file=sys.stderr, flush=True)
+    return line
 
 
 def _row(cells: list[Any]) -> str:
@@ -103,38 +144,34 @@ def _table(heads: str, rows: list[str]) -> str:
 
 
 def main() -> None:
+    catalogue = read_catalogue()
+    names, absent = [*catalogue["races"], *catalogue["stresses"]], catalogue["absent"]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("scenes", nargs="*", metavar="SCENE", help=", ".join(scenes.BY_NAME))
-    parser.add_argument("--repeats", type=int, default=3, help="none begins after 12 s of them")
+    parser.add_argument("scenes", nargs="*", metavar="SCENE", help=", ".join(names))
+    parser.add_argument("--repeats", type=int, default=3, help="none begins after 10 s of them")
     options = parser.parse_args()
-    if unknown := set(options.scenes) - set(scenes.BY_NAME):
+    if unknown := set(options.scenes) - set(names):
         parser.error(f"no such scene: {', '.join(unknown)}")
-    wanted = [name for name in scenes.BY_NAME if name in options.scenes or not options.scenes]
-    has_povray = bool(shutil.which("povray"))
-    if not has_povray:
-        print("povray is not installed, so it is left out")
-    if "farm" in wanted and not scenes.FARM.exists():
-        print(f"{scenes.FARM} is not there, so it is left out")
-        wanted.remove("farm")
+    wanted = [name for name in names if name in options.scenes or not options.scenes]
+    for name, reason in absent.items():
+        if name in (*wanted, *PEERS):
+            print(f"{reason}, so {name} is left out", flush=True)
+    wanted = [name for name in wanted if name not in absent]
 
-    races, stresses = [], []
+    races: list[str] = []
     for name in wanted:
-        build = scenes.BY_NAME[name]
-        if build in scenes.RACES:
-            peers = ["Cycles", *["POV-Ray"] * (scenes.RACES[build] and has_povray)]
-            races += race_rows(name, race(name, peers, options.repeats))
-        else:
-            stresses.append(stress_row(name, options.repeats))
+        if name in catalogue["races"]:
+            peers = [peer for peer in catalogue["races"][name] if peer not in absent]
+            races += map(_report, race_rows(name, race(name, peers, options.repeats)))
+    stressful = [name for name in wanted if name in catalogue["stresses"]]
+    stresses = [_report(row) for row in stress_rows(stressful, options.repeats)]
     if races:
-        print(
-            _table(
-                "Scene,Engine,Seconds,Runs,To Cycles,To POV-Ray,Error,MB,Where our time goes", races
-            )
-        )
+        ratios = ",".join(f"To {peer}" for peer in PEERS)
+        print(_table(f"Scene,Engine,Seconds,Runs,{ratios},Error,MB", races))
     if stresses:
-        print(_table("Scene,Seconds,Runs,Cost beside monkeys,MB,Where our time goes", stresses))
+        print(_table("Scene,Seconds,First,Runs,Cost beside monkeys,MB", stresses))
 
 
 if __name__ == "__main__":

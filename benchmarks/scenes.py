@@ -1,6 +1,9 @@
 """The benchmark scenes, built in code. Each is 1920x1080 with Glintray's default settings."""
 
+import json
 import os
+import shutil
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,8 +24,12 @@ from glintray.operators.building import (
     new_world,
 )
 
-_BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "scenes" / "blend"
-FARM = Path(os.environ.get("GLINTRAY_FARM", _BESIDE_THE_CHECKOUT / "lowpoly_farm.blend"))
+_BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared"
+FARM = Path(
+    os.environ.get("GLINTRAY_FARM", _BESIDE_THE_CHECKOUT / "scenes/blend/lowpoly_farm.blend")
+)
+# A command that runs a Python script, with its arguments, in Blender 2.79.
+BLENDER279 = Path(os.environ.get("GLINTRAY_BLENDER279", _BESIDE_THE_CHECKOUT / "tools/blender279"))
 
 
 def _material(mirror: float = 0.0) -> Any:
@@ -184,33 +191,26 @@ def large_frame() -> Any:
     return scene
 
 
-def one_thread() -> Any:
-    scene = monkeys()
-    assign(scene.render, threads_mode="FIXED", threads=1)
-    return scene
-
-
 def many_monkeys() -> Any:
     return monkeys(heads=40)
 
 
 Build = Callable[[], Any]
-# Timed beside Cycles, and beside POV-Ray where True.
-RACES: dict[Build, bool] = {
-    monkeys: True,
-    mirrors: False,
-    mirror_floor: True,
-    room: False,
-    area_lamp: False,
-    hdr_world: False,
-    farm: False,
-    instances: False,
+# Timed beside Cycles, and beside these.
+RACES: dict[Build, tuple[str, ...]] = {
+    monkeys: ("POV-Ray", "Internal"),
+    mirrors: ("Internal",),
+    mirror_floor: ("POV-Ray", "Internal"),
+    room: (),
+    area_lamp: (),
+    hdr_world: (),
+    farm: (),
+    instances: (),
 }
 # Timed beside our own monkeys.
 STRESSES = (
     many_monkeys,
     large_frame,
-    one_thread,
     default_cube,
     huge_floor,
     needles,
@@ -218,3 +218,20 @@ STRESSES = (
     touching_lamp,
 )
 BY_NAME: dict[str, Build] = {build.__name__: build for build in (*RACES, *STRESSES)}
+
+
+def catalogue() -> dict[str, Any]:
+    """For race.py. `absent` gives the reason why a scene or a peer cannot be run here."""
+    needs = {"farm": FARM, "Internal": BLENDER279}
+    absent = {name: f"{path} is not there" for name, path in needs.items() if not path.exists()}
+    if not shutil.which("povray"):
+        absent["POV-Ray"] = "povray is not installed"
+    return {
+        "races": {build.__name__: ["Cycles", *peers] for build, peers in RACES.items()},
+        "stresses": [build.__name__ for build in STRESSES],
+        "absent": absent,
+    }
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(json.dumps(catalogue()))
