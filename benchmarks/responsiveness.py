@@ -2,7 +2,7 @@
 
     python benchmarks/responsiveness.py
 
-The loop is the viewport's own export and slices, without Blender's drawing.
+The loop is the viewport's own export and timer, without Blender's drawing.
 """
 
 import statistics
@@ -20,14 +20,21 @@ from glintray.engine.export.exporter import Exporter, export_settings
 from glintray.engine.export.warnings.log import WarningLog
 from glintray.engine.tracer.prepared import Region
 from glintray.engine.tracer.progressive import Progressive
-from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.work import finish
+from glintray.engine.tracer.workers import Runner
+from glintray.engine.viewport import PATIENCE_SECONDS
 from mathutils import Matrix
 
 WHOLE = Region(0, 0, 1280, 720)
+_EVENT_LOOP_SECONDS = 0.005  # Blender sleeps so long between timers when it has no events.
 
 
 def viewport_loop() -> None:
-    scene, exporter, picture = scenes.monkeys(), Exporter(), Progressive()
+    scene, exporter, picture = (
+        scenes.monkeys(),
+        Exporter(),
+        Progressive(Runner(print, PATIENCE_SECONDS)),
+    )
     space: Any = next(a for s in bpy.data.screens for a in s.areas if a.type == "VIEW_3D").spaces[0]
     slices: list[float] = []
 
@@ -35,18 +42,23 @@ def viewport_loop() -> None:
         depsgraph, warnings = bpy.context.evaluated_depsgraph_get(), WarningLog()
         camera = export_camera(scene.camera, scene.render, warnings)
         settings = export_settings(scene, WHOLE.width, WHOLE.height, warnings)
-        return Job(exporter.export(depsgraph, camera, settings, warnings, space)).result()
+        return finish(exporter.export(depsgraph, camera, settings, warnings, space))
 
     def first_picture(change: Any, refine: bool) -> float:
         started = time.perf_counter()
+        picture.runner.use(scene.render.threads)
         picture.show(change(), WHOLE)
+        picture.advance()
         while not picture.is_current:
+            time.sleep(_EVENT_LOOP_SECONDS)
             picture.advance()
         waited = time.perf_counter() - started
-        while refine and not picture.is_finished:
-            started = time.perf_counter()
+        # Unless it refines to the end, the next change finds the workers busy.
+        while not picture.is_finished and (refine or time.perf_counter() < started + 0.3):
+            time.sleep(_EVENT_LOOP_SECONDS)
+            called = time.perf_counter()
             picture.advance()
-            slices.append(time.perf_counter() - started)
+            slices.append(time.perf_counter() - called)
         return waited
 
     def edit() -> Any:
@@ -63,7 +75,7 @@ def viewport_loop() -> None:
     _report("Entering the rendered view", [first_picture(export, True)])
     _report("First picture after a material edit", [first_picture(edit, i == 0) for i in range(10)])
     _report("First picture after an orbit", [first_picture(orbit, i == 0) for i in range(10)])
-    _report("A refining slice", slices)
+    _report("A callback while refining", slices)
 
 
 def cancelling(name: str, moments: list[float]) -> None:

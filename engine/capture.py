@@ -13,7 +13,7 @@ from .export.cameras import export_camera, frame_size
 from .export.exporter import Exporter, export_settings
 from .export.warnings.log import WarningLog
 from .tracer.scene.description import Scene
-from .tracer.work import Job, RenderError
+from .tracer.work import RenderError, finish
 
 
 def capture(scene: Any, view_layer: Any) -> Scene:
@@ -58,4 +58,4 @@ def _export(depsgraph: Any, render: Any, size: tuple[int, int], warnings: Warnin
     scene = depsgraph.scene_eval
     camera = export_camera(scene.camera.evaluated_get(depsgraph), render, warnings)
     settings = export_settings(scene, *size, warnings)
-    return Job(Exporter().export(depsgraph, camera, settings, warnings)).result()
+    return finish(Exporter().export(depsgraph, camera, settings, warnings))

@@ -1,9 +1,11 @@
-"""A final render: export, trace on worker threads, and hand Blender each tile as it finishes."""
+"""A final render: export, trace in the workers, and hand Blender each tile as it finishes."""
 
 import time
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, TypeVar
+from datetime import timedelta
+from math import ceil
+from typing import Any
 
 import bpy
 import numpy as np
@@ -15,11 +17,10 @@ from .export.warnings.log import WarningLog
 from .memory import check_memory
 from .passes import Pass, pass_settings, warn_of_lacking_passes, written_passes
 from .tracer.film.tiles import Tile
-from .tracer.frame import render_tiles
-from .tracer.prepared import PreparedScene, Region, prepare
-from .tracer.work import CancelledError, Steps
-
-T = TypeVar("T")
+from .tracer.frame import count_workers, has_few_samples, render_tiles
+from .tracer.prepared import PreparedScene, RayCounts, Region, prepare
+from .tracer.work import Steps, finish
+from .tracer.workers import Runner
 
 _STATUS_SECONDS = 0.25 if not bpy.app.background else 1.0
 
@@ -31,6 +32,8 @@ class FinalRender:
         self._exporter = Exporter()
         self._prepared: PreparedScene | None = None
         self._warned: list[str] = []
+        self._unreported: list[str] = []  # What the workers have had to warn of.
+        self._runner = Runner(self._unreported.append)
 
     def render_layer(self, engine: Any, depsgraph: Any) -> None:
         render = depsgraph.scene_eval.render
@@ -46,8 +49,13 @@ class FinalRender:
         for view in views if render.use_multiview and not engine.is_preview else [""]:
             if view:
                 engine.active_view_set(view)
-            prepared = self._prepare(engine, depsgraph, passes, bool(view))
-            _Frame(engine, depsgraph, passes, view).trace(prepared)
+            try:
+                prepared = self._prepare(engine, depsgraph, passes, bool(view))
+                frame = _Frame(engine, depsgraph, passes, view)
+                finish(frame.trace(prepared, self._runner), engine.test_break)
+            finally:
+                self._runner.settle()
+                self._warn(engine, depsgraph.scene.name, [])
 
     def _prepare(
         self, engine: Any, depsgraph: Any, passes: dict[str, Pass], is_stereo: bool
@@ -65,16 +73,22 @@ class FinalRender:
         settings = export_settings(scene, engine.resolution_x, engine.resolution_y, warnings)
         settings = replace(settings, **pass_settings(scene, depsgraph.view_layer_eval, passes))
         warn_of_lacking_passes(scene, depsgraph.view_layer_eval, warnings)
-        exported = _run_steps(engine, self._exporter.export(depsgraph, camera, settings, warnings))
-        self._warn(engine, scene.name, warnings.messages())
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
-        self._prepared = _run_steps(engine, prepare(exported, region, self._prepared, threads))
+        if not engine.is_preview and not has_few_samples(settings, region):
+            self._runner.start_early(threads)
+        steps = self._exporter.export(depsgraph, camera, settings, warnings)
+        exported = finish(steps, engine.test_break)
+        if not engine.is_preview:
+            self._runner.use(count_workers(exported, region, threads, self._unreported.append))
+        self._warn(engine, scene.name, warnings.messages())
+        preparing = prepare(exported, region, self._prepared, self._runner.run)
+        self._prepared = finish(preparing, engine.test_break)
         return self._prepared
 
     def _warn(self, engine: Any, scene_name: str, warnings: list[str]) -> None:
         if engine.is_preview:
             return
-        for warning in warnings:
+        for warning in [*warnings, *self._unreported]:
             if warning not in self._warned:
                 self._warned.append(warning)
                 engine.report({"WARNING"}, f"Glintray: {warning}")
@@ -92,19 +106,23 @@ class _Frame:
             name: each.source for name, each in passes.items()
         }
         self._started = self._reported = time.monotonic()
+        self._counts = RayCounts()
 
-    def trace(self, prepared: PreparedScene) -> None:
+    def trace(self, prepared: PreparedScene, runner: Runner) -> Steps[None]:
         done, total = 0, prepared.region.width * prepared.region.height
-        with closing(render_tiles(prepared, self._scene.render.threads)) as tiles:
+        tiles_began = self._started
+        with closing(render_tiles(prepared, runner)) as tiles:
             for tile in tiles:
-                if self._engine.test_break():
-                    raise CancelledError
                 if tile is not None:
                     self._write(tile, prepared.region)
+                    self._counts += tile.counts
                     done += tile.region.width * tile.region.height
                     self._engine.update_progress(done / total)
+                elif not done and not all(job.is_done for job in prepared.builds):
+                    tiles_began = time.monotonic()
                 if done == total or time.monotonic() - self._reported > _STATUS_SECONDS:
-                    self._report(prepared, done / total)
+                    self._report(done / total, tiles_began)
+                yield
 
     def _write(self, tile: Tile, border: Region) -> None:
         at = tile.region
@@ -121,26 +139,17 @@ class _Frame:
             result.layers[0].passes.find_by_name(name, self._view).rect.foreach_set(pixels)
         self._engine.end_result(result)
 
-    def _report(self, prepared: PreparedScene, progress: float) -> None:
-        self._reported, counts = time.monotonic(), prepared.counts
-        status = (
-            f"{progress:.0%} | {self._reported - self._started:.1f} s | "
-            f"Rays: {counts.camera:,} camera, {counts.shadow:,} shadow, {counts.bounce:,} bounce"
+    def _report(self, progress: float, tiles_began: float) -> None:
+        now, counts = time.monotonic(), self._counts
+        self._reported, status = now, f"{progress:.0%} | {now - self._started:.1f} s"
+        if 0 < progress < 1:
+            seconds = ceil((now - tiles_began) * (1 - progress) / progress)
+            status += f" | Remaining: {timedelta(seconds=seconds)}"
+        status += (
+            f" | Rays: {counts.camera:,} camera, {counts.shadow:,} shadow, {counts.bounce:,} bounce"
         )
         warnings = [] if self._engine.is_preview else messages.warnings_of(self._scene.name)
         self._engine.update_stats("", status + messages.headline(warnings))
-
-
-def _run_steps(engine: Any, steps: Steps[T]) -> T:
-    """Runs the steps on this thread, and checks between them whether Esc was pressed."""
-    with closing(steps):
-        while not engine.test_break():
-            try:
-                next(steps)
-            except StopIteration as finished:
-                result: T = finished.value
-                return result
-    raise CancelledError
 
 
 def _camera_of_view(depsgraph: Any, camera: Any, view: str) -> Any:

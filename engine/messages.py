@@ -38,7 +38,7 @@ def describe(error: BaseException) -> str:
         return str(error)
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted"
-    if isinstance(error, MemoryError) or "can't start new thread" in str(error):
+    if isinstance(error, MemoryError):
         return "Out of memory. Lower the resolution, the subdivision or the number of threads"
     traceback.print_exception(error)
     return f"Internal error, {error!r}. The console has the details"

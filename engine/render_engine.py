@@ -8,6 +8,7 @@ from . import messages
 from .final import FinalRender
 from .passes import written_passes
 from .tracer.work import CancelledError
+from .tracer.workers import remove_abandoned, stop_workers
 from .viewport import Viewport, stop_all
 
 ENGINE = "GLINTRAY"
@@ -54,9 +55,11 @@ class GlintrayEngine(bpy.types.RenderEngine):
 
 
 def register() -> None:
+    remove_abandoned()
     bpy.utils.register_class(GlintrayEngine)
 
 
 def unregister() -> None:
     stop_all()
+    stop_workers()
     bpy.utils.unregister_class(GlintrayEngine)

@@ -1,7 +1,7 @@
-"""The rendered viewport. Blender allows no thread to outlive a callback, so a timer traces a slice
-at a time between its events, and redraws only show the result.
+"""The rendered viewport. Workers trace, a timer collects their tiles between Blender's events, and
+redraws only show the result.
 
-Tracing inside the redraw would be simpler, but Blender forbids writes during one with a flag that
+Doing that in the redraw would be simpler, but Blender forbids writes during one with a flag that
 all threads share. A preview that starts meanwhile takes the flag over, and leaves it set for good.
 """
 
@@ -20,14 +20,17 @@ from . import messages
 from .export.exporter import Exporter, export_settings
 from .export.views import export_view
 from .export.warnings.log import WarningLog
+from .tracer.frame import workers_that_fit
 from .tracer.progressive import Progressive
 from .tracer.scene.description import Scene
-from .tracer.work import Job
+from .tracer.work import finish
+from .tracer.workers import Runner
 from .undeformed import UndeformedMeshes
 
 # Blender draws regions this much of a pixel off, which would blend each pixel with its neighbours.
 _PIXEL_SHIFT = 0.01
 _REDRAW_SECONDS = 0.3
+PATIENCE_SECONDS = 0.002  # Blender itself sleeps between timers when nothing happens.
 _open: "weakref.WeakSet[Viewport]" = weakref.WeakSet()
 
 
@@ -40,9 +43,11 @@ class Viewport:
     """One for each viewport that shows Glintray."""
 
     def __init__(self) -> None:
-        self.exporter, self.picture = Exporter(), Progressive()
+        self._worker_warnings: list[str] = []
+        self.exporter, self.picture = Exporter(), self._new_picture()
         self._undeformed = UndeformedMeshes()
         self._scene: Scene | None = None
+        self._scene_name = ""
         self._view: Any = None
         self._warnings: list[str] = []
         self._texture: Any = None
@@ -56,8 +61,13 @@ class Viewport:
             warnings, size = WarningLog(), (context.region.width, context.region.height)
             camera, _ = export_view(context, depsgraph, warnings)
             settings = export_settings(depsgraph.scene_eval, *size, warnings)
+            threads, runner = depsgraph.scene.render.threads, self.picture.runner
+            if self._scene is None:
+                runner.start_early(threads)
             steps = self.exporter.export(depsgraph, camera, settings, warnings, context.space_data)
-            scene = Job(steps).result()
+            scene = finish(steps)
+            shortage: list[str] = []
+            runner.use(workers_that_fit(scene, threads, shortage.append))
             self._undeformed.request(depsgraph, self.exporter.sources, scene, warnings)
         except Exception as error:
             self._fail(engine, error)
@@ -69,9 +79,9 @@ class Viewport:
             or scene.settings != self._scene.settings
         ):
             self._view = None
-        self._scene, self._warnings = scene, warnings.messages()
-        for warning in messages.publish(depsgraph.scene.name, self._warnings):
-            messages.echo(warning)
+        self._scene, self._warnings = scene, warnings.messages() + shortage
+        self._scene_name = depsgraph.scene.name
+        self._publish()
         engine.tag_redraw()
 
     def draw(self, engine: Any, context: Any, depsgraph: Any) -> None:
@@ -91,23 +101,36 @@ class Viewport:
         if self._timer is not None and bpy.app.timers.is_registered(self._timer):
             bpy.app.timers.unregister(self._timer)
         self._timer = None
+        self.picture.stop()
+        self.picture.runner.settle()
+
+    def _new_picture(self) -> Progressive:
+        self._worker_warnings.clear()
+        return Progressive(Runner(self._worker_warnings.append, PATIENCE_SECONDS))
+
+    def _publish(self) -> None:
+        for warning in messages.publish(self._scene_name, self._warnings + self._worker_warnings):
+            messages.echo(warning)
 
     def _refine(self, engine: Any) -> float | None:
-        """The timer: traces a slice. Returns the seconds until its next call, or None to stop."""
-        picture, was_current = self.picture, self.picture.is_current
+        """The timer: collects tiles. Returns the seconds until its next call, or None to stop."""
+        picture, first_pictures = self.picture, self.picture.first_pictures
         try:
             engine.is_preview  # noqa: B018
         except ReferenceError:  # Blender has closed this view.
             self._timer = None
+            self.stop()
             return None
         try:
             picture.advance()
         except Exception as error:
             self._fail(engine, error)
         is_due = time.monotonic() - self._shown > _REDRAW_SECONDS
-        if is_due or self.picture.is_finished or picture.is_current != was_current:
+        if is_due or self.picture.is_finished or picture.first_pictures != first_pictures:
             self._texture, self._shown = None, time.monotonic()
             if self._scene is not None:
+                if self._worker_warnings:
+                    self._publish()
                 self._report(engine)
             engine.tag_redraw()
         if self.picture.is_finished:
@@ -146,9 +169,12 @@ class Viewport:
     def _report(self, engine: Any) -> None:
         picture = self.picture
         status = "Done" if picture.is_finished else f"Refining {picture.progress:.0%}"
-        engine.update_stats("Glintray", status + messages.headline(self._warnings))
+        engine.update_stats(
+            "Glintray", status + messages.headline(self._warnings + self._worker_warnings)
+        )
 
     def _fail(self, engine: Any, error: Exception) -> None:
         """Show the cause until the next change, and start afresh then."""
-        self.exporter, self.picture, self._scene = Exporter(), Progressive(), None
+        self.picture.stop()
+        self.exporter, self.picture, self._scene = Exporter(), self._new_picture(), None
         engine.update_stats("Glintray", f"Error: {messages.describe(error)}")

@@ -11,7 +11,7 @@ from ..engine.export.views import export_view
 from ..engine.export.warnings.log import WarningLog
 from ..engine.lab.explain import Explanation, explain
 from ..engine.lab.wording import lines
-from ..engine.tracer.work import Job, RenderError
+from ..engine.tracer.work import RenderError, finish
 
 TEXT = "Glintray Pixel"
 
@@ -94,9 +94,7 @@ def _viewport_scene(context: Any) -> Any:
     settings = export_settings(
         depsgraph.scene_eval, context.region.width, context.region.height, warnings
     )
-    return Job(
-        Exporter().export(depsgraph, camera, settings, warnings, context.space_data)
-    ).result()
+    return finish(Exporter().export(depsgraph, camera, settings, warnings, context.space_data))
 
 
 class GLINTRAY_OT_clear_explanation(bpy.types.Operator):

@@ -9,13 +9,29 @@ import pytest
 # Before bpy starts: tests must neither read nor write the user's own Blender settings.
 _user_folder = tempfile.TemporaryDirectory(prefix="glintray-tests-")
 os.environ["BLENDER_USER_RESOURCES"] = _user_folder.name
+os.environ["PYTHONWARNINGS"] = "error::RuntimeWarning"  # In the workers, as pytest has it here.
 
 import bpy  # noqa: E402
 import glintray  # noqa: E402
+from glintray.engine.tracer import frame  # noqa: E402
+from glintray.engine.tracer.workers import Runner  # noqa: E402
 
 
 def pytest_addoption(parser):
     parser.addoption("--intersector", choices=("NUMPY", "EMBREE"), help="for the `scene` fixture")
+    parser.addoption("--workers", action="store_true", help="send even tiny renders to workers")
+
+
+@pytest.fixture(autouse=True)
+def where_to_render(request, monkeypatch):
+    """Most tests' renders are tiny, and so stay in this process. pyproject.toml has the markers."""
+    marker = request.node.get_closest_marker
+    if marker("in_process"):
+        monkeypatch.setattr(Runner, "use", lambda runner, workers: None)
+    elif marker("on_workers") or request.config.getoption("--workers"):
+        monkeypatch.setattr(frame, "MOST_TINY_SAMPLES", 0)
+    if not marker("may_warn"):
+        monkeypatch.setattr(Runner, "_give_up", lambda runner, error: pytest.fail(repr(error)))
 
 
 @atexit.register

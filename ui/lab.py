@@ -2,7 +2,6 @@
 
 import math
 import re
-from functools import lru_cache
 from typing import Any
 
 import bpy
@@ -13,11 +12,15 @@ from ..engine.lab.lobe import lobe_picture
 from ..engine.lab.wording import lines
 from ..engine.properties.material import values_for_drawing
 from ..engine.tracer.scene.material import Material
+from ..engine.tracer.vectors import Array
+from ..engine.tracer.work import Job
 from ..operators.explain import shown
 from .common import GlintrayPanel, paragraph, props
-from .material import Key, MaterialPanel, key_of
+from .material import MaterialPanel, key_of
+from .measurement import Measurement
 
 _MOST_LINES = 80
+_WAITING = "Measuring…"
 
 
 class _Plot:
@@ -25,33 +28,32 @@ class _Plot:
 
     def __init__(self) -> None:
         self._previews: Any = None
-        self._key: Any = None
-        self.icon, self._peak = 0, 0.0
+        self._picture: Array | None = None
+        self.icon = 0
 
-    def icon_and_peak(self, key: Key, settings: Any) -> tuple[int, float]:
-        how = math.degrees(settings.angle), settings.fixed.lower(), settings.cosine, settings.log
-        if (key, how) != self._key:
+    def icon_of(self, picture: Array) -> int:
+        if picture is not self._picture:
             self.close()
-            picture, self._peak = lobe_picture(Material(**dict(key)), *how)
             self._previews = bpy.utils.previews.new()
             preview = self._previews.new("lobe")
             preview.image_size = picture.shape[:2]
-            preview.image_pixels_float.foreach_set(picture.ravel())
-            self._key, self.icon = (key, how), preview.icon_id
-        return self.icon, self._peak
+            preview.image_pixels_float.foreach_set(picture.flatten())
+            self._picture, self.icon = picture, preview.icon_id
+        return self.icon
 
     def close(self) -> None:
         if self._previews is not None:
             bpy.utils.previews.remove(self._previews)
-        self._previews = self._key = None
+        self._previews = self._picture = None
 
 
-plot = _Plot()
+plot, lobe, laws = _Plot(), Measurement[tuple[Array, float]](), Measurement[Laws]()
 
 
-@lru_cache(maxsize=8)
-def _laws(key: Key) -> Laws:
-    return measure_laws(Material(**dict(key)))
+def close() -> None:
+    lobe.stop()
+    laws.stop()
+    plot.close()
 
 
 class GLINTRAY_PT_lobe(MaterialPanel):
@@ -60,10 +62,17 @@ class GLINTRAY_PT_lobe(MaterialPanel):
 
     def draw(self, context: Any) -> None:
         layout, settings = self.form(animatable=False), context.window_manager.glintray
-        icon, peak = plot.icon_and_peak(key_of(values_for_drawing(context.material)), settings)
-        layout.template_icon(icon_value=icon, scale=12)
-        legend = f"Blue: diffuse. Orange: specular. Yellow: the {settings.fixed.lower()}."
-        paragraph(layout, context, f"{legend} Outer ring: {peak:.3g}/sr.")
+        key = key_of(values_for_drawing(context.material))
+        how = math.degrees(settings.angle), settings.fixed.lower(), settings.cosine, settings.log
+        column = layout.column()
+        column.active = lobe.ask((key, how), Job(lobe_picture, Material(**dict(key)), *how))
+        if lobe.latest is None:
+            paragraph(column, context, lobe.error or _WAITING, "ERROR" if lobe.error else "TIME")
+        else:
+            picture, peak = lobe.latest
+            column.template_icon(icon_value=plot.icon_of(picture), scale=12)
+            legend = f"Blue: diffuse. Orange: specular. Yellow: the {settings.fixed.lower()}."
+            paragraph(column, context, f"{legend} Outer ring: {peak:.3g}/sr.")
         layout.row().prop(settings, "fixed", expand=True)
         layout.prop(settings, "angle", slider=True)
         props(layout, settings, "log", "cosine")
@@ -75,8 +84,14 @@ class GLINTRAY_PT_laws(MaterialPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
-        for holds, text in _laws(key_of(values_for_drawing(context.material))).lines():
-            paragraph(self.layout, context, text, "CHECKMARK" if holds else "X")
+        key = key_of(values_for_drawing(context.material))
+        if not laws.ask(key, Job(measure_laws, Material(**dict(key)))):
+            paragraph(self.layout, context, _WAITING, "TIME")
+        elif laws.latest is None:
+            paragraph(self.layout, context, laws.error, "ERROR")
+        else:
+            for holds, text in laws.latest.lines():
+                paragraph(self.layout, context, text, "CHECKMARK" if holds else "X")
 
 
 class _Explanation(GlintrayPanel):

@@ -49,4 +49,4 @@ def unregister() -> None:
     overlay.unregister()
     stock.unregister()
     _unregister()
-    lab.plot.close()
+    lab.close()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from ..tracer.intersect.embree.library import Device, EmbreeUnavailableError
+from ..tracer.intersect.embree.library import Device, EmbreeUnavailableError, locate
 from .warnings.log import WarningLog
 
 
@@ -17,7 +17,7 @@ def library_folders() -> list[Path]:
 
 @cache
 def shared_device() -> Device:
-    return Device(library_folders())
+    return Device(locate(library_folders()))
 
 
 def export_intersector(choice: str, warnings: WarningLog) -> Device | None:

@@ -17,7 +17,7 @@ from ..tracer.scene.lamps import LightSample
 from ..tracer.scene.material import PARAMETERS
 from ..tracer.shading.paths import CATCHER_TERMS, Paths
 from ..tracer.vectors import Array, dot, reflect
-from ..tracer.work import Job
+from ..tracer.work import finish
 
 Numbers = list[float]
 _RAYS = {
@@ -87,10 +87,10 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     if not (0 <= x < width and 0 <= y < height):
         raise ValueError(f"pixel ({x}, {y}) is outside the {width}x{height} frame")
     scene = replace(scene, settings=replace(scene.settings, samples=1, passes=()))
-    prepared = Job(prepare(scene, Region(x, y, 1, 1))).result()
+    prepared = finish(prepare(scene, Region(x, y, 1, 1)))
     film = _ExplainingFilm(scene)
-    Job(trace_pixels(prepared, film, np.array([[x], [y]]), CENTRE)).result()
-    *total, alpha = _list(Job(render_tile(prepared, prepared.region)).result().passes["combined"])
+    finish(trace_pixels(prepared, film, np.array([[x], [y]]), CENTRE))
+    *total, alpha = _list(finish(render_tile(prepared, prepared.region)).passes["combined"])
     steps = list(film.steps.values())
     if film.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
         steps = steps[:1]

@@ -1,95 +1,94 @@
-"""Renders a whole frame: prepares the scene, cuts it into tiles and renders those on threads.
+"""Renders a whole frame: prepares the scene, cuts it into tiles and hands those to the workers."""
 
-Threads help because NumPy releases Python's global lock while it computes.
-"""
-
-import os
-import threading
-from collections.abc import Generator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+import warnings
+from collections.abc import Callable, Generator
 from contextlib import closing
-from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from .film.tiles import Tile, cut, render_tile
-from .prepared import PreparedScene, prepare
-from .scene.description import Scene
+from .geometry.packing import MOST_COPIED
+from .prepared import PreparedScene, Region, prepare
+from .scene.description import Scene, Settings
 from .vectors import Array
-from .work import Job, is_cancelled
+from .work import Job, finish
+from .workers import Runner, affordable_workers, usable_cores
 
 # The sides of tiles, in pixels.
-_LARGEST_TILE = 480
-_LARGEST_NOISY_TILE = 180
-_SMALL_TILE = 100  # Below this, NumPy's calls cost more than balancing the threads saves.
+_LARGEST_TILE = 256
+_LARGEST_NOISY_TILE = 128
+_SMALL_TILE = 100  # Below this, NumPy's calls cost more than balancing the workers saves.
 _SMALLEST_TILE = 32
+# With no more than these, a render is over about as soon as a worker could have started.
+MOST_TINY_SAMPLES = 100_000
+_MOST_TINY_TRIANGLES = 50_000
+# For each triangle: the tables and structures that all workers share, and each one's Embree scene.
+_SHARED_BYTES, _EMBREE_BYTES = 600, 150
 
 
 def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
-    """Each pass as (height, width, channels), bottom row first; "combined" is RGBA."""
-    threads = threads or os.cpu_count() or 1
-    prepared = Job(prepare(scene, threads=threads)).result()
+    """Each pass as (height, width, channels), bottom row first; "combined" is RGBA.
+
+    `threads` is the number of worker processes.
+    """
+    whole, runner = Region(0, 0, scene.settings.width, scene.settings.height), Runner(warnings.warn)
     images: dict[str, Array] = {}
-    with closing(render_tiles(prepared, threads)) as tiles:
-        for tile in filter(None, tiles):
-            at = tile.region
-            for name, pixels in tile.passes.items():
-                if name not in images:
-                    shape = scene.settings.height, scene.settings.width, pixels.shape[2]
-                    images[name] = np.empty(shape, np.float32)
-                images[name][at.y : at.y + at.height, at.x : at.x + at.width] = pixels
+    try:
+        runner.use(count_workers(scene, whole, threads or usable_cores(), warnings.warn))
+        prepared = finish(prepare(scene, whole, run=runner.run))
+        with closing(render_tiles(prepared, runner)) as tiles:
+            for tile in filter(None, tiles):
+                at = tile.region
+                for name, pixels in tile.passes.items():
+                    if name not in images:
+                        shape = whole.height, whole.width, pixels.shape[2]
+                        images[name] = np.empty(shape, np.float32)
+                    images[name][at.y : at.y + at.height, at.x : at.x + at.width] = pixels
+    finally:
+        runner.settle()
     return images
 
 
-def render_tiles(prepared: PreparedScene, threads: int) -> Generator[Tile | None, None, None]:
-    """Yield tiles as they finish, and None at least ten times a second.
-
-    The None lets the caller check for Esc. Closing the iterator stops the workers and joins them.
-    """
-    _keep_freed_memory()
-    tiles = cut(prepared.region, _tile_size(prepared, threads))
-    jobs = (Job(render_tile(prepared, tile)) for tile in tiles)
-    running: set[Future[Tile]] = set()
-    stop = threading.Event()
-    with ThreadPoolExecutor(threads, "glintray", is_cancelled.set, (stop.is_set,)) as pool:
-        try:
-            # Submitted first, these run in parallel. If one fails, the tile that needs it raises.
-            for build in _builds(prepared):
-                pool.submit(build.result)
-            while True:
-                more = islice(jobs, 2 * threads - len(running))
-                running |= {pool.submit(job.result) for job in more}
-                if not running:
-                    return
-                finished, running = wait(running, 0.1, FIRST_COMPLETED)
-                yield from (future.result() for future in finished)
-                yield None
-        finally:
-            stop.set()
+def render_tiles(prepared: PreparedScene, runner: Runner) -> Generator[Tile | None, None, None]:
+    """Yield tiles as they finish, and None many times a second, to let the caller check for Esc."""
+    runner.share("scene", prepared)
+    regions = cut(prepared.region, tile_size(prepared, runner.workers))
+    return runner.results((Job(render_tile, prepared, at) for at in regions), prepared.builds)
 
 
-def _tile_size(prepared: PreparedScene, threads: int) -> int:
-    """The side that gives each thread about four tiles, within limits."""
-    # Large tiles make NumPy's calls long, so threads seldom wait for the lock. With sampled light
-    # the calls are long anyway, and tiles so slow that the picture should come in smaller pieces.
+def tile_size(prepared: PreparedScene, workers: int) -> int:
+    """The side that gives each worker about nine tiles, within limits."""
+    # Large tiles make NumPy's calls long. With sampled light the calls are long anyway, and tiles
+    # so slow that the picture should come in smaller pieces.
     largest = _LARGEST_NOISY_TILE if prepared.is_noisy else _LARGEST_TILE
-    one_each = (prepared.region.width * prepared.region.height / threads) ** 0.5
-    side = max(one_each / 2, min(one_each, _SMALL_TILE))
+    if workers < 2:
+        return largest
+    one_each = (prepared.region.width * prepared.region.height / workers) ** 0.5
+    side = max(one_each / 3, min(one_each, _SMALL_TILE) / (2 if prepared.is_noisy else 1))
     return int(np.clip(side, _SMALLEST_TILE, largest))
 
 
-def _builds(prepared: PreparedScene) -> list[Job[Any]]:
-    """The jobs whose results all tiles share: the meshes' edges, the grids and the BVH."""
-    builds = list(prepared.accelerators.builds.values())
-    needs_edges = prepared.scene.settings.samples > 1 and not prepared.is_noisy
-    return [prepared.outlines.edges, *builds] if needs_edges else builds
+def has_few_samples(settings: Settings, region: Region) -> bool:
+    samples = region.width * region.height * settings.samples * settings.light_samples
+    return samples <= MOST_TINY_SAMPLES
 
 
-def _keep_freed_memory() -> None:
-    """Freeing one large block raises the amount of freed memory that glibc keeps for reuse.
+def count_workers(scene: Scene, region: Region, threads: int, warn: Callable[[str], None]) -> int:
+    """0 for a tiny render, which stays in this process."""
+    if has_few_samples(scene.settings, region) and _triangles(scene) <= _MOST_TINY_TRIANGLES:
+        return 0
+    return workers_that_fit(scene, threads, warn)
 
-    Otherwise it hands each batch's arrays back to the system, and page faults take a sixth of
-    the time.
-    """
-    np.empty(31 << 20, np.uint8)
+
+def workers_that_fit(scene: Scene, threads: int, warn: Callable[[str], None]) -> int:
+    """One for each thread, unless memory is short."""
+    distinct = sum(len(mesh.triangles) for mesh in {each.mesh for each in scene.objects})
+    stored = min(_triangles(scene), distinct + MOST_COPIED)
+    own_bytes = stored * _EMBREE_BYTES if scene.settings.embree else 0
+    if (affordable := affordable_workers(stored * _SHARED_BYTES, own_bytes)) < threads:
+        warn(f"Memory is short, so {affordable} of the {threads} threads are used")
+    return min(threads, affordable)
+
+
+def _triangles(scene: Scene) -> int:
+    return sum(len(each.mesh.triangles) for each in scene.objects)

@@ -4,8 +4,9 @@
 frame, how the world lights the scene and which intersector serves each kind of ray.
 """
 
-import threading
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .lights.environment import Environment, tabulate_world
 from .scene.description import Object, Scene
 from .scene.lamps import Lamp
 from .vectors import Array, column
-from .work import Steps
+from .work import Job, Steps, run_here
 
 
 @dataclass(frozen=True)
@@ -37,20 +38,21 @@ class RayCounts:
     camera: int = 0
     shadow: int = 0
     bounce: int = 0
-    _lock: threading.Lock = field(default_factory=threading.Lock, repr=False, compare=False)
 
     def add(self, kind: RayKind, count: int) -> None:
-        with self._lock:
-            if kind == RayKind.CAMERA:
-                self.camera += count
-            elif kind == RayKind.SHADOW:
-                self.shadow += count
-            else:
-                self.bounce += count
+        if kind == RayKind.CAMERA:
+            self.camera += count
+        elif kind == RayKind.SHADOW:
+            self.shadow += count
+        else:
+            self.bounce += count
+
+    def __add__(self, other: "RayCounts") -> "RayCounts":
+        return RayCounts(*map(sum, zip(astuple(self), astuple(other), strict=True)))
 
 
 class PreparedScene:
-    """Read-only but for its counts, so all threads share one. Make it with `prepare`."""
+    """Read-only but for its counts, so every worker gets the same one. Make it with `prepare`."""
 
     # What the materials and objects need.
     peaks: Array  # Each material's `peak`.
@@ -66,10 +68,11 @@ class PreparedScene:
     is_noisy: bool  # The world's light, or a lamp with a size, is sampled at random.
     paths_branch: bool  # Mirrors, glass or indirect light continue paths past their first hit.
     # What those rays are traced with.
-    accelerators: Accelerators
     camera: Intersector
+    scattered: dict[RayKind, Intersector]  # For rays from anywhere to anywhere.
     shadows: list[Shadows | None]  # By lamp; None if it has a size or casts no shadow.
     outlines: Outlines  # For anti-aliasing, which looks for detail thinner than a pixel.
+    builds: list[Job[Any]]  # What the tiles are sure to need of those, best begun in this order.
 
     def __init__(
         self,
@@ -89,6 +92,11 @@ class PreparedScene:
         self._choose_world_lighting()
         self._foresee_rays()
         self._choose_intersectors(earlier, is_preview)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker needs the objects only as geometry, and does not prepare the next frame."""
+        scene = replace(self.scene, objects=())
+        return vars(self) | {"scene": scene, "accelerators": None, "builds": []}
 
     def for_preview(self) -> "PreparedScene":
         """The same scene for a quick first picture: it uses the BVH until the grids are built."""
@@ -133,14 +141,21 @@ class PreparedScene:
         settings, rays = self.scene.settings, self.region.width * self.region.height
         # Grids over instances are built while rays wait, which a viewport cannot afford.
         detail_rays = 0 if settings.is_live else rays * min(settings.samples, 8)
-        builds = earlier.accelerators.builds if earlier else None
-        self.accelerators = Accelerators(
-            self.geometry.buffer, rays, builds, settings.embree, is_preview, detail_rays
+        kept = earlier.accelerators if earlier else None
+        self.accelerators: Accelerators = Accelerators(
+            self.geometry.buffer, rays, kept, settings.embree, is_preview, detail_rays
         )
         self.camera = self.accelerators.from_camera(self.scene.camera.projection(self._window()))
         self.shadows = [self._shadows_of(lamp) for lamp in self.scene.lamps]
-        if self.scatters or self._has_mirror_or_glass:
+        if self.scatters or self._has_mirror_or_glass or self.has_alpha or self.has_catcher:
             self.accelerators.scattered(RayKind.GLOSSY)  # Adds the BVH to the builds.
+        # The BVH takes longest, so it starts first. Outlines come last: they wait for the edges.
+        self.builds = [
+            job for job in reversed(self.accelerators.builds.values()) if job.is_portable
+        ]
+        if settings.samples > 1 and not (self.is_noisy or is_preview):
+            self.builds = [self.outlines.edges, *self.builds, *self.outlines.jobs]
+        self.scattered = {kind: self.accelerators.scattered(kind) for kind in RayKind}
 
     def _window(self) -> tuple[float, float, float, float]:
         """The region's left, right, bottom and top, as shares of the frame."""
@@ -163,18 +178,19 @@ def prepare(
     scene: Scene,
     region: Region | None = None,
     earlier: PreparedScene | None = None,
-    threads: int = 1,
+    run: Callable[[Iterable[Job[Any]]], Steps[None]] = run_here,
 ) -> Steps[PreparedScene]:
     """`earlier` is the previous frame's. Whatever it built from the same inputs is reused."""
     region = region or Region(0, 0, scene.settings.width, scene.settings.height)
-    geometry = earlier.geometry if earlier else None
-    inputs = _geometry_inputs(scene)
-    if earlier is None or geometry is None or _geometry_inputs(earlier.scene) != inputs:
-        geometry = yield from pack(*inputs, geometry, threads)
-    if earlier is not None and earlier.scene.world == scene.world:
-        environment = earlier.environment
-    else:
-        environment = yield from tabulate_world(scene.world)
+    packing = tabulating = None
+    if earlier is None or _geometry_inputs(earlier.scene) != _geometry_inputs(scene):
+        packing = pack(*_geometry_inputs(scene), earlier.geometry if earlier else None)
+    if earlier is None or earlier.scene.world != scene.world:
+        tabulating = Job(tabulate_world, scene.world)
+    yield from run(filter(None, [packing, tabulating]))
+    kept: Any = earlier
+    geometry = packing.result() if packing else kept.geometry
+    environment = tabulating.result() if tabulating else kept.environment
     return PreparedScene(scene, region, geometry, environment, earlier)
 
 

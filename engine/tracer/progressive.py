@@ -1,112 +1,150 @@
-"""Renders for the viewport, in time slices on the caller's thread, so that Blender stays live.
+"""Renders for the viewport. The workers trace; the caller's thread only collects what is done.
 
 The picture comes in up to three passes: coarse blocks at once, smaller blocks, then final tiles.
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 
 from .film.camera_samples import color_of, trace_centres
-from .film.tiles import cut, render_tile, to_image
-from .intersect import RayKind
-from .prepared import PreparedScene, Region, prepare
+from .film.tiles import BATCH, Tile, cut, render_tile, to_image
+from .frame import tile_size
+from .prepared import PreparedScene, RayCounts, Region, prepare
 from .scene.description import Scene
 from .vectors import Array
 from .work import Job, Steps, spans
+from .workers import Runner
 
 _COARSE_SAMPLES = 10_000  # In the whole first picture.
 _MIDDLE_STRIDE = 3  # The side of the second picture's blocks, in pixels.
-_STEP_SECONDS = 0.02  # Batches are sized so that a step takes about this long.
-_SLICE_SECONDS = 0.03
-_FIRST_SLICE_SECONDS = 0.2  # While there is no picture of the latest scene.
+_FEWEST_BLOCKS, _MOST_BLOCKS = 1000, 10_000  # In one job.
+_LARGEST_TILE = 160
+_SLICE_SECONDS = 0.004
+# Without workers, Blender's interface waits for each step, so steps are short.
+_SMALL_BATCH, _SMALL_TILE = 2500, 50
 
 
 class Progressive:
     """`image` is (height, width, RGBA) for `region`. It keeps the old picture until a new one."""
 
-    def __init__(self) -> None:
+    def __init__(self, runner: Runner) -> None:
+        self.runner = runner
         self.image: Array | None = None
         self.region = Region(0, 0, 0, 0)
-        self.is_current = False  # Whether `image` shows the latest scene, however coarsely.
+        self.first_pictures = 0  # How many scenes have been shown, however coarsely.
         self.progress = 0.0
         self.prepared: PreparedScene | None = None
-        self._job: Job[None] | None = None
-        self._batch_size = 5120  # Samples a step; adjusted to what they cost in this scene.
+        self._next: tuple[Scene, Region] | None = None
+        self._steps: Steps[None] | None = None
+        self._is_refining = False
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `image` shows the latest scene, however coarsely."""
+        return self._is_refining and self._next is None
 
     @property
     def is_finished(self) -> bool:
-        return self._job is None or self._job.done
+        return self._steps is None and self._next is None
 
     def show(self, scene: Scene, region: Region) -> None:
-        """Start on a new scene, and drop the work on the last one."""
-        self._job, self.is_current, self.progress = Job(self._steps(scene, region)), False, 0.0
+        """A first picture that is under way is finished first, or a long drag would show none."""
+        self._next = scene, region
+        if self._is_refining:
+            self.stop()
+
+    def stop(self) -> None:
+        if self._steps is not None:
+            self._steps.close()
+        self._steps = None
 
     def advance(self) -> None:
-        """Work for one time slice. Return early as soon as a new scene has its first picture."""
-        was_current, started = self.is_current, time.perf_counter()
-        limit = _SLICE_SECONDS if was_current else _FIRST_SLICE_SECONDS
-        while self._job is not None and not self._job.done and self.is_current == was_current:
-            self._job.step()
-            if time.perf_counter() - started > limit:
-                break
+        """Do what can be done without waiting, for a few milliseconds at most."""
+        deadline, shown = time.perf_counter() + _SLICE_SECONDS, self.first_pictures
+        while self.first_pictures == shown and time.perf_counter() < deadline:
+            if self._next is not None and (self._is_refining or self._steps is None):
+                self.stop()
+                self._steps, self._next = self._render(*self._next), None
+                self._is_refining, self.progress = False, 0.0
+            if self._steps is None or next(self._steps, True):
+                self._steps = None
+                return
+            if self.runner.is_waiting:
+                return
 
-    def _steps(self, scene: Scene, region: Region) -> Steps[None]:
+    def _render(self, scene: Scene, region: Region) -> Steps[None]:
+        runner = self.runner
         scene = replace(scene, settings=replace(scene.settings, is_live=True))
-        prepared = self.prepared = yield from prepare(scene, region, self.prepared)
-        # Ask for the BVH, so that after the view moves the first picture need not wait for a grid.
-        for kind in (RayKind.CAMERA, RayKind.SHADOW, RayKind.GLOSSY, RayKind.DIFFUSE):
-            prepared.accelerators.scattered(kind)
+        runner.share("materials", scene.materials)
+        prepared = self.prepared = yield from prepare(scene, region, self.prepared, runner.run)
         preview = prepared.for_preview()
-        yield from _finish_builds(preview)
-        stride = int(np.ceil(np.sqrt(region.width * region.height / _COARSE_SAMPLES)))
-        self.image, self.region = (yield from self._render_blocks(preview, stride)), region
-        self.is_current = True
+        stride = ceil((region.width * region.height / _COARSE_SAMPLES) ** 0.5)
+        image = np.empty((region.height, region.width, 4), np.float32)
+        yield from self._paint(image, preview, self._blocks(preview, stride), stride)
+        self.image, self.region, self._is_refining = image, region, True
+        self.first_pictures += 1
         yield
 
-        yield from _finish_builds(prepared)
         if stride > _MIDDLE_STRIDE:
-            self.image = yield from self._render_blocks(prepared, _MIDDLE_STRIDE)
-        yield from self._render_tiles(prepared, self.image)
+            blocks = self._blocks(prepared, _MIDDLE_STRIDE)
+            yield from self._paint(image, prepared, blocks, _MIDDLE_STRIDE)
+        yield from self._paint(image, prepared, self._tiles(prepared), 1)
 
-    def _render_tiles(self, prepared: PreparedScene, image: Array) -> Steps[None]:
-        """Paint the final tiles over `image`, from the middle outward."""
-        region = prepared.region
-        tiles = list(cut(region, int(np.sqrt(self._batch_size))))
-        middle = region.x + region.width / 2, region.y + region.height / 2
-        tiles.sort(key=lambda at: np.hypot(at.x - middle[0], at.y - middle[1]))
-        for number, at in enumerate(tiles, 1):
-            tile = yield from render_tile(prepared, at, self._batch_size // 2)
-            rows, columns = at.y - region.y, at.x - region.x
-            image[rows : rows + at.height, columns : columns + at.width] = tile.passes["combined"]
-            self.progress = number / len(tiles)
+    def _blocks(self, prepared: PreparedScene, stride: int) -> Iterator[Job[Tile]]:
+        """Bands of rows, with one sample for each block of stride x stride pixels."""
+        at, workers = prepared.region, self.runner.workers
+        across, up = ceil(at.width / stride), ceil(at.height / stride)
+        each = (
+            np.clip(across * up / workers, _FEWEST_BLOCKS, _MOST_BLOCKS)
+            if workers
+            else _SMALL_BATCH
+        )
+        bands = spans(at.height, stride * ceil(each / across))
+        regions = (Region(at.x, at.y + r.start, at.width, r.stop - r.start) for r in bands)
+        return (Job(_render_blocks, prepared, region, stride) for region in regions)
 
-    def _render_blocks(self, prepared: PreparedScene, stride: int) -> Steps[Array]:
-        """A picture with one sample for each block of stride x stride pixels.
+    def _tiles(self, prepared: PreparedScene) -> Iterator[Job[Tile]]:
+        """From the middle outward."""
+        at, size, batch = prepared.region, _SMALL_TILE, _SMALL_BATCH
+        if self.runner.workers:
+            size, batch = min(tile_size(prepared, self.runner.workers), _LARGEST_TILE), BATCH
+        x, y = at.x + (at.width - size) / 2, at.y + (at.height - size) / 2
+        regions = sorted(cut(at, size), key=lambda tile: (tile.x - x) ** 2 + (tile.y - y) ** 2)
+        return (Job(render_tile, prepared, region, batch) for region in regions)
 
-        It also times its steps, and sets the batch size by the slowest.
-        """
-        at = prepared.region
-        y, x = np.mgrid[: at.height : stride, : at.width : stride] + stride // 2
-        pixels = np.stack(
-            [at.x + x.clip(0, at.width - 1), at.y + y.clip(0, at.height - 1)]
-        ).reshape(2, -1)
-        colors, slowest = [], 1e-6
-        for span in spans(x.size, self._batch_size):
-            job = Job(trace_centres(prepared, pixels[:, span]))
-            while not job.done:
-                started = time.perf_counter()
-                job.step()
-                slowest = max(slowest, time.perf_counter() - started)
+    def _paint(
+        self, image: Array, prepared: PreparedScene, jobs: Iterator[Job[Tile]], stride: int
+    ) -> Steps[None]:
+        """Run the jobs, and enlarge each one's pixels into the image."""
+        self.runner.share("scene", prepared)
+        done, total = 0, prepared.region.width * prepared.region.height
+        with closing(self.runner.results(jobs, prepared.builds)) as tiles:
+            for tile in tiles:
+                if tile is not None:
+                    yield from _enlarge(tile, stride, image, prepared.region)
+                    done += tile.region.width * tile.region.height
+                    self.progress = done / total if stride == 1 else 0.0
                 yield
-            colors.append(color_of(prepared, job.result().passes))
-        affordable = min(self._batch_size, x.size) * _STEP_SECONDS / slowest
-        self._batch_size = int(np.clip(affordable, 2048, 16384))
-        blocks = to_image(np.hstack(colors), x.shape).repeat(stride, axis=1)[:, : at.width]
-        return blocks[np.arange(at.height) // stride]
 
 
-def _finish_builds(prepared: PreparedScene) -> Steps[None]:
-    for job in list(prepared.accelerators.builds.values()):
-        yield from job.join()
+def _render_blocks(prepared: PreparedScene, at: Region, stride: int) -> Steps[Tile]:
+    y, x = np.mgrid[: at.height : stride, : at.width : stride] + stride // 2
+    pixels = np.stack([at.x + x.clip(0, at.width - 1), at.y + y.clip(0, at.height - 1)])
+    film = yield from trace_centres(prepared, pixels.reshape(2, -1))
+    return Tile(at, {"combined": to_image(color_of(prepared, film.passes), x.shape)}, RayCounts())
+
+
+def _enlarge(tile: Tile, stride: int, image: Array, whole: Region) -> Steps[None]:
+    at, blocks = tile.region, tile.passes["combined"]
+    part = image[at.y - whole.y :, at.x - whole.x :][: at.height, : at.width]
+    for band in spans(len(blocks), max(200_000 // (at.width * stride), 1)):
+        rows = blocks[band].repeat(stride, axis=1)[:, : at.width]
+        for offset in range(stride):
+            lines = part[band.start * stride + offset : band.stop * stride : stride]
+            lines[:] = rows[: len(lines)]
+        yield

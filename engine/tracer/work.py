@@ -1,15 +1,14 @@
-"""Long jobs that can be stopped, cut into time slices, or shared between threads.
+"""Long work that can be stopped, cut into time slices, or sent to another process.
 
 Slow work is written as a generator, `Steps`, that yields every few milliseconds and returns its
-result. One calls another with `yield from`. A `Job` runs it: to the end with `result`, as a final
-render does, or a `step` at a time, as the viewport does. Work can stop at any yield.
+result. One calls another with `yield from`, and `finish` runs one to its end. A `Job` is a call
+that has not been made yet, which workers/ can make elsewhere.
 """
 
-import threading
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from contextvars import ContextVar
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, overload
 
 T = TypeVar("T")
 
@@ -24,69 +23,73 @@ class RenderError(Exception):
     """The scene cannot be rendered; the message tells the user why."""
 
 
-# Whoever runs a job says here how to tell that it is no longer wanted.
-is_cancelled: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
+_is_cancelled: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
+
+
+def finish(steps: Steps[T], is_cancelled: Callable[[], bool] | None = None) -> T:
+    """Run the steps to their end. Raises `CancelledError` once `is_cancelled()` is true."""
+    outer = _is_cancelled.set(is_cancelled or _is_cancelled.get())
+    try:
+        with closing(steps):
+            while True:
+                check_cancelled()
+                next(steps)
+    except StopIteration as finished:
+        result: T = finished.value
+        return result
+    finally:
+        _is_cancelled.reset(outer)
 
 
 def check_cancelled() -> None:
     """For long loops that cannot yield."""
-    if is_cancelled.get()():
+    if _is_cancelled.get()():
         raise CancelledError
 
 
 class Job(Generic[T]):
-    """Runs `Steps` once, however many threads ask for the result. They take turns at the steps."""
+    """A call that is made once, when its result is first needed. The function may give `Steps`.
 
-    def __init__(self, steps: Steps[T]) -> None:
-        self._steps = steps
-        self._lock = threading.Lock()
-        self._failure: BaseException | None = None
-        self._result: T
-        self.done = False
+    Arguments that are jobs stand for their results. Unless it `is_portable`, the result cannot
+    leave its process, and each worker makes its own.
+    """
 
-    def step(self) -> None:
-        """Run to the next yield. After a failure, every call raises that same error."""
-        with self._lock:
-            if self._failure is not None:
-                raise self._failure
-            try:
-                if not self.done:
-                    next(self._steps)
-            except StopIteration as finished:
-                self._result, self.done = finished.value, True
-            except BaseException as failure:
-                self._failure = failure
-                raise
+    @overload
+    def __init__(
+        self, function: Callable[..., Steps[T]], *arguments: Any, is_portable: bool = True
+    ) -> None: ...
+    @overload
+    def __init__(self, function: Callable[..., T], *arguments: Any) -> None: ...
+    def __init__(self, function: Any, *arguments: Any, is_portable: bool = True) -> None:
+        self.function, self.arguments, self.is_portable = function, arguments, is_portable
+        self.is_done = False
+        self._result: list[T] = []  # Empty until it is in this process.
 
     def join(self) -> Steps[T]:
-        """Run the remaining steps from within other `Steps`: `result = yield from job.join()`."""
-        while not self.done:
-            self.step()
-            yield
-        return self._result
+        """For use within other `Steps`: `result = yield from job.join()`."""
+        if not self._result:
+            arguments = []
+            for each in self.arguments:
+                arguments.append((yield from each.join()) if isinstance(each, Job) else each)
+            outcome = self.function(*arguments)
+            result = (yield from outcome) if isinstance(outcome, Generator) else outcome
+            self._result.append(result)
+            if self.is_portable:
+                self.mark_done(lambda: result)
+        return self._result[0]
 
     def result(self) -> T:
-        """Run the remaining steps now."""
-        while not self.done:
-            check_cancelled()
-            self.step()
-        return self._result
+        return self._result[0] if self._result else finish(self.join())
+
+    def mark_done(self, fetch: Callable[[], T]) -> None:
+        """`fetch` gives the result from now on. The arguments, which may be large, are let go."""
+        self.function, self.arguments, self.is_done = fetch, (), True
 
 
-def run_in_parallel(tasks: list[Callable[[], None]], threads: int) -> Steps[None]:
-    """Run short tasks in any order, a step each. Closing this drops those that have not begun."""
-    if threads < 2 or len(tasks) < 2:
-        for task in tasks:
-            task()
-            yield
-        return
-    pool = ThreadPoolExecutor(threads, "glintray")
-    try:
-        for future in [pool.submit(task) for task in tasks]:
-            future.result()
-            yield
-    finally:
-        pool.shutdown(cancel_futures=True)
+def run_here(jobs: Iterable[Job[Any]]) -> Steps[None]:
+    """One after another, in this process. `Runner.run` does the same on workers."""
+    for job in jobs:
+        yield from job.join()
 
 
 def spans(count: int, size: int) -> Iterator[slice]:

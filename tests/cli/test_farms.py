@@ -40,6 +40,7 @@ def busy(scene, tmp_path):
 
 
 @pytest.mark.parametrize("sampled", [False, True])
+@pytest.mark.on_workers
 def test_threads_and_tiles_change_nothing(busy, sampled):
     if sampled:
         s.lamp("AREA")

@@ -7,6 +7,7 @@ import numpy as np
 import staging as s
 from application import PACKAGE, needs_application
 from numpy.testing import assert_allclose
+from processes import are_gone_in_5_seconds
 from staging import ROOT
 
 pytestmark = needs_application
@@ -60,3 +61,60 @@ def test_nothing_is_left_after_disabling(application):
     for enabled, disabled in zip(rounds[::2], rounds[1::2], strict=True):
         assert all(enabled.values()), enabled
         assert not any(disabled.values()), disabled
+
+
+ON_WORKERS = f"""
+import bpy, os, sys
+scene = bpy.context.scene
+scene.render.resolution_x, scene.render.resolution_y = 160, 120
+scene.glintray.samples, scene.glintray.light_samples = 8, 1
+scene.render.threads_mode, scene.render.image_settings.color_depth = "FIXED", "32"
+pool = sys.modules["{PACKAGE}.engine.tracer.workers.pool"].shared_pool()
+"""
+
+
+def test_workers_give_the_same_pixels_also_if_one_is_killed(application, tmp_path):
+    script = (
+        ON_WORKERS
+        + f"""
+def kill_one(*_):
+    busy = [each for each in pool.workers if each.tickets]
+    if scene.render.threads == 3 and busy and not killed:
+        killed.append(busy[0].process.kill())
+killed = []
+sys.modules["{PACKAGE}.engine.final"]._STATUS_SECONDS = 0
+bpy.app.handlers.render_stats.append(kill_one)
+for scene.render.threads in (1, 3):
+    scene.render.filepath = {str(tmp_path)!r} + f"/{{scene.render.threads}}.exr"
+    bpy.ops.render.render(write_still=True)
+print("Workers:", len(pool.workers), "killed:", len(killed))
+"""
+    )
+    result = application.run(
+        "-b", SAVED, "-E", "GLINTRAY", "-F", "OPEN_EXR", "--python-expr", script
+    )
+    assert "Workers: 3 killed: 1" in result.stdout
+    assert "Glintray warning" not in result.stdout  # Embree, which the file asks for, loads there.
+    one, three = (s.read_exr(tmp_path / f"{count}.exr")["R"] for count in (1, 3))
+    assert one.std() > 0.01
+    np.testing.assert_array_equal(one, three)
+
+
+def test_when_blender_is_killed_its_workers_and_files_go(application, tmp_path):
+    script = (
+        f"import tempfile; tempfile.tempdir = {str(tmp_path)!r}"
+        + ON_WORKERS
+        + """
+def die(line, *_):
+    if "Rays" in line:
+        print("Workers:", *(each.process.pid for each in pool.workers), flush=True)
+        os.kill(os.getpid(), 9)
+scene.glintray.samples, scene.render.threads = 4096, 2
+bpy.app.handlers.render_stats.append(die)
+bpy.ops.render.render()
+"""
+    )
+    arguments = "-b", SAVED, "-E", "GLINTRAY", "-F", "OPEN_EXR", "--python-expr", script
+    pids = application.run(*arguments, check=False).stdout.partition("Workers:")[2].split()[:2]
+    assert len(pids) == 2
+    assert are_gone_in_5_seconds(list(map(int, pids)), tmp_path)

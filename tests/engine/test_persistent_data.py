@@ -52,6 +52,7 @@ def calls_of(monkeypatch, module, name, note):
     return warnings
 
 
+@pytest.mark.in_process
 def test_a_moving_camera_builds_its_own_grid_alone(scene, animate, monkeypatch):
     drive(scene.camera, "location", 0)
     run = animate()
@@ -63,6 +64,7 @@ def test_a_moving_camera_builds_its_own_grid_alone(scene, animate, monkeypatch):
 
 
 @pytest.mark.parametrize("intersector", ["NUMPY", "EMBREE"])
+@pytest.mark.in_process
 def test_a_moving_object_leaves_the_others_alone(scene, animate, monkeypatch, intersector):
     monkeypatch.setattr(packing, "_LEAST_STILL", 1000)
     monkeypatch.setattr(
@@ -80,6 +82,7 @@ def test_a_moving_object_leaves_the_others_alone(scene, animate, monkeypatch, in
     assert sorted(planes) == [2, 12, 12, 12, 12, 64 * 31 * 2]
 
 
+@pytest.mark.in_process
 def test_coincident_faces_in_two_layers_show_the_same_one(scene, animate, monkeypatch):
     monkeypatch.setattr(packing, "_LEAST_STILL", 1000)
     drive(s.plane(s.matte((0, 1, 0)), size=1, location=(0, -2, 1)), "location", 0)
@@ -88,6 +91,7 @@ def test_coincident_faces_in_two_layers_show_the_same_one(scene, animate, monkey
     animate()()
 
 
+@pytest.mark.in_process
 def test_instances_are_kept_while_the_rest_moves(scene, animate, monkeypatch):
     monkeypatch.setattr(prepared, "pack", lambda *given: packing.pack(*given, most_copied=0))
     s.link("Twin", bpy.data.objects["Sphere"].data, (2, 1, 0))
@@ -113,6 +117,7 @@ def test_moving_instances_are_not_kept(scene, animate, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "tables"), [("camera", 1), ("view", 4), ("node", 4), ("pixels", 4)]
 )
+@pytest.mark.in_process
 def test_the_world_is_tabulated_when_it_changes(scene, animate, monkeypatch, change, tables):
     image = bpy.data.images.new("Sky", 8, 4, float_buffer=True)
     place = "Camera" if change == "view" else "Generated"

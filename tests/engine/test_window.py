@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from application import PACKAGE, needs_application
 from PIL import Image
+from processes import kill
 from window import Window, needs_screen
 
 pytestmark = [needs_application, needs_screen]
@@ -221,6 +222,19 @@ cube.modifiers.new("", "DISPLACE"), cube.modifiers.new("", "COLLISION")
     assert window.ask(reach) == pytest.approx(1)
 
 
+def test_workers_trace_the_view_and_a_killed_one_is_replaced(window):
+    before = window.viewport()
+    window.run("scene.render.threads_mode, scene.render.threads = 'FIXED', 3")
+    window.run("scene.glintray.samples, scene.world.glintray.lighting = 4096, 'ENVIRONMENT'")
+    window.wait_for("len(busy_workers()) == 3")
+    assert window.ask("len(sys.modules['threading'].enumerate())") == 1
+    for pid in window.ask("busy_workers()"):
+        kill(pid)
+    window.run("scene.glintray.samples, scene.world.glintray.lighting = 16, 'AUTO'")
+    np.testing.assert_array_equal(window.viewport()[30:-30, 30:-30], before[30:-30, 30:-30])
+    assert not window.ask("module('engine.messages').warnings_of(scene.name)")
+
+
 def test_local_view_and_border(window):
     window.run(
         "other = cube.copy(); other.location.y = 3; scene.collection.objects.link(other); "
@@ -251,17 +265,15 @@ def test_a_preview_shows_the_material(window):
 
 def test_esc_stops_a_render_that_would_take_hours(window):
     window.run("""
-import threading
 space.shading.type = "SOLID"
 scene.glintray.samples, scene.world.glintray.lighting = 4096, "ENVIRONMENT"
 bpy.context.preferences.view.render_display_type = "NONE"
-workers = lambda: [each for each in threading.enumerate() if each.name.startswith("glintray")]
 """)
     window.xdotool("mousemove", 300, 300, "key", "F12")
-    window.wait_for("bool(workers())")
+    window.wait_for("bpy.app.is_job_running('RENDER') and busy_workers()")
     time.sleep(2)
     window.xdotool("key", "Escape")
-    window.wait_for("not workers() and not bpy.app.is_job_running('RENDER')", seconds=20)
+    window.wait_for("not busy_workers() and not bpy.app.is_job_running('RENDER')", seconds=20)
 
 
 def test_every_panel_draws(window):
@@ -295,7 +307,9 @@ module("engine.messages").publish(scene.name, ["A warning"])
     for change in changes:
         window.run(f"{change}; area('PROPERTIES').tag_redraw()")
         window.run("bpy.ops.wm.redraw_timer(type='DRAW_WIN', iterations=1)")
-    assert window.ask("module('ui.lab').plot.icon") > 0
+        if change.endswith("'MATERIAL'"):
+            window.wait_for("module('ui.lab').plot.icon > 0 and bool(module('ui.lab').laws.latest)")
+    assert not window.ask("module('ui.lab').lobe.error + module('ui.lab').laws.error")
 
 
 def test_clicking_explains_a_pixel_and_draws_its_vectors(window):

@@ -11,7 +11,7 @@ from ..scene.description import Scene
 from ..vectors import Array, dot, length, normalize, pick
 from ..work import lazy
 
-_MOST_MIRRORS = 6
+MOST_MIRRORS = 6
 _MARGIN = 1.02  # On a footprint, which is taken to be a parallelogram and is only nearly one.
 
 
@@ -64,19 +64,18 @@ def camera_viewpoint(scene: Scene) -> Viewpoint:
     return Viewpoint(scene.camera, np.array([[scene.settings.width], [scene.settings.height]]))
 
 
-def mirrored_viewpoints(scene: Scene, geometry: Geometry) -> list[Viewpoint]:
-    """The camera's images in the planes that hold the largest areas of mirror."""
-    tables, count, own = geometry.tables, geometry.buffer.world_count, camera_viewpoint(scene)
-    is_mirror = np.array([each.reflects_the_scene for each in scene.materials], bool)
+def mirrored_viewpoints(own: Viewpoint, geometry: Geometry, is_mirror: Array) -> list[Viewpoint]:
+    """Its images in the planes that hold the largest areas of mirror; `is_mirror` by material."""
+    tables, count = geometry.tables, geometry.buffer.world_count
     triangles = np.flatnonzero(pick(is_mirror, tables.material[:count]) & (tables.area[:count] > 0))
     planes, area = pick(tables.planes[:4], triangles), pick(tables.area, triangles)
     # Planes that agree to three decimals get the same number, whichever way they face.
     number = np.abs(np.einsum("i,in->n", [1, np.e, np.pi, 2**0.5], np.rint(planes * 1000)))
     _, first, plane = np.unique(number, return_index=True, return_inverse=True)
     viewpoints = []
-    for largest in first[np.argsort(-np.bincount(plane, area), kind="stable")[:_MOST_MIRRORS]]:
+    for largest in first[np.argsort(-np.bincount(plane, area), kind="stable")[:MOST_MIRRORS]]:
         reflection = np.eye(4)
         reflection[:3] -= 2 * np.outer(planes[:3, largest], planes[:, largest])
-        to_world = np.einsum("ij,jk->ik", reflection, scene.camera.to_world)
-        viewpoints.append(replace(own, camera=replace(scene.camera, to_world=to_world)))
+        to_world = np.einsum("ij,jk->ik", reflection, own.camera.to_world)
+        viewpoints.append(replace(own, camera=replace(own.camera, to_world=to_world)))
     return viewpoints

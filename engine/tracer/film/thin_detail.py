@@ -99,7 +99,7 @@ class _Finder:
         found = yield from outline.cross(position, radius * (1 + _CLEARANCE), beams)
         if any(callable(each["alpha"]) for each in self._prepared.scene.materials):
             rest = np.flatnonzero(~found)
-            cutouts = self._prepared.accelerators.scattered(RayKind.PARTIAL_SHADOW)
+            cutouts = self._prepared.scattered[RayKind.PARTIAL_SHADOW]
             found[rest] = cutouts.occluded(lamp.rays_from(lifted(rest)[2], None))
         return found
 

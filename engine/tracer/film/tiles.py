@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..prepared import PreparedScene, Region
+from ..prepared import PreparedScene, RayCounts, Region
 from ..vectors import Array, clamp
 from ..work import Steps, spans
 from .adaptive import sample_adaptively
 from .camera_samples import trace_centres
 from .passes import resolve
 
-BATCH = 160_000  # Camera samples traced together.
+BATCH = 64_000  # Camera samples traced together.
 
 
 @dataclass(frozen=True)
 class Tile:
     region: Region
     passes: dict[str, Array]  # (height, width, channels) float32, bottom row first
+    counts: RayCounts
 
 
 def cut(region: Region, size: int) -> Iterator[Region]:
@@ -37,7 +38,7 @@ def cut(region: Region, size: int) -> Iterator[Region]:
 
 def render_tile(prepared: PreparedScene, region: Region, batch: int = BATCH) -> Steps[Tile]:
     """A pixel depends only on its place in the frame, never on the tile that holds it."""
-    settings = prepared.scene.settings
+    settings, prepared.counts = prepared.scene.settings, RayCounts()
     # A rim of one pixel gives those at the tile's edge their neighbours.
     y, x = np.mgrid[-1 : region.height + 1, -1 : region.width + 1]
     pixels = np.stack([region.x + x.ravel(), region.y + y.ravel()])
@@ -46,7 +47,8 @@ def render_tile(prepared: PreparedScene, region: Region, batch: int = BATCH) -> 
     else:
         film = yield from sample_adaptively(prepared, pixels, x.shape, batch)
     passes = resolve(film.passes, settings).items()
-    return Tile(region, {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in passes})
+    images = {name: to_image(each, x.shape)[1:-1, 1:-1] for name, each in passes}
+    return Tile(region, images, prepared.counts)
 
 
 def to_image(values: Array, shape: tuple[int, ...]) -> Array:

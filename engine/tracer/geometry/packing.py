@@ -15,8 +15,8 @@ from ..intersect import Layer, RayKind, SharedMeshes, TriangleBuffer
 from ..intersect.triangles import planes_of
 from ..scene.description import Mesh, Object
 from ..vectors import Array, inverse, pick
-from ..work import Steps
-from .tables import Batch, Tables, as_partial
+from ..work import Job, Steps
+from .tables import Batch, Tables, as_partial, check_size, digest
 
 # Copies in world space are traced several times faster than instances, at about 300 bytes a
 # triangle. Meshes are copied, cheapest first, until the copies add this many triangles.
@@ -50,26 +50,45 @@ def pack(
     objects: Sequence[Object],
     is_opaque: Sequence[bool],
     earlier: Geometry | None = None,
-    threads: int = 1,
     most_copied: int = MOST_COPIED,
-) -> Steps[Geometry]:
+) -> Job[Geometry]:
     """`is_opaque` is by material; nothing else about materials is built in.
 
-    `earlier` is the previous frame's geometry, from which unchanged parts are reused.
+    `earlier` is the previous frame's geometry, from which unchanged parts are reused. The objects
+    become arrays at once, since those are quicker to send to a worker.
     """
     matrices = np.array([each.to_world for each in objects], float).reshape(-1, 4, 4)
     inverses = _invert(matrices)
     is_invertible = np.count_nonzero(inverses, axis=(1, 2)) > 0
-    to_world, to_object = _as_table(matrices), _as_table(inverses)
-    is_catcher = np.array([each.is_catcher for each in objects], bool)
+    by_object = {
+        "to_world": _as_table(matrices),
+        "to_object": _as_table(inverses),
+        "is_holdout": np.array([each.is_holdout for each in objects], bool),
+        "is_catcher": np.array([each.is_catcher for each in objects], bool),
+        "pass_index": np.array([each.pass_index for each in objects], float),
+        "color": np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
+        "random": np.array([each.random for each in objects], float),
+    }
     visibility = np.array([each.visibility for each in objects], np.uint8)
-    visibility[is_catcher] |= np.uint8(RayKind.CATCHER)
-
+    visibility[by_object["is_catcher"]] |= np.uint8(RayKind.CATCHER)
     batches, meshes = _batches(objects, matrices, visibility, is_invertible, most_copied)
-    tables = Tables(batches, np.array(is_opaque, bool))
-    yield from tables.fill(earlier.tables if earlier else None, threads)
+    check_size(batches)
+    return Job(_pack_batches, batches, meshes, by_object, visibility, is_opaque, earlier)
 
-    content_keys = _content_keys(batches, tables.starts, matrices, visibility, is_opaque)
+
+def _pack_batches(
+    batches: list[Batch],
+    meshes: dict[Mesh, int],
+    by_object: dict[str, Array],
+    visibility: Array,
+    is_opaque: Sequence[bool],
+    earlier: Geometry | None,
+) -> Steps[Geometry]:
+    tables = Tables(batches, np.array(is_opaque, bool))
+    yield from tables.fill(batches, earlier.tables if earlier else None)
+
+    to_world, to_object = by_object["to_world"], by_object["to_object"]
+    content_keys = _content_keys(batches, tables.starts, to_world, visibility, is_opaque)
     copied = sum(not batch.is_shared for batch in batches)  # These come first.
     layers = _layers(content_keys[:copied], np.diff(tables.starts[: copied + 1]), earlier)
     instance_owner, instance_mesh = _instances(batches[copied:])
@@ -81,23 +100,11 @@ def pack(
         visibility=visibility[instance_owner] | as_partial(visibility[instance_owner]),
         content_keys=frozenset(content_keys[copied:]),
     )
-    attributes, has_attribute = _pack_attributes(meshes)
-    return Geometry(
-        buffer=TriangleBuffer(
-            tables.vertices, tables.corners, tables.planes, tables.visibility, shared, layers
-        ),
-        tables=tables,
-        attributes=attributes,
-        has_attribute=has_attribute,
-        instance_owner=instance_owner,
-        to_world=to_world,
-        to_object=to_object,
-        is_holdout=np.array([each.is_holdout for each in objects], bool),
-        is_catcher=is_catcher,
-        pass_index=np.array([each.pass_index for each in objects], float),
-        color=np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
-        random=np.array([each.random for each in objects], float),
+    buffer = TriangleBuffer(
+        tables.vertices, tables.corners, tables.planes, tables.visibility, shared, layers
     )
+    attributes, has_attribute = _pack_attributes(meshes)
+    return Geometry(buffer, tables, attributes, has_attribute, instance_owner, **by_object)
 
 
 def _as_table(matrices: Array) -> Array:
@@ -108,7 +115,7 @@ def _as_table(matrices: Array) -> Array:
 def _content_keys(
     batches: list[Batch],
     starts: Array,
-    matrices: Array,
+    to_world: Array,
     visibility: Array,
     is_opaque: Sequence[bool],
 ) -> list[Hashable]:
@@ -117,12 +124,12 @@ def _content_keys(
     Equal keys mean the same triangles under the same numbers, seen by the same kinds of ray.
     """
     return [
-        (
+        digest(
             batch.placement,
-            int(start),
-            matrices[batch.objects].tobytes() if batch.is_shared else b"",
+            start.tobytes(),
+            pick(to_world, batch.objects).tobytes() if batch.is_shared else b"",
             visibility[batch.objects].tobytes(),
-            tuple(is_opaque[number] for number in batch.materials),
+            bytes(is_opaque[number] for number in batch.materials),
         )
         for batch, start in zip(batches, starts, strict=False)
     ]

@@ -1,8 +1,7 @@
 """The tables by vertex and by triangle, filled a batch of objects at a time."""
 
-from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from hashlib import blake2b
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from ..intersect import RayKind
 from ..intersect.triangles import planes_of
 from ..scene.description import Mesh
 from ..vectors import Array, adjugate, pick
-from ..work import RenderError, Steps, run_in_parallel, spans
+from ..work import RenderError, Steps, spans
 
 MOST_TRIANGLES = 50_000_000
-_TRIANGLES_PER_TASK = 1 << 15
+_TRIANGLES_A_STEP = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -36,9 +35,23 @@ class Batch:
         return len(self.matrices) * len(self.mesh.triangles)
 
     @property
-    def placement(self) -> Hashable:
+    def placement(self) -> bytes:
         """Equal for batches whose triangles lie in the same places."""
-        return self.mesh, self.matrices.tobytes()
+        return digest(self.mesh.identity.bytes, self.matrices.tobytes())
+
+
+def digest(*parts: bytes) -> bytes:
+    """A short key that is equal for equal parts, in any process."""
+    return blake2b(
+        b"".join(len(part).to_bytes(8) + part for part in parts), digest_size=16
+    ).digest()
+
+
+def check_size(batches: list[Batch]) -> None:
+    if (count := sum(batch.triangle_count for batch in batches)) > MOST_TRIANGLES:
+        raise RenderError(
+            f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
+        )
 
 
 def as_partial(visibility: Array) -> Array:
@@ -60,35 +73,24 @@ class Tables:
     def __init__(self, batches: list[Batch], is_opaque: Array) -> None:
         self.starts = np.cumsum([0, *(batch.triangle_count for batch in batches)], dtype=np.intp)
         count = int(self.starts[-1])
-        if count > MOST_TRIANGLES:
-            raise RenderError(
-                f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
-            )
         self.vertices = np.empty((3, sum(len(b.mesh.vertices) * len(b.matrices) for b in batches)))
         self.corners = np.empty((3, count), np.intp)
         self.planes, self.area = np.empty((12, count)), np.empty(count)
         self.normals = np.zeros((9, count), np.float32)
         self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
         self.material, self.owner, self.source = np.empty((3, count), np.int32)
-        self._batches, self._is_opaque = batches, is_opaque
+        self._is_opaque = is_opaque
         self._start_of = {
-            b.placement: start for b, start in zip(batches, self.starts, strict=False)
+            b.placement: int(start) for b, start in zip(batches, self.starts, strict=False)
         }
 
-    def fill(self, earlier: "Tables | None", threads: int) -> Steps[None]:
+    def fill(self, batches: list[Batch], earlier: "Tables | None") -> Steps[None]:
         """Planes and normals of batches that have not moved are copied from the `earlier` frame."""
-        first_vertex, large = 0, list[Callable[[], None]]()
-        for batch, start in zip(self._batches, self.starts, strict=False):
-            tasks = self._tasks(batch, first_vertex, start, earlier)
-            first_vertex = self._add_vertices(batch, first_vertex)
-            yield
-            for task in tasks:
-                # On small arrays, threads only get in each other's way.
-                if batch.triangle_count < _TRIANGLES_PER_TASK / 4:
-                    task()
-                else:
-                    large.append(task)
-        yield from run_in_parallel(large, threads)
+        first_vertex = 0
+        for batch, start in zip(batches, self.starts, strict=False):
+            end = self._add_vertices(batch, first_vertex)
+            yield from self._add_triangles(batch, first_vertex, start, earlier)
+            first_vertex = end
 
     def _add_vertices(self, batch: Batch, first_vertex: int) -> int:
         """Transform the vertices of each copy. Returns where the next batch's vertices begin."""
@@ -99,17 +101,17 @@ class Tables:
             self.vertices[axis, first_vertex:end] = placed.ravel()
         return end
 
-    def _tasks(
+    def _add_triangles(
         self, batch: Batch, first_vertex: int, start: int, earlier: "Tables | None"
-    ) -> Iterator[Callable[[], None]]:
-        """Functions that each fill some of the batch's rows, which begin at `start`."""
+    ) -> Steps[None]:
+        """Fill the batch's rows, which begin at `start`."""
         mesh = batch.mesh
         earlier_start = None if earlier is None else earlier._start_of.get(batch.placement)
         # Mirroring reverses the winding. Flip the normals back so they point outward, as in Cycles.
         handedness = np.where(np.linalg.det(batch.matrices) < 0, -1.0, 1.0)
         to_normals = _normal_matrices(batch.matrices[:, :3, :3]) * handedness[:, None, None]
 
-        def fill(span: slice) -> None:
+        for span in spans(batch.triangle_count, _TRIANGLES_A_STEP):
             copy, triangle = np.divmod(
                 np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
             )
@@ -129,8 +131,7 @@ class Tables:
             self.owner[rows] = pick(batch.objects, copy)
             self.source[rows] = batch.first_source + triangle
             self._add_visibility(rows, pick(batch.visibility, copy))
-
-        return (partial(fill, span) for span in spans(batch.triangle_count, _TRIANGLES_PER_TASK))
+            yield
 
     def _copy(self, earlier: "Tables", theirs: slice, rows: slice) -> None:
         self.planes[:, rows], self.area[rows] = earlier.planes[:, theirs], earlier.area[theirs]

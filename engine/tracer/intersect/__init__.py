@@ -6,7 +6,7 @@ accelerators.py, which chooses among grid/, bvh/ and embree/.
 May import: vectors, work.
 """
 
-from .accelerators import Accelerators, Builds
+from .accelerators import Accelerators
 from .buffer import Layer, SharedMeshes, TriangleBuffer
 from .projection import Projection, Window
 from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
@@ -14,7 +14,6 @@ from .rays import MISS, Hits, Intersector, RayKind, Rays, Shadows, Target
 __all__ = [
     "MISS",
     "Accelerators",
-    "Builds",
     "Hits",
     "Intersector",
     "Layer",

@@ -11,7 +11,8 @@ from .bvh.traversal import TreeIntersector, build_world_tree
 from .combine import CastShadows, Layered, LayeredShadows, LazyIntersector, ProjectedShadows
 from .embree.intersector import EmbreeIntersector, build_embree_instances, build_embree_world
 from .embree.library import Device
-from .grid.build import Grid, build_grid
+from .faces import Faces
+from .grid.build import build_grid
 from .grid.instances import InstanceGridIntersector, build_instance_grid
 from .grid.traversal import GridIntersector
 from .projection import LightViews, Projection
@@ -24,8 +25,6 @@ _RAYS_PER_TRIANGLE_OF_EMBREE = 1.5  # and where it is Embree's.
 _MOST_TRIANGLES = 16_000_000
 _MOST_INSTANCED_FACES = 20_000_000
 
-_KINDS = [kind for kind in RayKind if kind != RayKind.ALL]
-
 # Names a structure: the content keys of its triangles, then whatever else it depends on.
 Key = tuple[Hashable, ...]
 Builds = dict[Key, Job[Any]]
@@ -36,8 +35,8 @@ class Accelerators:
 
     Instances tend to be fine detail, whose pixels take many samples: they get `detail_rays`.
 
-    Nothing is built until it is used, or until someone runs the jobs in `builds`. Give those to
-    the next frame's `Accelerators` as `earlier`, and it keeps what it still needs. One that
+    Nothing is built until it is used, or until someone runs the jobs in `builds`. Give this to the
+    next frame's `Accelerators` as `earlier`, and it keeps what it still needs. One that
     `is_preview` takes the BVH wherever a grid is not ready yet.
     """
 
@@ -45,7 +44,7 @@ class Accelerators:
         self,
         buffer: TriangleBuffer,
         rays: int,
-        earlier: Builds | None = None,
+        earlier: "Accelerators | None" = None,
         embree: Device | None = None,
         is_preview: bool = False,
         detail_rays: int = 0,
@@ -53,10 +52,9 @@ class Accelerators:
         self._buffer, self._rays, self._embree = buffer, rays, embree
         self._is_preview, self._detail_rays = is_preview, detail_rays
         self._world_keys = tuple(layer.content_keys for layer in buffer.layers)
-        current: set[Hashable] = {self._world_keys, *self._world_keys, buffer.shared.content_keys}
-        self._earlier = {key: job for key, job in (earlier or {}).items() if key[0] in current}
+        self._earlier = earlier._reusable_for(buffer) if earlier else {}
         self._views = 0  # Asked for so far; a lamp's cube counts as one.
-        self._equivalent_kind: dict[RayKind, RayKind] = {}
+        self._faces: dict[tuple[Layer, RayKind], Job[Faces]] = {}
         self.builds: Builds = {}
 
     def scattered(self, kind: RayKind) -> Intersector:
@@ -107,7 +105,7 @@ class Accelerators:
         if self._is_preview:
             layers = zip(self._buffer.layers, views, strict=True)
             keys = (_key(layer.content_keys, kind, view) for layer, own in layers for view in own)
-            return all(job is not None and job.done for job in map(self._earlier.get, keys))
+            return all(job is not None and job.is_done for job in map(self._earlier.get, keys))
         triangles = self._buffer.world_count
         break_even = _RAYS_PER_TRIANGLE if self._embree is None else _RAYS_PER_TRIANGLE_OF_EMBREE
         return self._views * triangles <= _MOST_TRIANGLES and self._rays >= break_even * triangles
@@ -120,21 +118,24 @@ class Accelerators:
         return fits and self._detail_rays >= 2 * _RAYS_PER_TRIANGLE * faces
 
     def _grid(self, layer: Layer, kind: RayKind, view: Projection, rays: int) -> LazyIntersector:
-        steps = build_world_grid(self._buffer, layer, kind, view, rays)
-        return self._defer(_key(layer.content_keys, kind, view), steps, GridIntersector)
+        seen_by = layer, self._buffer.equivalent_kind(kind)
+        faces = self._faces.setdefault(
+            seen_by, Job(TriangleBuffer.world_faces, self._buffer, *seen_by)
+        )
+        job = Job(build_grid, faces, view, rays)
+        return self._defer(_key(layer.content_keys, kind, view), job, GridIntersector)
 
     def _instance_grid(self, kind: RayKind, view: Projection) -> LazyIntersector:
-        steps = build_instance_grid(self._buffer, kind, view, self._detail_rays)
-        return self._defer(
-            _key(self._buffer.shared.content_keys, kind, view), steps, InstanceGridIntersector
-        )
+        key = _key(self._buffer.shared.content_keys, kind, view)
+        job = Job(build_instance_grid, self._buffer, kind, view, self._detail_rays)
+        return self._defer(key, job, InstanceGridIntersector)
 
     def _trees(self, kind: RayKind) -> list[LazyIntersector]:
         buffer, wrap = self._buffer, partial(TreeIntersector, kind=kind)
         if self._embree is not None:
-            return [self._embree_tree(self._world_keys, build_embree_world, self._embree, kind)]
+            return [self._embree_tree(self._world_keys, build_embree_world, kind)]
         return [
-            self._defer((each.content_keys,), build_world_tree(buffer, each), wrap)
+            self._defer((each.content_keys,), Job(build_world_tree, buffer, each), wrap)
             for each in buffer.layers
         ]
 
@@ -143,37 +144,30 @@ class Accelerators:
         if not len(buffer.shared):
             return []
         if self._embree is not None:
-            return [self._embree_tree(content_keys, build_embree_instances, self._embree, kind)]
+            return [self._embree_tree(content_keys, build_embree_instances, kind)]
         wrap = partial(InstanceIntersector, kind=kind)
-        return [self._defer((content_keys,), build_instance_trees(buffer), wrap)]
+        return [self._defer((content_keys,), Job(build_instance_trees, buffer), wrap)]
 
     def _embree_tree(
-        self,
-        content_keys: Hashable,
-        build: Callable[..., Steps[Any]],
-        device: Device,
-        kind: RayKind,
+        self, content_keys: Hashable, build: Callable[..., Steps[Any]], kind: RayKind
     ) -> LazyIntersector:
-        """Kinds of ray that see the same triangles share a tree."""
-        buffer = self._buffer
-        if kind not in self._equivalent_kind:
-            self._equivalent_kind[kind] = next(
-                each for each in _KINDS if buffer.see_same_triangles(each, kind)
-            )
-        key = content_keys, self._equivalent_kind[kind]
-        return self._defer(key, build(device, buffer, kind), EmbreeIntersector)
+        kind = self._buffer.equivalent_kind(kind)
+        job = Job(build, self._embree, self._buffer, kind, is_portable=False)
+        return self._defer((content_keys, kind), job, EmbreeIntersector)
 
-    def _defer(self, key: Key, steps: Steps[Any], wrap: Callable[..., Any]) -> LazyIntersector:
+    def _defer(self, key: Key, job: Job[Any], wrap: Callable[..., Any]) -> LazyIntersector:
         """Register a build under its key, unless this frame or the last already has it."""
-        job = self.builds.setdefault(key, self._earlier.get(key) or Job(steps))
+        job = self.builds.setdefault(key, self._earlier.get(key, job))
         return LazyIntersector(job, wrap, self._buffer)
+
+    def _reusable_for(self, buffer: TriangleBuffer) -> Builds:
+        """Not those still to be built from other triangles, which they would keep in memory."""
+        return {
+            key: job
+            for key, job in self.builds.items()
+            if buffer is self._buffer or job.is_done or not job.is_portable
+        }
 
 
 def _key(content_keys: Hashable, kind: RayKind, view: Projection) -> Key:
     return content_keys, kind, view.matrix.tobytes(), view.window
-
-
-def build_world_grid(
-    buffer: TriangleBuffer, layer: Layer, kind: RayKind, view: Projection, rays: int
-) -> Steps[Grid | None]:
-    return (yield from build_grid(buffer.world_faces(layer, kind), view, rays))

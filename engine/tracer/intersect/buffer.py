@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..vectors import Array, pick, transform_points, transform_vectors
-from ..work import lazy
 from .faces import Faces
 from .rays import RayKind
 from .triangles import intersect
@@ -43,7 +42,7 @@ class SharedMeshes:
         return transform_points(to_object, origin), transform_vectors(to_object, direction)
 
 
-@dataclass(frozen=True)
+@dataclass
 class TriangleBuffer:
     """Triangles in world space first, then those of the shared meshes."""
 
@@ -53,7 +52,15 @@ class TriangleBuffer:
     visibility: Array  # (T,) RayKind bits; 0 for a degenerate triangle
     shared: SharedMeshes
     layers: tuple[Layer, ...]
-    _faces: dict[tuple[Layer, RayKind], Faces] = field(default_factory=dict)
+    shared_faces: Faces = field(init=False)  # Each shared mesh once, in order of triangle.
+    _visibilities: Array = field(init=False)  # The distinct ones, of triangles and instances.
+
+    def __post_init__(self) -> None:
+        first = self.world_count
+        faces = Faces.pair_up(self.vertices, self.corners[:, first:], self.visibility[first:] > 0)
+        self.shared_faces = replace(faces, triangle=first + faces.triangle)
+        counts = np.bincount(np.append(self.visibility, self.shared.visibility))
+        self._visibilities = np.flatnonzero(counts)
 
     @property
     def world_count(self) -> int:
@@ -65,13 +72,6 @@ class TriangleBuffer:
         some = self.vertices[:, self.corners[0, np.array(own[:: len(own) // 500 + 1], np.intp)]]
         return some.sum(axis=1, keepdims=True) / max(some.shape[1], 1)
 
-    @lazy
-    def shared_faces(self) -> Faces:
-        """The faces of all shared meshes, each mesh once, in order of triangle."""
-        is_shared = self.visibility > 0
-        is_shared[: self.world_count] = False
-        return Faces.pair_up(self.vertices, self.corners, is_shared)
-
     @property
     def instanced_face_count(self) -> int:
         """How many faces there would be if each instance had a copy of its mesh."""
@@ -79,13 +79,10 @@ class TriangleBuffer:
         return int(sizes[self.shared.mesh].sum())
 
     def world_faces(self, layer: Layer, kind: RayKind) -> Faces:
-        if (layer, kind) not in self._faces:
-            is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
-            if layer.holds is not None:
-                is_seen &= layer.holds
-            corners = self.corners[:, : self.world_count]
-            self._faces[layer, kind] = Faces.pair_up(self.vertices, corners, is_seen)
-        return self._faces[layer, kind]
+        is_seen = self.visibility[: self.world_count] & np.uint8(kind) > 0
+        if layer.holds is not None:
+            is_seen &= layer.holds
+        return Faces.pair_up(self.vertices, self.corners[:, : self.world_count], is_seen)
 
     def mesh_vertices(self, mesh: int) -> Array:
         return self.vertices[:, self._vertex_span(mesh)]
@@ -122,9 +119,10 @@ class TriangleBuffer:
             origin, direction = self.shared.localize(instance, origin, direction)
         return intersect(self.planes, triangle, origin, direction, far)
 
-    def see_same_triangles(self, one: RayKind, other: RayKind) -> bool:
-        """Whether two kinds of ray see the same triangles."""
-        return all(
-            np.array_equal(each & np.uint8(one) > 0, each & np.uint8(other) > 0)
-            for each in (self.visibility, self.shared.visibility)
-        )
+    def equivalent_kind(self, kind: RayKind) -> RayKind:
+        """The first kind of ray that sees the same triangles, so that they share a structure."""
+
+        def sees(each: RayKind) -> list[bool]:
+            return (self._visibilities & each.value > 0).tolist()
+
+        return next(each for each in RayKind if sees(each) == sees(kind))

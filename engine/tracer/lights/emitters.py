@@ -49,23 +49,19 @@ class Emitters:
         self._geometry, self._materials = geometry, materials
         emission = [material["emission"] for material in materials]
         radiance = np.array([1.0 if callable(each) else np.mean(each) for each in emission])
-        buffer = geometry.buffer
-        seen_by = buffer.visibility & _SCATTERED
-        emitted = pick(radiance, geometry.tables.material) * (seen_by > 0)  # By triangle.
-        emitter_count = np.count_nonzero(emitted)
-        self.exist = bool(emitter_count)
+        buffer, tables = geometry.buffer, geometry.tables
+        emitters = np.flatnonzero(pick(radiance != 0, tables.material) if radiance.any() else [])
+        emitters = emitters.compress(pick(buffer.visibility, emitters) & _SCATTERED > 0)
+        self.exist = len(emitters) > 0
 
-        # From here on, only the triangles that can be picked.
-        emitted *= seen_by == _SCATTERED
-        emitted[buffer.world_count :] = 0
-        self._triangles = np.flatnonzero(emitted)
+        self._triangles = emitters.compress(self._can_be_picked(emitters))
         self.can_be_sampled = len(self._triangles) > 0
-        power = emitted[self._triangles] * geometry.tables.area[self._triangles]
+        power = radiance[tables.material[self._triangles]] * tables.area[self._triangles]
         self._powers = Distribution1D(np.cumsum(power)) if self.can_be_sampled else None
         total_power = 0.0 if self._powers is None else self._powers.total
-        self._density_per_area = emitted / max(total_power, 1e-300)
+        self._density_per_area = radiance / max(total_power, 1e-300)  # By material.
 
-        self._samples_all = len(self._triangles) == emitter_count
+        self._samples_all = len(self._triangles) == len(emitters)
         self._power_is_known = self._samples_all and not any(map(callable, emission))
         corners = pick(buffer.vertices, pick(buffer.corners, self._triangles))
         self._spheres = _bounding_spheres(corners, power, splits=3)
@@ -106,4 +102,10 @@ class Emitters:
     def density(self, points: SurfaceInteraction, distance: Array) -> Array:
         """The pdf, per solid angle, of `illuminate` picking these points from `distance` away."""
         cosine = np.maximum(dot(points.face_normal, points.v), TINY)
-        return pick(self._density_per_area, points.hits.triangle) * distance**2 / cosine
+        per_area = pick(self._density_per_area, points.material)
+        return per_area * self._can_be_picked(points.hits.triangle) * distance**2 / cosine
+
+    def _can_be_picked(self, triangle: Array) -> Array:
+        buffer = self._geometry.buffer
+        is_seen = pick(buffer.visibility, triangle) & _SCATTERED == _SCATTERED
+        return is_seen & (triangle < buffer.world_count)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from uuid import UUID, uuid4
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Mesh:
     normals: Array | None = None  # (T, 3, 3) one a corner; None for flat faces
     slots: Array | None = None  # (T,) which of its object's materials; None for the first
     attributes: Mapping[str, Array] = field(default_factory=dict)  # (T, 3, C), for textures
+    identity: UUID = field(default_factory=uuid4, init=False, repr=False)  # Names it in cache keys.
 
 
 @dataclass(frozen=True, eq=False)

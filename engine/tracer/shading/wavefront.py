@@ -73,7 +73,7 @@ def _intersect(context: ShadingContext, paths: Paths) -> tuple[Paths, Surface | 
     prepared = context.prepared
     prepared.counts.add(paths.kind, len(paths))
     is_camera = paths.kind == RayKind.CAMERA
-    intersector = prepared.camera if is_camera else prepared.accelerators.scattered(paths.sees)
+    intersector = prepared.camera if is_camera else prepared.scattered[paths.sees]
     if _only_seeks_light(context, paths):
         # Where only the world can be found, it is enough to know whether anything is in the way.
         if not (prepared.emitters.exist or prepared.has_alpha):

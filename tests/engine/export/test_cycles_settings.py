@@ -7,7 +7,7 @@ import staging as s
 from glintray.engine.export.exporter import Exporter, export_settings
 from glintray.engine.export.warnings.log import WarningLog
 from glintray.engine.tracer import Camera
-from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.work import finish
 from test_rna_objects import group_of
 
 
@@ -84,7 +84,7 @@ def test_a_viewport_is_told_of_its_own_switches_and_of_a_new_exposure(room):
     def export():
         warnings, depsgraph = WarningLog(), bpy.context.evaluated_depsgraph_get()
         camera, settings = Camera(np.eye(4), (-1, 1, -1, 1)), export_settings(room, 8, 8, warnings)
-        Job(exporter.export(depsgraph, camera, settings, warnings, space)).result()
+        finish(exporter.export(depsgraph, camera, settings, warnings, space))
         return warnings.messages()
 
     assert export() == export() == []

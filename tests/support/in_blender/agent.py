@@ -46,6 +46,11 @@ def is_idle():
     return not is_rendering and all(each.picture.is_finished for each in viewports())
 
 
+def busy_workers():
+    workers = module("engine.tracer.workers.pool").shared_pool().workers
+    return [each.process.pid for each in workers if each.tickets]
+
+
 def megabytes():
     gc.collect()
     return int(Path("/proc/self/statm").read_text().split()[1]) / 256

@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Iterable
 from ctypes import c_int, c_size_t, c_ssize_t, c_uint, c_void_p
 from ctypes.util import find_library
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -84,26 +85,33 @@ def candidates(folders: Iterable[Path]) -> list[str]:
     ]
 
 
+def locate(folders: Iterable[Path]) -> str:
+    """A Linux distribution's Blender uses the system's copy."""
+    return next(iter(candidates(folders)), None) or find_library("embree4") or _SYSTEM_NAME
+
+
 class Device:
     """Embree keeps a device alive for as long as any scene made on it."""
 
-    def __init__(self, folders: Iterable[Path]) -> None:
-        # A Linux distribution's Blender uses the system's copy.
-        paths = candidates(folders) or [find_library("embree4") or _SYSTEM_NAME]
+    def __init__(self, path: str, options: bytes | None = None) -> None:
+        self._path = path
         try:
-            self.library: Any = ctypes.CDLL(paths[0])
+            self.library: Any = ctypes.CDLL(path)
             for name, (result, *arguments) in _SIGNATURES.items():
                 function = getattr(self.library, name)
                 function.restype, function.argtypes = result, arguments
         except (OSError, AttributeError) as error:
             raise EmbreeUnavailableError(str(error)) from error
-        self.handle = self.library.rtcNewDevice(None)
+        self.handle = self.library.rtcNewDevice(options)
         if not self.handle:
-            raise EmbreeUnavailableError(f"{paths[0]} does not run on this processor")
+            raise EmbreeUnavailableError(f"{path} does not run on this processor")
         weakref.finalize(self, self.library.rtcReleaseDevice, self.handle).atexit = False
         major = CONSTANTS["RTC_DEVICE_PROPERTY_VERSION_MAJOR"]
         if (version := self.library.rtcGetDeviceProperty(self.handle, major)) != 4:
-            raise EmbreeUnavailableError(f"{paths[0]} is version {version}, not 4")
+            raise EmbreeUnavailableError(f"{path} is version {version}, not 4")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _device_of_worker, (self._path,)
 
     def check(self) -> None:
         code = self.library.rtcGetDeviceError(self.handle)
@@ -111,6 +119,12 @@ class Device:
             raise MemoryError
         if code:
             raise RenderError(f"Embree failed with error {code}; try the NumPy intersector")
+
+
+@cache
+def _device_of_worker(path: str) -> Device:
+    """A worker has one core. Inside Blender, this option would slow Blender's own work down."""
+    return Device(path, b"threads=1")
 
 
 class EmbreeScene:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...vectors import Array, pick, transform_points, transform_vectors
 from ...work import Job, Steps, spans
-from ..buffer import TriangleBuffer
+from ..buffer import SharedMeshes, TriangleBuffer
 from ..faces import Faces
 from ..projection import Projection, Window, outcodes
 from ..rays import Hits, RayKind, Rays, Target
@@ -55,15 +55,6 @@ def build_instance_grid(
     sizes *= shared.visibility & np.uint8(kind) > 0
     boxes = yield from _projected_boxes(buffer, meshes, view)
 
-    def grid_of(instances: Array, window: Window) -> Steps[Grid | None]:
-        parts = []
-        for number in np.unique(shared.mesh[instances]):
-            own = instances[shared.mesh[instances] == number]
-            parts.append(meshes[number].placed(pick(shared.to_world, own), own))
-            yield
-        faces, share = Faces.join(parts), sizes[instances].sum() / sizes.sum()
-        return (yield from build_grid(faces, replace(view, window=window), int(rays * share)))
-
     def inside(instances: Array, window: Window) -> Array:
         codes = outcodes(pick(boxes, instances), _padded(window))
         return instances[np.bitwise_and.reduce(codes) == 0]
@@ -81,13 +72,27 @@ def build_instance_grid(
                     (yield from patch_of(lower, windows[0], halvings + 1)),
                     (yield from patch_of(upper, windows[1], halvings + 1)),
                 )
-        return Job(grid_of(instances, _padded(window))) if total else None
+        if not total:
+            return None
+        part, share = replace(view, window=_padded(window)), total / sizes.sum()
+        return Job(_build_patch, meshes, shared, instances, part, int(rays * share))
 
     x, y, _ = boxes
     window = view.window or (x.min(), x.max(), y.min(), y.max())
     return InstanceGrid(
         view, (yield from patch_of(inside(np.flatnonzero(sizes), window), window, 0))
     )
+
+
+def _build_patch(
+    meshes: list[Faces], shared: SharedMeshes, instances: Array, view: Projection, rays: int
+) -> Steps[Grid | None]:
+    parts = []
+    for number in np.unique(shared.mesh[instances]):
+        own = instances[shared.mesh[instances] == number]
+        parts.append(meshes[number].placed(pick(shared.to_world, own), own))
+        yield
+    return (yield from build_grid(Faces.join(parts), view, rays))
 
 
 def _projected_boxes(buffer: TriangleBuffer, meshes: list[Faces], view: Projection) -> Steps[Array]:

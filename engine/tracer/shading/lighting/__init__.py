@@ -5,5 +5,5 @@ classic sum needs, but for gouraud.py. gathering.py and sources.py add the world
 and bounced light.
 
 May import: context, paths, branching, prepared, lights, geometry, sampling, scene, reflectance,
-intersect, vectors.
+intersect, vectors, work.
 """

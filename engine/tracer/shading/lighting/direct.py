@@ -158,7 +158,7 @@ class DirectLight:
         else:
             target = Target(pick(points.position + light.l * light.distance, lit))
         if self._paths.sees == RayKind.CATCHER:
-            catchers = self._prepared.accelerators.scattered(RayKind.CATCHER)
+            catchers = self._prepared.scattered[RayKind.CATCHER]
             return 1.0 - catchers.occluded(target.rays_from(origin, source))
         return transmittance(self._prepared, origin, source, target, projected)
 

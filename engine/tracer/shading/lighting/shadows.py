@@ -16,7 +16,7 @@ def transmittance(
     """0 to 1 for each origin. `projected` holds the grids toward this target, if it has any."""
     prepared.counts.add(RayKind.SHADOW, len(source))
     if projected is None:
-        intersector = prepared.accelerators.scattered(RayKind.SHADOW)
+        intersector = prepared.scattered[RayKind.SHADOW]
         blocked = intersector.occluded(target.rays_from(origin, source))
     else:
         blocked = projected.blocked(origin, source)
@@ -30,7 +30,7 @@ def transmittance(
 def _through_alpha(prepared: PreparedScene, rays: Rays) -> Array:
     """The product of 1 − alpha over the surfaces along each ray."""
     passes, ray = np.ones(len(rays)), np.arange(len(rays), dtype=np.intp)
-    intersector = prepared.accelerators.scattered(RayKind.PARTIAL_SHADOW)
+    intersector = prepared.scattered[RayKind.PARTIAL_SHADOW]
     for _ in range(MOST_LAYERS + 1):
         hits = intersector.closest(rays)
         hit = np.flatnonzero(hits.triangle != MISS)

@@ -198,9 +198,10 @@ def test_a_thin_shadow_in_a_mirror_equals_cycles(scene):
     assert_allclose(1 - s.render()[..., 0].mean() / plain.mean(), 0.2 / 8, rtol=0.05)
 
 
+@pytest.mark.in_process
 @pytest.mark.parametrize("most_segments", [10**6, 10])
 def test_strips_of_a_shared_mesh_and_their_shadows_are_found(scene, monkeypatch, most_segments):
-    monkeypatch.setattr("glintray.engine.tracer.geometry.packing.pack.__defaults__", (None, 1, 0))
+    monkeypatch.setattr("glintray.engine.tracer.geometry.packing.pack.__defaults__", (None, 0))
     monkeypatch.setattr(outlines, "_MOST_SEGMENTS", most_segments)
     s.resize(120, 90), s.camera(), s.lamp(), s.lamp("SUN", (2, 1, 3)), s.plane(s.matte())
     first = wire(s.matte((1, 0, 0)), (-3, -1, 0.2), (3, 1, 1.5), 0.004)
@@ -268,6 +269,7 @@ def test_open_surfaces_still_take_one_sample(scene):
     assert (s.render(samples=1) == s.render(samples=16)).all(axis=2).mean() > 0.93
 
 
+@pytest.mark.on_workers
 def test_thin_detail_does_not_depend_on_the_tiles(scene):
     s.resize(120, 90)
     s.plane(s.material(k_m=0.3)), s.camera(), s.lamp(), s.lamp("SUN", (2, 1, 3))

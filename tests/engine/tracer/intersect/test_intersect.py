@@ -81,7 +81,7 @@ def intersector(request):
 
 
 def caster_for(objects, intersector, rays=2_000_000, detail_rays=0):
-    geometry = Job(pack(objects, [True], most_copied=0)).result()
+    geometry = pack(objects, [True], most_copied=0).result()
     return Accelerators(geometry.buffer, rays, embree=intersector, detail_rays=detail_rays)
 
 

@@ -6,7 +6,7 @@ from chi_square import check_sampler
 from glintray.engine.tracer.lights.environment import tabulate_world
 from glintray.engine.tracer.scene.description import World
 from glintray.engine.tracer.scene.lamps import AreaLamp, PointLamp, Sun
-from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.work import finish
 
 ABOVE = np.array([[1.0, 0, 0, 0.3], [0, 1, 0, 0.1], [0, 0, 1, 1], [0, 0, 0, 1]])
 
@@ -16,7 +16,7 @@ def test_the_world():
         x, _, z = points.position
         return np.stack([0.1 + np.exp(6 * (x + z) - 6)] * 3)
 
-    environment = Job(tabulate_world(World(sky))).result()
+    environment = finish(tabulate_world(World(sky)))
     check_sampler(lambda u: environment.illuminate(u).l, environment.density)
 
 

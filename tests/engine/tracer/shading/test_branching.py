@@ -9,7 +9,7 @@ from glintray.engine.lab.explain import explain
 from glintray.engine.tracer.film.tiles import render_tile
 from glintray.engine.tracer.prepared import prepare
 from glintray.engine.tracer.shading import pruning
-from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.work import finish
 from numpy.testing import assert_allclose, assert_array_equal
 
 
@@ -19,8 +19,8 @@ def exported(**settings):
 
 
 def rays_a_sample(**settings):
-    prepared = Job(prepare(exported(**settings))).result()
-    Job(render_tile(prepared, prepared.region)).result()
+    prepared = finish(prepare(exported(**settings)))
+    finish(render_tile(prepared, prepared.region))
     return prepared.counts.bounce / ((prepared.region.width + 2) * (prepared.region.height + 2))
 
 
@@ -56,6 +56,7 @@ def test_rays_grow_no_faster_than_the_depth(scene, name, light):
     assert counts[1] < 3000  # Every branch would be 3**24.
 
 
+@pytest.mark.in_process
 def test_a_large_tree_is_estimated_without_bias(scene, monkeypatch):
     s.resize(12, 10), nested_boxes()
     estimate = s.render(samples=1, light_samples=1024, max_depth=5)
@@ -66,6 +67,7 @@ def test_a_large_tree_is_estimated_without_bias(scene, monkeypatch):
     assert abs(errors.mean()) < 3 * errors.std() / errors.size**0.5 < 0.02
 
 
+@pytest.mark.in_process
 def test_choosing_one_branch_is_without_bias(scene, monkeypatch):
     s.resize(16, 12), nested_boxes(s.material(**WORST["gaining light"]))
     exact = s.render(samples=1, max_depth=3)
@@ -85,6 +87,7 @@ def test_a_small_tree_stays_exact_at_any_depth(scene, panes):
     assert_allclose(s.render(samples=1, max_depth=64)[..., :3], expected, rtol=1e-4)
 
 
+@pytest.mark.on_workers
 def test_an_estimated_tree_does_not_depend_on_the_tiles_and_can_be_explained(scene):
     s.resize(34, 6), nested_boxes()
     render = s.assign(scene.render, {"threads_mode": "FIXED", "threads": 1})

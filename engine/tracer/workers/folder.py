@@ -1,0 +1,105 @@
+"""The private folder that holds the shared files, and locks on files.
+
+The system frees a lock when its process ends, however it ends. So a folder whose lock is free has
+been left by a crash, and a job whose lock is free is being done by no one.
+"""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+_PREFIX = "glintray-workers-"
+_LOCK = "in-use"
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _lock(file: BinaryIO) -> None:
+        file.seek(1 << 30)  # Locked bytes cannot be read, so this one lies past the end.
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+
+else:
+    import fcntl
+
+    def _lock(file: BinaryIO) -> None:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def try_lock(file: BinaryIO) -> bool:
+    """False if someone else holds it. Closing the file unlocks it."""
+    try:
+        _lock(file)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def owner_of(name: str) -> str:
+    """A file's name starts with a number. All files with one number are removed together."""
+    return re.split("[-.]", name, maxsplit=1)[0]
+
+
+class Folder:
+    """Only the user can open it."""
+
+    def __init__(self) -> None:
+        remove_abandoned()
+        self.path = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        self._process, self._numbers = os.getpid(), count(1)
+        self._unwanted: set[str] = set()
+        self._lock = (self.path / _LOCK).open("wb", buffering=0)
+        try_lock(self._lock)
+        self._lock.seek(0)
+        self._lock.write(b"%d" % self._process)  # While it is empty, it may not be locked yet.
+
+    def new_number(self) -> str:
+        return str(next(self._numbers))
+
+    def remove(self, number: str) -> None:
+        """Windows cannot remove a file that is still mapped, so each call tries those again."""
+        if os.getpid() != self._process:
+            return
+        unwanted, self._unwanted = {*self._unwanted, number}, set()
+        with suppress(FileNotFoundError):
+            for name in os.listdir(self.path):  # noqa: PTH208  (far quicker than making Paths)
+                try:
+                    if owner_of(name) in unwanted:
+                        (self.path / name).unlink(missing_ok=True)
+                except PermissionError:
+                    self._unwanted.add(owner_of(name))
+
+    def close(self) -> None:
+        self._lock.close()
+        if os.getpid() == self._process:
+            _remove_folder(self.path)
+
+
+def remove_abandoned() -> None:
+    for path in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+        remove_if_abandoned(path)
+
+
+def remove_if_abandoned(path: Path) -> None:
+    with suppress(OSError):  # It is another user's, or someone else was quicker.
+        with (path / _LOCK).open("r+b") as lock:
+            is_abandoned = bool(lock.read(1)) and try_lock(lock)
+        if is_abandoned:
+            _remove_folder(path)
+
+
+def _remove_folder(path: Path) -> None:
+    """The lock goes last, so that what cannot be removed now is found again."""
+    is_empty = True
+    for file in path.glob("[0-9]*"):
+        try:
+            file.unlink(missing_ok=True)
+        except PermissionError:
+            is_empty = False
+    if is_empty:
+        shutil.rmtree(path, ignore_errors=True)

@@ -1,0 +1,190 @@
+"""The worker processes, and the queue of tickets for them. All renders and viewports share it.
+
+Nothing happens in the background here: whoever waits for a ticket calls `exchange`.
+"""
+
+import atexit
+import os
+import sys
+import time
+from collections.abc import Collection
+from threading import Lock
+
+from ..work import RenderError
+from . import messages
+from .folder import Folder
+from .process import Ticket, Worker, describe_exit
+
+_MOST_CRASHES = 3  # Of workers on one job, or while they start.
+_STARTING_SECONDS = 60.0
+_STOPPING_SECONDS = 0.2
+
+
+class NoWorkersError(Exception):
+    """No worker process can be started; the message says why."""
+
+
+class Pool:
+    def __init__(self) -> None:
+        self.folder = Folder()
+        self.workers: list[Worker] = []
+        self.failure = ""  # Why no more workers are being started.
+        self._queue: list[Ticket] = []
+        self._failed_starts = 0
+        self._lock = Lock()  # Blender calls from its interface's thread, and from a render's.
+
+    def resize(self, count: int) -> None:
+        """Start workers until there are so many, and end idle ones beyond that."""
+        with self._lock:
+            self.failure, self._failed_starts = "", 0
+            self._read_replies()
+            needed = max([count, *(ticket.workers for ticket in self._unfinished())])
+            for worker in self.workers[needed:]:
+                self._remove(worker)
+            self._start(count)
+
+    def submit(self, ticket: Ticket) -> None:
+        with self._lock:
+            self._queue.append(ticket)
+            self._hand_out()
+
+    def exchange(self, seconds: float) -> None:
+        """Wait at most so long for replies. Take them, and give free workers their next jobs."""
+        messages.readable([worker.replies for worker in self.workers], seconds)
+        with self._lock:
+            self._read_replies()
+            self._hand_out()
+
+    def cancel(self, tickets: Collection[Ticket]) -> None:
+        with self._lock:
+            for ticket in tickets:
+                ticket.is_cancelled = True
+            self._queue = [ticket for ticket in self._queue if not ticket.is_cancelled]
+            for worker in self.workers:
+                for ticket in set(worker.tickets).intersection(tickets):
+                    worker.cancel(ticket)
+
+    def end_cancelled(self) -> None:
+        """Give cancelled jobs a moment to stop, and end the workers in which they do not."""
+
+        def busy() -> list[Worker]:
+            return [each for each in self.workers if any(t.is_cancelled for t in [*each.tickets])]
+
+        deadline = time.monotonic() + _STOPPING_SECONDS
+        while busy() and time.monotonic() < deadline:
+            self.exchange(0.01)
+        with self._lock:
+            for worker in busy():
+                self._remove(worker)
+
+    def close(self) -> None:
+        with self._lock:
+            for worker in self.workers:
+                worker.process.kill()
+            while self.workers:
+                self._remove(self.workers[0])
+            self.failure = "Glintray has been turned off"
+            self._hand_out()
+            self.folder.close()
+
+    def _unfinished(self) -> list[Ticket]:
+        return [*self._queue, *(ticket for worker in self.workers for ticket in worker.tickets)]
+
+    def _start(self, count: int) -> None:
+        while len(self.workers) < count and not self.failure:
+            try:
+                self.workers.append(Worker(self.folder.path))
+            except OSError as error:
+                self.failure = str(error)
+
+    def _read_replies(self) -> None:
+        for worker in list(self.workers):
+            if not worker.read_replies():
+                self._replace(worker)
+            elif not worker.is_ready and time.monotonic() - worker.started > _STARTING_SECONDS:
+                self._remove(worker)
+                self.failure = f"one was not ready after {_STARTING_SECONDS:.0f} s"
+
+    def _replace(self, worker: Worker) -> None:
+        """It has ended by itself. Its jobs are done again, by a new worker if need be."""
+        in_hand = worker.tickets[0] if worker.tickets else None
+        code = self._remove(worker)
+        if not worker.is_ready:
+            self._failed_starts += 1
+            if self._failed_starts >= _MOST_CRASHES:
+                self.failure = f"they end at once, with {describe_exit(code)}"
+        elif code and in_hand in self._queue:
+            in_hand.crashes += 1
+            if in_hand.crashes >= _MOST_CRASHES:
+                self._fail(in_hand, RenderError(_crash_message(code)))
+
+    def _remove(self, worker: Worker) -> int:
+        self.workers.remove(worker)
+        self._queue[:0] = [ticket for ticket in worker.tickets if not ticket.is_cancelled]
+        return worker.stop()
+
+    def _fail(self, ticket: Ticket, error: Exception) -> None:
+        self._queue.remove(ticket)
+        ticket.error, ticket.is_finished = error, True
+
+    def _hand_out(self) -> None:
+        for ticket in list(self._queue):
+            self._start(ticket.workers)
+            if not self.workers:
+                self._fail(ticket, NoWorkersError(self.failure))
+            elif able := [each for each in self.workers[: ticket.workers] if _takes(each, ticket)]:
+                self._queue.remove(ticket)
+                min(able, key=lambda worker: len(worker.tickets)).give(ticket)
+
+
+def _takes(worker: Worker, ticket: Ticket) -> bool:
+    """A second job waits in the worker, so that it need not idle while its parent is busy."""
+    wanted = [each for each in worker.tickets if not each.is_cancelled]
+    can_wait = len(wanted) == 1 and wanted[0].may_queue and ticket.may_queue
+    return worker.is_ready and (not wanted or can_wait)
+
+
+def _crash_message(code: int) -> str:
+    cause = describe_exit(code)
+    if cause == "SIGKILL":
+        advice = "Memory is probably short: lower the subdivision or the number of threads"
+    else:
+        advice = "If the intersector is Embree, try NumPy"
+    return f"Worker processes ended {_MOST_CRASHES} times on the same job ({cause}). {advice}"
+
+
+_pools: list[Pool] = []  # The one that is running, if any.
+_starting = Lock()
+
+
+def shared_pool() -> Pool:
+    with _starting:
+        if _pools and not _pools[0].folder.path.exists():  # Someone has cleaned the folder away.
+            stop_workers()
+        if not _pools:
+            _pools.append(Pool())
+        return _pools[0]
+
+
+def running_workers() -> int:
+    return sum(len(pool.workers) for pool in _pools)
+
+
+@atexit.register
+def stop_workers() -> None:
+    """End them, and remove their files. The next render starts new ones."""
+    while _pools:
+        _pools.pop().close()
+
+
+def _disown() -> None:
+    """A forked child must not talk to these workers, nor hold their pipes open."""
+    while _pools:
+        pool = _pools.pop()
+        while pool.workers:
+            pool.workers.pop().close_pipes()
+        pool.folder.close()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown)

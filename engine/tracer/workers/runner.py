@@ -1,0 +1,129 @@
+"""Runs jobs on the workers, or in this process where none are wanted or none can start."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from typing import Any, NamedTuple, TypeVar
+
+from ..work import Job, Steps
+from .capacity import affordable_workers
+from .pool import NoWorkersError, Pool, shared_pool
+from .process import Ticket
+from .store import NotPortableError, Outbox, reporting_a_full_disk
+
+T = TypeVar("T")
+
+
+class _Entry(NamedTuple):
+    job: Job[Any]
+    is_one_of_many: bool
+
+    def outcome(self) -> Any:
+        """Only the workers have a use for what is built first."""
+        return self.job.result() if self.is_one_of_many else None
+
+
+class Runner:
+    """One for each render or viewport. It remembers what it has sent, and sends only what is new.
+
+    Its steps wait at most `patience` seconds for the workers.
+    """
+
+    def __init__(self, warn: Callable[[str], None], patience: float = 0.02) -> None:
+        self.workers = 0  # With 0, jobs run in this process.
+        self.is_waiting = False  # Whether the last step only waited.
+        self._warn, self._patience = warn, patience
+        self._pool: Pool | None = None
+        self._outbox: Outbox
+        self._has_given_up = False
+
+    def start_early(self, workers: int) -> None:
+        """Let them get ready during an export, before it is known how much memory they need."""
+        self.use(min(workers, affordable_workers(0, 0)))
+
+    def use(self, workers: int) -> None:
+        """They start at once, and get ready while the caller goes on."""
+        self.workers = 0 if self._has_given_up else workers
+        if not self.workers:
+            return
+        try:
+            with reporting_a_full_disk():
+                pool = shared_pool()
+        except OSError as error:
+            self._give_up(NoWorkersError(str(error)))
+            return
+        if pool is not self._pool:
+            self._pool, self._outbox = pool, Outbox(pool.folder)
+        pool.resize(workers)
+
+    def share(self, role: str, value: Any) -> None:
+        """Send it once, rather than with each job that holds it."""
+        try:
+            if self.workers:
+                self._outbox.share(role, value)
+        except NotPortableError as error:
+            self._give_up(error)
+
+    def run(self, jobs: Iterable[Job[Any]]) -> Steps[None]:
+        """Do them side by side. Each then has its `result`."""
+        with closing(self.results([], first=jobs)) as steps:
+            for _ in steps:
+                yield
+
+    def results(
+        self, jobs: Iterable[Job[T]], first: Iterable[Job[Any]] = ()
+    ) -> Generator[T | None, None, None]:
+        """Yield each job's result as it comes, and None in between. Closing this cancels the rest.
+
+        `jobs` are many of about one size, such as tiles. `first` are begun before those.
+        """
+        left = deque(_Entry(job, False) for job in first if not job.is_done)
+        left.extend(_Entry(job, True) for job in jobs)
+        try:
+            if self.workers:
+                yield from self._on_workers(left)
+        except (NoWorkersError, NotPortableError) as error:
+            self._give_up(error)
+        self.is_waiting = False
+        while left:
+            yield from left[0].job.join()
+            yield left.popleft().outcome()
+
+    def settle(self) -> None:
+        """Wait a moment until no cancelled job is running any more."""
+        if self._pool is not None:
+            self._pool.end_cancelled()
+
+    def _on_workers(self, left: deque[_Entry]) -> Generator[Any, None, None]:
+        """If it fails, all that is not done is in `left` again."""
+        assert self._pool is not None
+        pool, sent = self._pool, dict[Ticket, _Entry]()
+        try:
+            while left or sent:
+                self.is_waiting = False
+                if left and len(sent) < 2 * self.workers:
+                    # The last ones go to whoever comes free, so that all end together.
+                    may_queue = left[0].is_one_of_many and len(left) > self.workers
+                    ticket = Ticket(self._outbox.send(left[0].job), self.workers, may_queue)
+                    sent[ticket] = left.popleft()
+                    pool.submit(ticket)
+                    yield None
+                elif finished := next((each for each in sent if each.is_finished), None):
+                    if finished.error is not None:
+                        raise finished.error
+                    self._outbox.receive(sent[finished].job)
+                    yield sent.pop(finished).outcome()
+                else:
+                    pool.exchange(self._patience)
+                    self.is_waiting = not any(each.is_finished for each in sent)
+                    yield None
+        finally:
+            pool.cancel(sent)
+            left.extendleft(reversed(sent.values()))
+
+    def _give_up(self, error: Exception) -> None:
+        self.workers, self._has_given_up = 0, True
+        if isinstance(error, NoWorkersError):
+            self._warn(f"No worker process could be started, so one core is used: {error}")
+        else:
+            self._warn(f"The scene cannot be sent to the workers, so one core is used: {error}")

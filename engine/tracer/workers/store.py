@@ -1,0 +1,257 @@
+"""Values and jobs as files, so that each is sent once and each job is done once.
+
+    7.job        a call, pickled          7.result     what it gave
+    8.value      a value that many need   7-1.arrays   the large arrays in that
+
+In a pickle, a job, a shared value or a large array is only the name of its file. A worker that
+needs a job's result looks for it, and otherwise locks the job and does it. The others wait.
+"""
+
+import errno
+import io
+import pickle
+import tempfile
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..work import Job, RenderError, Steps
+from . import arrays
+from .closures import ClosurePickler, load_whole
+from .folder import Folder, owner_of, try_lock
+
+_WAITING_SECONDS = 0.002
+
+
+class NotPortableError(Exception):
+    """A value cannot be sent to another process."""
+
+
+class Lease:
+    """While this lives, so do the files with its number, and those that they refer to."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.number = folder.new_number()
+        self.needs: set[Lease] = set()
+        weakref.finalize(self, folder.remove, self.number).atexit = False
+
+
+class Store:
+    """What any process can do with the files. Only their parent makes leases: see `Outbox`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.loaded: dict[str, Any] = {}  # Jobs and shared values, by their files' names.
+        self._mapped = weakref.WeakValueDictionary[str, arrays.MappedFile]()
+        self._job_names = weakref.WeakKeyDictionary[Job[Any], str]()
+        self._places: dict[int, arrays.Place | str] = {}  # Of what has been written, by its id.
+        self._holders: dict[int, tuple[weakref.ref[Any], Lease | None]] = {}
+
+    def ensure(self, name: str) -> Steps[Job[Any] | None]:
+        """Do the job unless another process has, or does. Returns it if it is not portable."""
+        result = self.path / f"{name}.result"
+        while not result.exists():
+            with (self.path / f"{name}.job").open("r+b") as file:
+                if try_lock(file) and not result.exists():
+                    function, arguments, is_portable = self.read(f"{name}.job")
+                    job = Job(function, *arguments, is_portable=is_portable)
+                    if not is_portable:
+                        return job
+                    names = (f"{name}-{number}" for number in count(1))
+                    self.write(result.name, (yield from job.join()), names.__next__)
+                    break
+            time.sleep(_WAITING_SECONDS)
+            yield
+        return None
+
+    def read(self, file: str) -> Any:
+        with (self.path / file).open("rb") as stream:
+            pickle.load(stream)  # The files that it refers to.
+            try:
+                return load_whole(_Reader(stream, self._resolve))
+            except (ImportError, AttributeError) as error:
+                raise NotPortableError(str(error)) from error
+
+    def write(self, file: str, value: Any, new_name: Callable[[], str]) -> set[str]:
+        """Returns the files that it refers to. It appears whole, or not at all."""
+        with reporting_a_full_disk(), ExitStack() as open_files:
+            writer = _Writer(self, new_name, open_files)
+            try:
+                writer.dump_whole(value)
+            except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
+                raise NotPortableError(str(error)) from error
+            open_files.close()
+            draft = self.path / f"{file}.draft"
+            draft.write_bytes(pickle.dumps(writer.refers_to) + writer.stream.getvalue())
+            draft.replace(self.path / file)
+        for key, (array, place) in writer.placed.items():
+            if key not in self._places:  # A job within the value may have held it too.
+                self._remember(array, place)
+        return writer.refers_to
+
+    def _name_of_job(self, job: Job[Any], new_name: Callable[[], str]) -> str:
+        if job not in self._job_names:
+            name = new_name()
+            self.write(f"{name}.job", (job.function, job.arguments, job.is_portable), new_name)
+            self._job_names[job] = name
+        return self._job_names[job]
+
+    def _remember(self, array: Any, place: arrays.Place) -> None:
+        """For as long as the array lives, so that it is not written again."""
+        key, places, holders = id(array), self._places, self._holders
+
+        def forget(_: Any) -> None:
+            del places[key], holders[key]
+
+        places[key], holders[key] = place, (weakref.ref(array, forget), self._lease_of(place.file))
+
+    def _lease_of(self, file: str) -> Lease | None:
+        return None
+
+    def _resolve(self, reference: arrays.Place | str) -> Any:
+        if isinstance(reference, arrays.Place):
+            file = reference.file
+            if (mapped := self._mapped.get(file)) is None:
+                mapped = arrays.MappedFile.open(self.path / file, self._lease_of(file))
+                self._mapped[file] = mapped
+            return mapped.array_at(reference)
+        if reference not in self.loaded:
+            name, _, kind = reference.partition(".")
+            if kind == "job":
+                job = self.loaded[reference] = Job(self._result_of, name)
+                self._job_names[job] = name
+            else:
+                self.loaded[reference] = self.read(reference)
+        return self.loaded[reference]
+
+    def _result_of(self, name: str) -> Steps[Any]:
+        """Even the process that has just done the job maps the file, and frees its own copy."""
+        own = yield from self.ensure(name)
+        return self.read(f"{name}.result") if own is None else (yield from own.join())
+
+
+class Outbox(Store):
+    """The parent's store. It keeps each file for as long as it keeps what the file stands for.
+
+    An array is known by its identity, so it must not change while this lives.
+    """
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__(folder.path)
+        self._folder = folder
+        self._leases = weakref.WeakValueDictionary[str, Lease]()
+        self._job_leases = weakref.WeakKeyDictionary[Job[Any], Lease]()
+        self._shared: dict[str, tuple[Any, Lease]] = {}
+        self._new: list[Lease] = []  # Until whatever is being written refers to them.
+
+    def send(self, job: Job[Any]) -> Lease:
+        """The job's name is the lease's number."""
+        try:
+            return self._leases[self._name_of_job(job, self._new_name)]
+        finally:
+            self._new.clear()
+
+    def share(self, role: str, value: Any) -> None:
+        """Write it once for all jobs that hold it. It takes the place of the last in that role."""
+        if role in self._shared:
+            if self._shared[role][0] is value:
+                return
+            self._places.pop(id(self._shared.pop(role)[0]), None)
+        file = f"{self._new_name()}.value"
+        try:
+            self.write(file, value, self._new_name)
+            self._shared[role], self._places[id(value)] = (value, self._lease_of(file)), file
+        finally:
+            self._new.clear()
+
+    def receive(self, job: Job[Any]) -> None:
+        """A worker has done it. From now on it needs only what its result refers to."""
+        file = f"{self._job_names[job]}.result"
+        with (self.path / file).open("rb") as stream:
+            self._record_needs(file, pickle.load(stream))
+        job.mark_done(lambda: self.read(file))
+
+    def write(self, file: str, value: Any, new_name: Callable[[], str]) -> set[str]:
+        refers_to = super().write(file, value, new_name)
+        if "-" not in file and not file.endswith(".result"):
+            self._record_needs(file, refers_to)
+        return refers_to
+
+    def _new_name(self) -> str:
+        self._new.append(lease := Lease(self._folder))
+        self._leases[lease.number] = lease
+        return lease.number
+
+    def _lease_of(self, file: str) -> Lease:
+        return self._leases[owner_of(file)]
+
+    def _record_needs(self, file: str, refers_to: set[str]) -> None:
+        lease = self._lease_of(file)
+        lease.needs = set(map(self._lease_of, refers_to)) - {lease}
+
+    def _name_of_job(self, job: Job[Any], new_name: Callable[[], str]) -> str:
+        name = super()._name_of_job(job, new_name)
+        self._job_leases[job] = self._lease_of(name)
+        return name
+
+
+class _Writer(ClosurePickler):
+    """Puts a name or a place where the value holds a job, a shared value or a large array."""
+
+    def __init__(self, store: Store, new_name: Callable[[], str], open_files: ExitStack) -> None:
+        self.stream = io.BytesIO()
+        super().__init__(self.stream)
+        self._store, self._new_name, self._open_files = store, new_name, open_files
+        self.refers_to: set[str] = set()
+        self.placed: dict[int, tuple[Any, arrays.Place]] = {}
+
+    def persistent_id(self, value: Any) -> arrays.Place | str | None:
+        reference = self._store._places.get(id(value))
+        if reference is None:
+            if isinstance(value, Job):
+                reference = f"{self._store._name_of_job(value, self._new_name)}.job"
+            elif type(value) is np.ndarray and value.nbytes >= arrays.LEAST_BYTES:
+                reference = arrays.place_if_mapped(value) or self._place(value)
+            else:
+                return None
+        self.refers_to.add(reference if isinstance(reference, str) else reference.file)
+        return reference
+
+    def _place(self, array: Any) -> arrays.Place:
+        if id(array) not in self.placed:
+            self.placed[id(array)] = array, arrays.append(self._array_file, array)
+        return self.placed[id(array)][1]
+
+    @cached_property
+    def _array_file(self) -> BinaryIO:
+        path = self._store.path / f"{self._new_name()}.arrays"
+        return self._open_files.enter_context(path.open("wb"))
+
+
+class _Reader(pickle.Unpickler):
+    def __init__(self, stream: BinaryIO, resolve: Callable[[Any], Any]) -> None:
+        super().__init__(stream)
+        self._resolve = resolve
+
+    def persistent_load(self, reference: Any) -> Any:
+        return self._resolve(reference)
+
+
+@contextmanager
+def reporting_a_full_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise RenderError(
+            f"There is no room in {tempfile.gettempdir()} for the files that the workers share "
+            f"({error.strerror}). Free some, or set TMPDIR to a folder on another disk"
+        ) from None

@@ -1,0 +1,71 @@
+"""Jobs for the workers' tests. Workers import this file, so it must not import bpy."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+from glintray.engine.tracer.work import Job
+
+
+def note(log):
+    """Records one call, and returns how many there have been."""
+    Path(log).mkdir(exist_ok=True)
+    Path(log, f"{os.getpid()}-{time.perf_counter_ns()}").touch()
+    return len(list(Path(log).iterdir()))
+
+
+def calls(log):
+    """The process of each call."""
+    return [int(each.name.partition("-")[0]) for each in Path(log).glob("*")]
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never came true"
+        time.sleep(0.01)
+
+
+def meet(log, count):
+    """Ends only once so many calls have begun, so they must run side by side."""
+    note(log)
+    wait_until(lambda: len(calls(log)) >= count)
+    return os.getpid()
+
+
+def table(log):
+    note(log)
+    time.sleep(0.2)
+    return np.arange(100_000.0)
+
+
+def lazy_table(log):
+    return [Job(table, log)]
+
+
+def total_after_meeting(log, count, holder):
+    meet(log, count)
+    values = holder[0].result()
+    return float(values.sum()), values.flags.writeable
+
+
+def crash(log, times):
+    """As a fault in a library would, with no chance to clean up."""
+    if note(log) <= times:
+        os.kill(os.getpid(), signal.SIGSEGV)  # On Windows, this ends it with that number.
+    return "survived"
+
+
+def endless(log):
+    note(log)
+    while True:
+        time.sleep(0.01)
+        yield
+
+
+def stuck(log, *held):
+    """It never yields, like a long call into a library."""
+    note(log)
+    time.sleep(600)
