@@ -4,6 +4,7 @@ N vectors or colours are one (3, N) array and N numbers one (N,) array, so that 
 broadcasts as written and every component is contiguous. A constant vector is (3, 1).
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def dot(a: Array, b: Array) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
-    return np.stack(
+    return np.array(
         [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
     )
 
@@ -44,6 +45,15 @@ def normalize(a: Array) -> Array:
 def reflect(a: Array, n: Array) -> Array:
     """The mirror image of `a` about `n`; both point away from the surface."""
     return 2 * dot(a, n) * n - a
+
+
+def at_least(a: Array, low: float) -> Array:
+    """`np.maximum`, which is five times slower than a look at the least item. May be `a` itself."""
+    return a if a.size and a.min() >= low else np.maximum(a, low)
+
+
+def at_most(a: Array, high: float) -> Array:
+    return a if a.size and a.max() <= high else np.minimum(a, high)
 
 
 def clamp(a: Array, low: float, high: float) -> Array:
@@ -74,8 +84,8 @@ def perpendiculars(n: Array) -> tuple[Array, Array]:
     a = -1 / (sign + z)
     b = x * y * a
     return (
-        np.stack([1 + sign * x * x * a, sign * b, -sign * x]),
-        np.stack([b, sign + y * y * a, -y]),
+        np.array([1 + sign * x * x * a, sign * b, -sign * x]),
+        np.array([b, sign + y * y * a, -y]),
     )
 
 
@@ -89,7 +99,7 @@ def around(axis: Array, cos_theta: Array, phi: Array) -> Array:
 def on_circle(angle: Array) -> Array:
     """(2, N) cosine and sine. For random angles only: it uses float32, which is tenfold faster."""
     rough = np.asarray(angle, np.float32)
-    spot = np.stack([np.cos(rough), np.sin(rough)]).astype(float)
+    spot = np.array([np.cos(rough), np.sin(rough)]).astype(float)
     return spot * (1.5 - 0.5 * np.einsum("i...,i...->...", spot, spot))  # Back to length 1.
 
 
@@ -110,7 +120,7 @@ def transform_points(matrix: Array, points: Array) -> Array:
 
 def adjugate(x: Array, y: Array, z: Array) -> Array:
     """(3, 3, ...): inverse times determinant, of the matrices whose columns are x, y and z."""
-    return np.stack([cross(y, z), cross(z, x), cross(x, y)])
+    return np.array([cross(y, z), cross(z, x), cross(x, y)])
 
 
 def inverse(matrices: ArrayLike) -> Array:
@@ -126,21 +136,31 @@ def inverse(matrices: ArrayLike) -> Array:
     return np.moveaxis(result, (0, 1), (-2, -1))
 
 
+def indices_of(mask: Array) -> Array:
+    """`np.flatnonzero`, without the layers of Python that it goes through at every call."""
+    return mask.ravel().nonzero()[0]
+
+
 def pick(batch: Array, index: Array) -> Array:
     """Gather: `batch[..., index]`, several times faster. Indices are not checked.
 
     A batch of length 1 is a constant, and gives its one value for any index.
     """
     if batch.shape[-1] == 1:
-        return batch.take(index, axis=-1, mode="clip")
+        return batch.take(index, -1, None, "clip")
     if _TAKES_FAST or index.size < 1000:
-        return batch.take(index, axis=-1, mode="wrap")  # The mode with the shortest loop.
+        return batch.take(index, -1, None, "wrap")  # The mode with the shortest loop.
     if batch.ndim == 1:
         return batch[index]
     picked = np.empty(batch.shape[:-1] + index.shape, batch.dtype)
     for row in np.ndindex(batch.shape[:-1]):
         picked[row] = batch[row][index]
     return picked
+
+
+def subset(batch: Array, index: Array) -> Array:
+    """`pick` for an ascending `index`. If that names every item, this is `batch`, not a copy."""
+    return batch if len(index) == batch.shape[-1] > 1 else pick(batch, index)
 
 
 def pick_rows(table: Array, index: Array) -> Array:
@@ -157,11 +177,24 @@ def put(batch: Array, index: Array, values: Array) -> None:
         row[index] = row_values
 
 
+def begins_run(values: Array) -> Array:
+    """Whether each of (N,) values differs from the one before it; the first does."""
+    begins = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=begins[1:])
+    return begins
+
+
+def spans_of_total(sizes: Array, limit: int) -> Iterator[slice]:
+    """Consecutive slices that cover `sizes`, in each of which they add up to about `limit`."""
+    starts = indices_of(begins_run(np.cumsum(sizes, dtype=np.int64) // limit))
+    return map(slice, starts, [*starts[1:], len(sizes)])
+
+
 def count_up(counts: Array) -> tuple[Array, Array]:
     """The i and j of `for i, n in enumerate(counts): for j in range(n)`, as two arrays.
 
     Counts of [2, 0, 3] give i = [0, 0, 2, 2, 2] and j = [0, 1, 0, 1, 2].
     """
-    i = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
-    starts = np.cumsum(counts, dtype=np.intp) - counts
+    i = np.arange(len(counts), dtype=np.intp).repeat(counts)
+    starts = counts.cumsum(dtype=np.intp) - counts
     return i, np.arange(len(i), dtype=np.intp) - pick(starts, i)

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vectors import Array, column, normalize, perpendiculars, transform_points
+from ..vectors import Array, column, indices_of, normalize, perpendiculars, transform_points
 from .rays import Target
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
+
+_BOX_CORNERS = np.indices((2, 2, 2), bool).reshape(3, 8)  # True for the upper end of an axis.
+_MANY_POINTS = 4000  # Fewer are sorted into a cube's faces as quickly as their box is.
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,14 @@ class LightViews:
         """Each view that sees some of the (3, N) points, and which; None for all."""
         if self.to_cube is None:
             return iter([(0, None)])
+        if points.shape[1] > _MANY_POINTS:
+            # What a face sees is convex. So if it sees the corners of their box, it sees them all.
+            corners = np.where(
+                _BOX_CORNERS, points.max(axis=1)[:, None], points.min(axis=1)[:, None]
+            )
+            face, some = next(_cube_faces_of(transform_points(self.to_cube, corners)))
+            if some is None:
+                return iter([(face, None)])
         return _cube_faces_of(transform_points(self.to_cube, points))
 
 
@@ -83,7 +94,7 @@ def _cube_faces_of(offset: Array) -> Iterator[tuple[int, Array | None]]:
                 if on_face.all():
                     yield face, None
                     return
-                if len(index := np.flatnonzero(on_face)):
+                if len(index := indices_of(on_face)):
                     yield face, index
 
 

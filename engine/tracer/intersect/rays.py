@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..vectors import Array, length, pick
+from ..vectors import Array, at_least, indices_of, length, pick, subset
 
 MISS = -1
 # Shadow rays stop short by this share, so an emitter or a wall with a lamp on it hides no light.
@@ -95,24 +95,35 @@ class Hits:
     def record(self, ray: Array, t: Array, triangle: Array, instance: Array | None = None) -> None:
         """Keep the nearest of these hits; a ray may come several times.
 
-        Write them all, then again those that beat what was written. This needs few passes and,
-        unlike `np.minimum.at`, is fast in every NumPy. Ties go to the lower numbers, so the
-        picture does not depend on the order of discovery.
+        Write them all, then again those that were overwritten. This needs few passes and, unlike
+        `np.minimum.at`, is fast in every NumPy. Ties go to the lower numbers, so the picture does
+        not depend on the order of discovery.
         """
-        while True:
-            best = pick(self.t, ray)
+        found = [ray, t, triangle] if instance is None else [ray, t, triangle, instance]
+        while len(found[0]):
+            better = self._better(*found)
+            ray, *values = found = [subset(each, better) for each in found]
+            for kept, new in zip((self.t, self.triangle, self.instance), values, strict=False):
+                kept[ray] = new
+            is_overwritten = pick(self.triangle, ray) != values[1]
+            if instance is not None:
+                is_overwritten |= pick(self.instance, ray) != values[2]
+            # The last write stays. Reversing each pass ends sorted input in two passes.
+            again = indices_of(is_overwritten)[::-1]
+            found = [pick(each, again) for each in found]
+
+    def _better(
+        self, ray: Array, t: Array, triangle: Array, instance: Array | None = None
+    ) -> Array:
+        """Which of these hits beat the one that their ray has."""
+        best = pick(self.t, ray)
+        wins = t < best
+        if (is_tie := t == best).any():
             is_lower = triangle < (current := pick(self.triangle, ray))
             if instance is not None:
                 is_lower |= (triangle == current) & (instance < pick(self.instance, ray))
-            wins = (t < best) | ((t == best) & is_lower)
-            # The last write stays. Reversing each pass ends sorted input in two passes.
-            better = np.flatnonzero(wins)[::-1]
-            if not len(better):
-                return
-            ray, t, triangle = pick(ray, better), pick(t, better), pick(triangle, better)
-            self.t[ray], self.triangle[ray] = t, triangle
-            if instance is not None:
-                self.instance[ray] = instance = pick(instance, better)
+            wins |= is_tie & is_lower
+        return indices_of(wins)
 
 
 class Intersector(Protocol):
@@ -137,7 +148,7 @@ class Target:
             direction = np.ascontiguousarray(np.broadcast_to(self.vector, origin.shape))
             return Rays(origin, direction, np.full(origin.shape[1], np.inf), source)
         toward = self.vector - origin
-        distance = np.maximum(length(toward), 1e-100)
+        distance = at_least(length(toward), 1e-100)
         toward /= distance
         return Rays(origin, toward, distance * (1 - SHORT_OF_TARGET), source)
 

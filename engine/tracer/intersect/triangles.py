@@ -6,7 +6,7 @@ and two whose values at a point are its barycentric coordinates u and v (Havel a
 
 import numpy as np
 
-from ..vectors import Array, cross, dot, pick, transform_points
+from ..vectors import Array, cross, dot, indices_of, pick, transform_points
 
 # Triangles overlap by this share of their size. That is far more than float64 rounds by and far
 # less than Blender's float32 vertices resolve, so no ray slips between two neighbours.
@@ -46,12 +46,12 @@ def intersect(
         is_ahead, index = (t > 0) & (t <= far), None
         # A ray that leaves a curved surface has most of its candidates behind it.
         if np.count_nonzero(is_ahead) < 0.6 * len(t):
-            index = np.flatnonzero(is_ahead)
+            index = indices_of(is_ahead)
             triangle, origin, direction, t, is_ahead = (
                 pick(each, index) for each in (triangle, origin, direction, t, is_ahead)
             )
         point = direction * t
         point += origin
         u, v = barycentric(pick(table[4:], triangle), point)
-        inside = np.flatnonzero((np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & is_ahead)
+        inside = indices_of((np.minimum(u, v) >= -OVERLAP) & (u + v <= 1 + OVERLAP) & is_ahead)
     return inside if index is None else pick(index, inside), pick(t, inside)

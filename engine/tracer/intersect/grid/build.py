@@ -19,8 +19,8 @@ from .depths import min_depths, sort_entries
 from .projected_faces import MARGIN, ProjectedFaces, project
 from .strips import BLOCK, STRIPS, strip_masks
 
-SHORT_LIST, LONG_LIST = -2, -3
-_LONGEST_SHORT_LIST = 6  # Rays read all of so short a list, so it gets no strips.
+ONE_BLOCK, MANY_BLOCKS = -2, -3
+_LONGEST_SHORT_LIST = 6  # Rays read all of so short a list, so it needs no masks of its own.
 _BLOCKS_AT_ONCE = 2048
 
 
@@ -31,14 +31,14 @@ class Grid:
     matrix: Array  # (4, 4) from the world to grid coordinates
     is_parallel: bool
     cells: Cells
-    contents: Array  # (C,) a cell's only triangle, or MISS if it is empty, SHORT_LIST or LONG_LIST
+    contents: Array  # (C,) a cell's only triangle, or MISS if it is empty, ONE_BLOCK or MANY_BLOCKS
     count: Array  # (C,) of its entries
     first_entry: Array  # (C,)
     first_block: Array  # (C,)
     masks: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
     triangle: Array  # (F,) each face's first
     instance: Array | None  # (F,)
-    prefilter: Array  # (F, 8), see prefilter.py
+    prefilter: Array  # (8, F), see prefilter.py
     face: Array  # (E,)
     near: Array  # (E,) float32, no more than the face's least depth in the cell
     slopes: Array | None  # (2, C) of the plane that each cell's depths are measured from
@@ -63,8 +63,7 @@ class Grid:
 
     def candidate_bits(self, block: Array, strips: Array) -> Array:
         """(N,) masks of the entries of each block that reach into all of (4, N) strips."""
-        masks = pick(self.masks, block * (4 * STRIPS) + strips)
-        return masks[0] & masks[1] & masks[2] & masks[3]
+        return np.bitwise_and.reduce(pick(self.masks, block * (4 * STRIPS) + strips))
 
 
 def build_grid(faces: Faces, view: Projection, rays: int) -> Steps[Grid | None]:
@@ -109,24 +108,30 @@ def _classify_cells(
     front = pick(face, np.minimum(first_entry, len(face) - 1))
     is_single = (count == 1) & ~pick(projected.is_quad, front) & (projected.faces.instance is None)
     return np.select(
-        [count == 0, is_single, count > _LONGEST_SHORT_LIST],
-        [MISS, pick(projected.faces.triangle, front), LONG_LIST],
-        SHORT_LIST,
+        [count == 0, is_single, count > BLOCK],
+        [MISS, pick(projected.faces.triangle, front), MANY_BLOCKS],
+        ONE_BLOCK,
     )
 
 
 def _build_blocks(
     projected: ProjectedFaces, cells: Cells, count: Array, first_entry: Array, face: Array
 ) -> Steps[tuple[Array, Array]]:
-    """Cut the long lists into blocks: `Grid.first_block` and `Grid.masks`."""
-    block_count = (count + BLOCK - 1) // BLOCK * (count > _LONGEST_SHORT_LIST)
+    """Cut the lists into blocks: `Grid.first_block` and `Grid.masks`.
+
+    Short lists share the first few: block n has all of n entries in every strip.
+    """
+    is_short, shared = count <= _LONGEST_SHORT_LIST, _LONGEST_SHORT_LIST + 1
+    block_count = (count + BLOCK - 1) // BLOCK * ~is_short
     cell, number = count_up(block_count)
     starts = first_entry[cell] + number * BLOCK
     sizes = np.minimum(count[cell] - number * BLOCK, BLOCK)
-    masks = np.empty((len(cell), 4 * STRIPS), np.int64)
+    masks = np.empty((shared + len(cell), 4 * STRIPS), np.int64)
+    masks[:shared] = (1 << np.arange(shared, dtype=np.int64)[:, None]) - 1
     for span in spans(len(cell), _BLOCKS_AT_ONCE):
         block, rank = count_up(sizes[span])
         listed = pick(face, pick(starts[span], block) + rank)
-        masks[span] = strip_masks(projected, cells, cell[span], block, rank, listed)
+        masks[shared:][span] = strip_masks(projected, cells, cell[span], block, rank, listed)
         yield
-    return np.cumsum(block_count, dtype=np.intp) - block_count, masks.ravel()
+    own = shared + np.cumsum(block_count, dtype=np.intp) - block_count
+    return np.where(is_short, count, own), masks.ravel()

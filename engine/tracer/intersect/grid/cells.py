@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...vectors import Array, count_up, pick
+from ...vectors import Array, count_up, indices_of, pick, spans_of_total
 from ...work import Steps, spans
 from .projected_faces import BITS, MARGIN, ProjectedFaces
 from .splits import choose_split, measure_cells
@@ -30,7 +30,7 @@ class Cells:
         root_bits = int(self.split_bits[0])
         x, y = position >> (BITS - root_bits)
         cell = ((y << root_bits) + x + (root_bits > 0)).astype(np.intp)
-        inner = np.flatnonzero(pick(self.split_bits, cell) > 0)
+        inner = indices_of(pick(self.split_bits, cell) > 0)
         while len(inner):
             parent = pick(cell, inner)
             bits = pick(self.split_bits, parent)
@@ -60,7 +60,7 @@ class _Level:
         boxes = np.empty((2, 2, len(self.cell)), np.int32)
         last = (1 << self.size_bits) - 1
         for span in spans(len(self.cell), 2 * _BATCH):
-            box = np.stack([pick(end[:2], self.face[span]) for end in projected.bounds])
+            box = np.array([pick(end[:2], self.face[span]) for end in projected.bounds])
             box -= pick(self.corner, self.cell[span])
             np.maximum(box, 0, out=box)
             np.minimum(box, pick(last, self.cell[span]), out=boxes[..., span])
@@ -80,20 +80,20 @@ def subdivide(projected: ProjectedFaces, rays: int) -> Steps[tuple[Cells, Array,
         count = np.bincount(level.cell, minlength=len(level.size_bits))
         may_split = depth < _MOST_LEVELS and len(level.cell) < 8 * faces + rays
         count *= (count > limit * (depth > 0)) & may_split
-        crowded = level.only(np.flatnonzero(pick(count > 0, level.cell)))
+        crowded = level.only(indices_of(pick(count > 0, level.cell)))
         boxes = yield from crowded.boxes(projected)
         split_bits = yield from _split_bits(projected, crowded, count, boxes, rays)
 
         children = np.where(split_bits > 0, 1 << 2 * split_bits, 0)
         offset = np.cumsum(children, dtype=np.intp) - children
         cells.append((level.corner, level.size_bits, split_bits, first + len(offset) + offset))
-        staying = level.only(np.flatnonzero(pick(split_bits == 0, level.cell)))
+        staying = level.only(indices_of(pick(split_bits == 0, level.cell)))
         leaves.append(first + staying.cell)
         listed.append(staying.face)
         first += len(offset)
         if not split_bits.any():
             break
-        moving = np.flatnonzero(pick(split_bits > 0, crowded.cell))
+        moving = indices_of(pick(split_bits > 0, crowded.cell))
         boxes = boxes if len(moving) == len(crowded.cell) else pick(boxes, moving)
         level = yield from _descend(projected, crowded.only(moving), boxes, split_bits, offset)
     tree = Cells(*(np.concatenate(part, axis=-1) for part in zip(*cells, strict=True)))
@@ -116,12 +116,12 @@ def _descend(
     projected: ProjectedFaces, level: _Level, boxes: Array, split_bits: Array, offset: Array
 ) -> Steps[_Level]:
     """Make the children of the cells that split, and hand the entries down to them."""
-    parents = np.flatnonzero(split_bits)
+    parents = indices_of(split_bits)
     parent, number = count_up(1 << 2 * split_bits[parents])
     parent = pick(parents, parent)
     bits = pick(split_bits, parent)
     size_bits = pick(level.size_bits, parent) - bits
-    position = np.stack([number & ((1 << bits) - 1), number >> bits]).astype(np.int32)
+    position = np.array([number & ((1 << bits) - 1), number >> bits]).astype(np.int32)
     corner = pick(level.corner, parent) + (position << size_bits)
 
     cells, listed = [], []
@@ -147,11 +147,11 @@ def _children(
     is_wide, is_tall = is_small & (right > left), is_small & (top > bottom)
     lower = first + (bottom * stride + left)
     for child, in_row in ((lower, is_small), (lower + stride, is_tall)):
-        for step, entry in enumerate(map(np.flatnonzero, (in_row, in_row & is_wide))):
+        for step, entry in enumerate(map(indices_of, (in_row, in_row & is_wide))):
             yield pick(child, entry) + step, entry
 
-    large = np.flatnonzero(~is_small)
-    for part in _batches(pick((right - left + 1) * (top - bottom + 1), large), 16 * _BATCH):
+    large = indices_of(~is_small)
+    for part in spans_of_total(pick((right - left + 1) * (top - bottom + 1), large), 16 * _BATCH):
         entry = large[part]
         corner = pick(level.corner, level.cell[entry])
         owner, row, low, high = _rows(
@@ -161,12 +161,6 @@ def _children(
         run, steps = count_up(np.maximum(high - low + 1, 0))
         starts = pick(first, entry) + row * pick(stride, entry) + low
         yield pick(starts, run) + steps, pick(entry, run)
-
-
-def _batches(sizes: Array, limit: int) -> Iterator[slice]:
-    """Slices whose sizes add up to about `limit`."""
-    starts = np.flatnonzero(np.diff(np.cumsum(sizes, dtype=np.int64) // limit, prepend=-1))
-    return map(slice, starts, [*starts[1:], len(sizes)])
 
 
 def _rows(
@@ -182,7 +176,7 @@ def _rows(
     # A small face fills its box well enough. A large triangle's rows are cut to its edges.
     if is_large.any():
         edges = projected.equations(face[is_large])[:3]
-        rows = np.flatnonzero(pick(is_large, owner))
+        rows = indices_of(pick(is_large, owner))
         large = pick(owner, rows)
         (x, y), size = pick(corner, large), pick(2.0**child_bits, large)
         edges = pick(edges, pick(np.cumsum(is_large, dtype=np.intp) - 1, large))

@@ -7,7 +7,7 @@ half a cache line, where the exact test reads twelve lines for each triangle.
 
 import numpy as np
 
-from ...vectors import Array, pick_rows
+from ...vectors import Array, indices_of, pick
 
 _TOLERANCE = 0.02  # A position this far outside, as a share of the triangle, still passes.
 
@@ -26,19 +26,20 @@ def prefilter_table(a: Array, sides: Array, is_quad: Array, is_unclamped: Array)
         is_precise = size * (4 / np.sqrt(squared) + 5e-7 * size) < _TOLERANCE * np.abs(across)
         table = np.vstack([a.view(np.float32), edge, 1 / across, along])
     # Zeros let everything pass, and NaN nothing.
-    table[2:, np.flatnonzero(~(is_unclamped & is_precise[0] & (is_precise[1] | ~is_quad)))] = 0
+    table[2:, indices_of(~(is_unclamped & is_precise[0] & (is_precise[1] | ~is_quad)))] = 0
     table[5, ~is_quad] = np.nan
     return table
 
 
-def passes_prefilter(table: Array, face: Array, position: Array) -> Array:
-    """(2, N): whether each of (2, N) positions may be in its face's first and second triangle."""
-    rows = np.ascontiguousarray(pick_rows(table, face))
+def passes_prefilter(table: Array, face: Array, position: Array) -> tuple[Array, Array]:
+    """Which of (2, N) positions may be in their face's first triangle, and which in its second."""
+    rows = pick(table, face)
     offset = (position - rows[:2].view(np.int32)).astype(np.float32)
     along, across = _along_and_across(offset, rows[2:4])
     tip = across * rows[4:6]  # The barycentric coordinate of b or d,
     end = along - tip * rows[6:]  # and of c.
-    return (np.minimum(tip, end) >= -_TOLERANCE) & (tip + end <= 1 + _TOLERANCE)
+    first, second = (np.minimum(tip, end) >= -_TOLERANCE) & (tip + end <= 1 + _TOLERANCE)
+    return indices_of(first), indices_of(second)
 
 
 def _along_and_across(offset: Array, edge: Array) -> tuple[Array, Array]:

@@ -10,19 +10,28 @@ from typing import Any
 
 import numpy as np
 
-from ...vectors import Array, count_up, dot, pick, transform_points, transform_vectors
+from ...vectors import (
+    Array,
+    count_up,
+    dot,
+    indices_of,
+    pick,
+    subset,
+    transform_points,
+    transform_vectors,
+)
 from ...work import check_cancelled, spans
 from ..buffer import TriangleBuffer
 from ..rays import MISS, SHORT_OF_TARGET, Hits, Rays, Target
-from .build import LONG_LIST, SHORT_LIST, Grid
+from .build import MANY_BLOCKS, ONE_BLOCK, Grid
 from .prefilter import passes_prefilter
 from .projected_faces import SIZE
 from .strips import BLOCK, strips_at
 
 # A ray tests this many candidates one at a time, since a hit often rules out those behind it.
-_ONE_BY_ONE = 4
+_ONE_BY_ONE = 8
 # Fewer rays than this take all their candidates at once: another round costs more than it saves.
-_FEW_RAYS = 6000
+_FEW_RAYS = 2500
 _BATCH = 1 << 15
 
 Limits = Callable[[Array], Array]  # From ray numbers to the depths at which they end.
@@ -92,45 +101,46 @@ class GridIntersector:
         contents = pick(grid.contents, cell)
         contents[is_outside] = MISS
         is_single = contents >= 0
-        ray = np.flatnonzero(is_single if source is None else is_single & (contents != source))
+        ray = indices_of(is_single if source is None else is_single & (contents != source))
         if len(ray):
             yield ray, pick(contents, ray), None
 
-        in_short = np.flatnonzero(contents == SHORT_LIST)
-        in_long = np.flatnonzero(contents == LONG_LIST)
-        if len(in_short) or len(in_long):
+        if len(ray := indices_of(contents <= ONE_BLOCK)):
             limits = grid.depth_limits(position, cell, max_depth)
-            entries = self._entries(in_short, in_long, position, cell, limits)
+            is_long = pick(contents, ray) == MANY_BLOCKS
+            entries = self._entries(ray, subset(position, ray), subset(cell, ray), is_long, limits)
             passed = self._prefilter(_coalesced(entries), position, source)
-            for ray, triangle, face in _coalesced(passed):
-                yield ray, triangle, None if grid.instance is None else pick(grid.instance, face)
+            for ray, triangle, *instance in _coalesced(passed):
+                yield ray, triangle, instance[0] if instance else None
 
     def _entries(
-        self, in_short: Array, in_long: Array, position: Array, cell: Array, limits: Limits
+        self, ray: Array, position: Array, cell: Array, is_long: Array, limits: Limits
     ) -> Batches:
-        """(ray, entry): all of a short list, and of a long one those that the strips leave."""
-        grid, short, long = self._grid, pick(cell, in_short), pick(cell, in_long)
-        strips = strips_at(grid.cells, pick(position, in_long), long)
-        in_strips = grid.candidate_bits(pick(grid.first_block, long), strips)
-        bits = np.append((1 << pick(grid.count, short)) - 1, in_strips)
-        first = pick(grid.first_entry, np.append(short, long))
-        yield from self._first_block(np.append(in_short, in_long), first, bits, limits)
-        yield from self._further_blocks(in_long, long, strips, limits)
+        """(ray, entry) for those in each ray's cell that its strips leave."""
+        grid = self._grid
+        strips = strips_at(grid.cells, position, cell)
+        bits = grid.candidate_bits(pick(grid.first_block, cell), strips)
+        yield from self._first_block(ray, pick(grid.first_entry, cell), bits, limits)
+        yield from self._further_blocks(indices_of(is_long), ray, cell, strips, limits)
 
     def _prefilter(self, entries: Batches, position: Array, source: Array | None) -> Batches:
-        """From (ray, entry) to the (ray, triangle, face) that may be hits."""
+        """From (ray, entry) to the (ray, triangle) that may be hits, and the instance if any."""
         grid = self._grid
         for ray, entry in entries:
             check_cancelled()
             face = pick(grid.face, entry).astype(np.intp)
-            may_hit = passes_prefilter(grid.prefilter, face, pick(position, ray))
-            first = pick(grid.triangle, face)
-            triangle = first + np.arange(2, dtype=np.int32)[:, None]
-            if source is not None and grid.instance is None:
-                may_hit &= triangle != pick(source, ray).astype(np.int32)
-            found = np.flatnonzero(may_hit)  # First triangles, then second ones.
-            pair = found - len(ray) * (found >= len(ray))
-            yield pick(ray, pair), pick(triangle.ravel(), found).astype(np.intp), pick(face, pair)
+            in_first, in_second = passes_prefilter(grid.prefilter, face, pick(position, ray))
+            passed = np.concatenate([in_first, in_second])
+            ray, face = pick(ray, passed), pick(face, passed)
+            triangle = pick(grid.triangle, face).astype(np.intp)
+            triangle[len(in_first) :] += 1
+            if grid.instance is not None:
+                yield ray, triangle, pick(grid.instance, face)
+            elif source is not None:
+                others = indices_of(triangle != pick(source, ray))
+                yield pick(ray, others), pick(triangle, others)
+            else:
+                yield ray, triangle
 
     def _first_block(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
         """(ray, entry) for the set `bits`, the nearest few singly. Bit 0 is the entry `first`."""
@@ -139,19 +149,22 @@ class GridIntersector:
             if len(ray) < _FEW_RAYS:
                 break
             entry = first + _lowest_set_bit(bits)
-            more = np.flatnonzero((bits != 0) & (pick(grid.near, entry) <= limits(ray)))
+            more = indices_of((bits != 0) & (pick(grid.near, entry) <= limits(ray)))
             ray, bits, first = pick(ray, more), pick(bits, more), pick(first, more)
             yield ray, pick(entry, more)
             bits &= bits - 1  # Clears the lowest set bit.
         yield from self._every_bit(ray, first, bits, limits)
 
-    def _further_blocks(self, ray: Array, cell: Array, strips: Array, limits: Limits) -> Batches:
-        """(ray, entry) from the blocks after the first. Each round takes about twice as many."""
+    def _further_blocks(
+        self, left: Array, ray: Array, cell: Array, strips: Array, limits: Limits
+    ) -> Batches:
+        """(ray, entry) from the later blocks of the rays `left`. Each round takes twice as many."""
         grid, taken = self._grid, 1
-        left = np.flatnonzero(pick(grid.count, cell) > BLOCK)
         while len(left):
             upcoming = pick(grid.near, pick(grid.first_entry, pick(cell, left)) + taken * BLOCK)
             left = left.compress(upcoming <= limits(pick(ray, left)))
+            if not len(left):
+                return
             blocks = (pick(grid.count, pick(cell, left)) + BLOCK - 1) // BLOCK
             width = max(min(taken, 8 * _BATCH // (len(left) + 1)), _FEW_RAYS // (len(left) + 1), 1)
             owner, number = count_up(np.minimum(blocks - taken, width))
@@ -168,13 +181,13 @@ class GridIntersector:
     def _every_bit(self, ray: Array, first: Array, bits: Array, limits: Limits) -> Batches:
         """(ray, entry) for all the set `bits` at once, but for entries behind the ray's end."""
         nearest = pick(self._grid.near, first + _lowest_set_bit(bits))
-        words = np.flatnonzero((bits != 0) & (nearest <= limits(ray)))
+        words = indices_of((bits != 0) & (nearest <= limits(ray)))
         for span in spans(len(words), _BATCH // 2):
             flags = np.unpackbits(pick(bits, words[span]).view(np.uint8), bitorder="little")
-            set_bits = np.flatnonzero(flags.view(bool))
+            set_bits = indices_of(flags.view(bool))
             word = pick(words[span], set_bits >> 6)
             owner, entry = pick(ray, word), pick(first, word) + (set_bits & 63)
-            in_front = np.flatnonzero(pick(self._grid.near, entry) <= limits(owner))
+            in_front = indices_of(pick(self._grid.near, entry) <= limits(owner))
             yield pick(owner, in_front), pick(entry, in_front)
 
 
@@ -190,16 +203,26 @@ def blocked_in_parts(parts: Parts, origin: Array, source: Array | None, centre: 
 
 
 def _coalesced(batches: Batches) -> Batches:
-    """Join small batches into larger ones: NumPy's calls, unlike its loops, hold the GIL."""
+    """Join small batches, on which NumPy's calls would cost more than its loops."""
     pending: list[tuple[Array, ...]] = []
     for batch in chain(batches, [None]):
         if batch is not None and len(batch[0]):
             pending.append(batch)
         if pending and (batch is None or sum(len(ray) for ray, *_ in pending) >= _FEW_RAYS):
-            yield pending[0] if len(pending) == 1 else tuple(np.hstack(pending))
+            yield (
+                pending[0]
+                if len(pending) == 1
+                else tuple(map(np.concatenate, zip(*pending, strict=True)))
+            )
             pending = []
 
 
 def _lowest_set_bit(bits: Array) -> Array:
     """The index of the lowest set bit, read from its exponent as a float; 1 if there is none."""
-    return ((bits & -bits).astype(float).view(np.int64) >> 52) + 1 & 63
+    lowest = -bits
+    lowest &= bits
+    exponent = lowest.astype(float).view(np.int64)
+    exponent >>= 52
+    exponent += 1  # Its bias is 1023.
+    exponent &= 63
+    return exponent
