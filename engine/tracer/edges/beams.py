@@ -1,11 +1,12 @@
 """The space that a pixel's rays sweep, and whether a line segment enters it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..intersect import Target
-from ..vectors import Array, cross, dot, pick
+from ..vectors import Array, begins_run, cross, dot, pick
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Beams:
     def toward(cls, target: Target, base: Array, a: Array, b: Array) -> "Beams":
         """From the parallelograms base ± a ± b."""
         up = target.vector if target.is_direction else target.vector - base
-        axes = np.stack([cross(b, up), cross(up, a), cross(a, b)])
+        axes = np.array([cross(b, up), cross(up, a), cross(a, b)])
         volume = dot(axes[2], up)
         return cls(base, axes * np.sign(volume), np.abs(volume), not target.is_direction)
 
@@ -30,8 +31,18 @@ class Beams:
         offset = segments - pick(self.base, beam)[:, None]
         x, y, z = np.einsum("ijn,jkn->ikn", pick(self.axes, beam), offset)
         width = pick(self.size, beam) - z * self.has_apex
-        enter, leave = clip(np.stack([width - x, width + x, width - y, width + y, z]))
+        enter, leave = clip(np.array([width - x, width + x, width - y, width + y, z]))
         return enter < leave
+
+
+def beams_entered(make: Callable[[Array], Beams], beam: Array, segments: Array) -> Array:
+    """Those of (N,) beams' numbers whose segment enters them.
+
+    `make` gives beams from their numbers. Equal numbers stand together, and that beam is made once.
+    """
+    is_first = begins_run(beam)
+    beams = make(beam.compress(is_first))
+    return beam.compress(beams.meet(is_first.cumsum(dtype=np.intp) - 1, segments))
 
 
 def clip(distances: Array) -> tuple[Array, Array]:

@@ -13,15 +13,29 @@ import numpy as np
 
 from ..intersect import Projection, Target
 from ..intersect.projection import LightViews
-from ..vectors import Array, clamp, count_up, length, pick, transform_points
-from ..work import Steps, spans
-from .beams import Beams, clip
+from ..vectors import (
+    Array,
+    at_least,
+    at_most,
+    begins_run,
+    clamp,
+    count_up,
+    indices_of,
+    length,
+    pick,
+    spans_of_total,
+    subset,
+    transform_points,
+)
+from ..work import Steps
+from .beams import clip
 
 _CUBE_REACH = 1.5  # Of a cube's face, which ends at 1, with room for the widest beam.
 _WIDEST_SPOT = _CUBE_REACH - 1  # A beam that is wider than this is taken to be crossed.
-_MOST_PAIRS = 1 << 15
+_MOST_PAIRS = 1 << 16
 
-MakeBeams = Callable[[Array], Beams]  # From their numbers.
+# The exact test: from (N,) beams' numbers and (3, 2, N) segments, the beams that theirs enters.
+Entered = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -32,28 +46,42 @@ class _Lines:
     segment: Array  # (L,) its number
     ends: Array  # (2 axes, 2 ends, L)
     near: Array  # (L,) its least depth
+    box: Array  # (2, 2 axes, L) its least and greatest x and y
+
+    def within(self, low: Array, high: Array, deepest: float) -> Array:
+        """Those whose box overlaps the one from (2, 1) `low` to `high`, up to that depth."""
+        least, greatest = self.box[..., : np.searchsorted(self.near, deepest, "right")]
+        return indices_of(((least <= high) & (greatest >= low)).all(axis=0))
 
 
 @dataclass(frozen=True)
 class _Spots:
     """The beams in one view."""
 
-    beam: Array  # (N,) its number
     centre: Array  # (2, N)
     radius: Array  # (N,)
     deepest: Array  # (N,) where it ends
 
     def __getitem__(self, index: Array) -> "_Spots":
-        return _Spots(*(pick(each, index) for each in vars(self).values()))
+        """`index` is ascending."""
+        return _Spots(*(subset(each, index) for each in vars(self).values()))
 
 
 class _Runs(NamedTuple):
-    """Spot i is near the lines listed[start[i]:stop[i]]."""
+    """Spot number spot[i] is near the lines listed[start[i]:stop[i]]."""
 
-    spots: _Spots
+    spot: Array
     listed: Array
     start: Array
     stop: Array
+
+    @classmethod
+    def join(cls, parts: list["_Runs"]) -> "_Runs":
+        shifted, shift = [], 0
+        for spot, listed, start, stop in parts:
+            shifted.append((spot, listed, start + shift, stop + shift))
+            shift += len(listed)
+        return cls(*map(np.concatenate, zip(*shifted, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -66,66 +94,61 @@ class Silhouettes:
     light_views: LightViews
     views: list[_Lines]
 
-    def cross(self, base: Array, radius: Array, beams: MakeBeams) -> Steps[Array]:
-        """For beams whose bases lie in these balls. Only those near a line are ever made."""
+    def cross(self, base: Array, radius: Array, entered: Entered) -> Steps[Array]:
+        """For beams whose bases lie in these balls. Only those near a line get the exact test."""
         is_crossed = np.zeros(len(radius), bool)
         for view, index in self.light_views.views_of(base):
             lines = self.views[view]
             if not len(lines.segment):
                 continue
-            spots = self._spots(lines, base, radius, index)
+            beam = np.arange(len(radius), dtype=np.intp) if index is None else index
+            spots = self._spots(lines, subset(base, beam), subset(radius, beam))
             if self.light_views.to_cube is not None:
-                is_crossed[spots.beam.compress(spots.radius >= _WIDEST_SPOT)] = True
-            for group in _of_like_size(spots):
-                if runs := _lines_near(lines, group):
-                    yield from self._test(lines, runs, beams, is_crossed)
-                yield
+                is_crossed[beam.compress(spots.radius >= _WIDEST_SPOT)] = True
+            if runs := (yield from _runs_of(lines, spots)):
+                for spot, line in _close_pairs(lines, spots, runs, beam, is_crossed):
+                    if len(spot):
+                        segments = pick(self.segments, pick(lines.segment, line))
+                        is_crossed[entered(pick(beam, spot), segments)] = True
+                    yield
         return is_crossed
 
-    def _spots(self, lines: _Lines, base: Array, radius: Array, index: Array | None) -> _Spots:
-        if index is None:
-            index = np.arange(len(radius), dtype=np.intp)
-        else:
-            base, radius = pick(base, index), pick(radius, index)
+    def _spots(self, lines: _Lines, base: Array, radius: Array) -> _Spots:
         seen = transform_points(lines.rows, base)
         centre, depth = seen[:2], seen[2]
         if self.light_views.to_cube is None:
-            return _Spots(index, centre, radius, depth + radius)
+            return _Spots(centre, radius, depth + radius)
+        centre /= at_least(depth, 1e-100)
         # A ball's picture is √2 times wider at the side of a cube's face than in its middle.
-        size = np.minimum(2**0.5 * radius / np.maximum(depth - radius, 1e-100), _WIDEST_SPOT)
-        return _Spots(index, centre / np.maximum(depth, 1e-100), size, depth + radius)
-
-    def _test(self, lines: _Lines, runs: _Runs, beams: MakeBeams, is_crossed: Array) -> Steps[None]:
-        """Each beam against its lines, in growing rounds, until one of them enters it."""
-        spots, listed, start, stop = runs
-        left, width = np.arange(len(start), dtype=np.intp), 4
-        while len(left):
-            for span in spans(len(left), max(_MOST_PAIRS // width, 1)):
-                some = left[span]
-                spot, step = count_up(np.minimum(stop[some] - start[some], width))
-                spot = pick(some, spot)
-                line = pick(listed, pick(start, spot) + step)
-                around = pick(spots.centre, spot), pick(spots.radius, spot)
-                if len(close := _are_close(pick(lines.ends, line), *around)):
-                    beam = pick(spots.beam, pick(spot, close))
-                    segments = pick(self.segments, pick(lines.segment, pick(line, close)))
-                    is_crossed[beam.compress(_meet(beams, beam, segments))] = True
-                yield
-            start, width = start + width, 3 * width
-            left = left.compress((start[left] < stop[left]) & ~is_crossed[spots.beam[left]])
+        size = at_most(2**0.5 * radius / at_least(depth - radius, 1e-100), _WIDEST_SPOT)
+        return _Spots(centre, size, depth + radius)
 
 
-def _meet(beams: MakeBeams, beam: Array, segments: Array) -> Array:
-    """Equal numbers in `beam` stand together, and that beam is made once."""
-    is_first = np.append(True, beam[1:] != beam[:-1])
-    return beams(beam.compress(is_first)).meet(is_first.cumsum(dtype=np.intp) - 1, segments)
+def _close_pairs(
+    lines: _Lines, spots: _Spots, runs: _Runs, beam: Array, is_crossed: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of (spot, line), in growing rounds, until the spot's beam `is_crossed`."""
+    left, listed, start, stop = runs
+    width = 1
+    while len(left):
+        width = max(4 * width, _MOST_PAIRS // len(left))
+        taken = np.minimum(stop - start, width)
+        for span in spans_of_total(taken, _MOST_PAIRS):
+            run, step = count_up(taken[span])
+            spot, line = pick(left[span], run), pick(listed, pick(start[span], run) + step)
+            around = pick(spots.centre, spot), pick(spots.radius, spot)
+            close = _are_close(pick(lines.ends, line), *around)
+            yield pick(spot, close), pick(line, close)
+        start = start + width
+        more = indices_of((start < stop) & ~pick(is_crossed, pick(beam, left)))
+        left, start, stop = pick(left, more), pick(start, more), pick(stop, more)
 
 
 def _are_close(ends: Array, spot: Array, size: Array) -> Array:
     """Which (2, 2, N) lines come within `size` of their spot."""
     (x, y), (dx, dy) = spot - ends[:, 0], ends[:, 1] - ends[:, 0]
     along = clamp((x * dx + y * dy) / (dx * dx + dy * dy + 1e-300), 0, 1)
-    return np.flatnonzero(np.square(x - along * dx) + np.square(y - along * dy) <= size * size)
+    return indices_of(np.square(x - along * dx) + np.square(y - along * dy) <= size * size)
 
 
 def project_silhouettes(segments: Array, viewer: Target) -> Steps[Silhouettes]:
@@ -144,41 +167,55 @@ def _project(segments: Array, view: Projection) -> _Lines:
     segment = np.arange(segments.shape[2], dtype=np.intp)
     if not view.is_parallel:
         x, y, reach = seen[0], seen[1], _CUBE_REACH * seen[2]
-        segment, seen = _clipped(seen, np.stack([reach - x, reach + x, reach - y, reach + y]))
+        segment, seen = _clipped(seen, np.array([reach - x, reach + x, reach - y, reach + y]))
         seen[:2] /= np.maximum(seen[2], 1e-100)
     near = seen[2].min(axis=0)
     order = near.argsort()
-    return _Lines(rows, pick(segment, order), pick(seen[:2], order), pick(near, order))
+    ends = pick(seen[:2], order)
+    box = np.array([ends.min(axis=1), ends.max(axis=1)])
+    return _Lines(rows, pick(segment, order), ends, pick(near, order), box)
 
 
 def _clipped(ends: Array, distances: Array) -> tuple[Array, Array]:
     """Which of (axes, 2, N) segments have a part inside the planes, and that part."""
-    kept = np.flatnonzero((distances.max(axis=1) >= 0).all(axis=0))
+    kept = indices_of((distances.max(axis=1) >= 0).all(axis=0))
     shares = np.stack(clip(pick(distances, kept)))
-    inside = np.flatnonzero(shares[0] <= shares[1])
+    inside = indices_of(shares[0] <= shares[1])
     kept = pick(kept, inside)
     ends = pick(ends, kept)
     return kept, ends[:, :1] + pick(shares, inside) * (ends[:, 1:] - ends[:, :1])
 
 
-def _of_like_size(spots: _Spots) -> Iterator[_Spots]:
+def _runs_of(lines: _Lines, spots: _Spots) -> Steps[_Runs | None]:
+    """The spots that have lines near them, with those lines. Each size of spot gets a grid."""
+    parts = []
+    for group in _of_like_size(spots.radius):
+        if runs := _lines_near(lines, spots[group]):
+            parts.append(runs._replace(spot=pick(group, runs.spot)))
+        yield
+    return _Runs.join(parts) if parts else None
+
+
+def _of_like_size(radius: Array) -> Iterator[Array]:
     """Groups within which the radii differ by a factor of four at most."""
-    least, most = 0.0, spots.radius.max()
-    while least < most:
-        is_left = spots.radius > least
-        least = 4 * spots.radius.min(where=is_left, initial=most)
-        is_in = is_left & (spots.radius <= least)
-        yield spots if is_in.all() else spots[np.flatnonzero(is_in)]
+    left = np.arange(len(radius), dtype=np.intp)
+    while len(left):
+        is_larger = radius > 4 * radius.min()
+        if not is_larger.any():
+            yield left
+            return
+        yield left.compress(~is_larger)
+        left, radius = left.compress(is_larger), radius.compress(is_larger)
 
 
 def _lines_near(lines: _Lines, spots: _Spots) -> _Runs | None:
     """For each spot, the lines that pass close to its cell of a grid and are not behind it."""
     spot, size, deepest = spots.centre, spots.radius.max(), spots.deepest
     low, high = spot.min(axis=1)[:, None] - size, spot.max(axis=1)[:, None] + size
-    in_front = lines.ends[..., : np.searchsorted(lines.near, deepest.max(), "right")]
-    walls = np.concatenate([in_front - low[:, None], high[:, None] - in_front])
-    line, ends = _clipped(in_front, walls)
-    if not len(line):
+    line = lines.within(low, high, deepest.max())
+    ends = pick(lines.ends, line)
+    inside, ends = _clipped(ends, np.concatenate([ends - low[:, None], high[:, None] - ends]))
+    if not len(inside):
         return None
 
     # Cells are as wide as a spot, unless that would give many more cells than spots.
@@ -186,19 +223,20 @@ def _lines_near(lines: _Lines, spots: _Spots) -> _Runs | None:
     columns, rows = ((high - low).ravel() / cell_size).astype(np.int64) + 4
     corner = low - cell_size
     cell, entry = _cells_along((ends - corner[:, None]) / cell_size, size / cell_size, columns)
-    x, y = ((spot - corner) / cell_size).astype(np.int64)
+    x, y = ((spot - corner) * (1 / cell_size)).astype(np.int64)
     own = y * columns + x
-    is_used = np.zeros((2, rows * columns), bool)
-    is_used[0, cell], is_used[1, own] = True, True
-    near, wanted = np.flatnonzero(pick(is_used[0], own)), np.flatnonzero(pick(is_used[1], cell))
 
     # Sorted by cell and then by line, and so by depth, the lines for a spot are one run.
-    keys = np.sort(pick(cell, wanted) << 32 | pick(line, pick(entry, wanted)))
-    keys = keys.compress(np.diff(keys, prepend=-1) > 0)
-    first, behind = pick(own, near) << 32, np.searchsorted(lines.near, pick(deepest, near), "right")
-    start, stop = np.searchsorted(keys, first), np.searchsorted(keys, first | behind)
-    some = np.flatnonzero(start < stop)
-    return _Runs(spots[near[some]], keys & 0xFFFFFFFF, start[some], stop[some])
+    keys = np.sort(cell << 32 | pick(pick(line, inside), entry))
+    keys = keys.compress(begins_run(keys))
+    cell, listed = keys >> 32, keys & 0xFFFFFFFF
+    firsts = indices_of(begins_run(cell))
+    start, nearest = np.empty(rows * columns, np.intp), np.full(rows * columns, np.inf)
+    start[cell[firsts]], nearest[cell[firsts]] = firsts, pick(lines.near, pick(listed, firsts))
+
+    near = indices_of(pick(nearest, own) <= deepest)
+    own, behind = pick(own, near), np.searchsorted(lines.near, pick(deepest, near), "right")
+    return _Runs(near, listed, pick(start, own), np.searchsorted(keys, own << 32 | behind))
 
 
 def _cells_along(ends: Array, margin: float, columns: int) -> tuple[Array, Array]:
@@ -209,11 +247,8 @@ def _cells_along(ends: Array, margin: float, columns: int) -> tuple[Array, Array
     step = pick(way / pieces, line)
     middle, reach = pick(start, line) + step * (number + 0.5), np.abs(step) / 2 + margin + 1e-6
     low = (middle - reach).astype(np.int64)
-    width, height = (middle + reach).astype(np.int64) - low + 1
-    first, cells, owners = low[1] * columns + low[0], [], []
-    for y in range(height.max()):
-        for x in range(width.max()):
-            piece = np.flatnonzero((width > x) & (height > y))
-            cells.append(pick(first, piece) + (y * columns + x))
-            owners.append(pick(line, piece))
-    return np.concatenate(cells), np.concatenate(owners)
+    width, height = size = (middle + reach).astype(np.int64) - low + 1
+    steps = np.arange(size.max(), dtype=np.intp)[:, None]
+    is_reached = (steps < height)[:, None] & (steps < width)  # (rows, columns, pieces)
+    cells = low[1] * columns + low[0] + (steps[:, None] * columns + steps)
+    return cells[is_reached], np.broadcast_to(line, cells.shape)[is_reached]

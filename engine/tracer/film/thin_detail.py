@@ -4,14 +4,16 @@ It can if an edge crosses it, or the edge of a shadow, if a highlight peaks in i
 varies in it. The same is asked of what it sees in a flat mirror.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ..edges.adjacency import Edges
-from ..edges.beams import Beams
+from ..edges.beams import Beams, beams_entered
 from ..geometry.interaction import SurfaceInteraction
 from ..intersect import RayKind, Target
 from ..prepared import PreparedScene
-from ..vectors import Array, dot, length, normalize, pick
+from ..vectors import Array, dot, indices_of, length, normalize, pick, subset
 from ..work import Steps
 from .centre_rays import CentreFilm, CentreRays, SurfaceHits
 from .texture_probe import textures_vary
@@ -19,6 +21,7 @@ from .texture_probe import textures_vary
 _CLEARANCE = 0.01  # Of a footprint's radius: an edge no higher than this casts no shadow on it.
 _HORIZON = 4  # Within about so many pixels of a plane's horizon, a footprint has no useful shape.
 _HIGHLIGHT_REACH = 3  # In pixels. A highlight that is wider than this shows at the centres.
+_WORTH_COMPACTING = 0.9  # If more of a batch is undecided, examining the rest too is quicker.
 
 
 def find_detail(
@@ -28,8 +31,10 @@ def find_detail(
     is_undecided = is_asked & ~film.has_detail
     while film.centre_rays:
         centres = film.centre_rays.pop()
-        centres = centres[np.flatnonzero(pick(is_undecided, centres.sample))]
-        if len(centres.sample):
+        undecided = indices_of(pick(is_undecided, centres.sample))
+        if len(undecided) < _WORTH_COMPACTING * len(centres.sample):
+            centres = centres[undecided]
+        if len(undecided):
             finder = _Finder(prepared, centres, pick(pixels, centres.sample))
             found = yield from finder.run(pick(has_contrast, centres.sample))
             is_undecided[centres.sample.compress(found)] = False
@@ -61,7 +66,7 @@ class _Finder:
                 toward = toward if lamp.target.is_direction else toward - hit.position
                 is_lit = (dot(hit.n, toward) > 0) & ~found
                 found |= self._highlight(hit, radius, edges, lamp.target, is_lit)
-                if lamp.casts_shadow and len(lit := np.flatnonzero(is_lit)):
+                if lamp.casts_shadow and len(lit := indices_of(is_lit)):
                     found[lit] |= yield from self._shadow(hit, radius, lamp.target, lit)
         return found | (yield from self._texture(hit, ~found, has_contrast))
 
@@ -78,14 +83,15 @@ class _Finder:
             sides = viewpoint.beam_bases(pick(self._pixels, index), at, back)
             return Beams.toward(viewpoint.eye, at, *sides)
 
-        return (yield from outline.cross(base, viewpoint.pixel_radius(base), beams))
+        radius = viewpoint.pixel_radius(base)
+        return (yield from outline.cross(base, radius, partial(beams_entered, beams)))
 
     def _shadow(self, hit: SurfaceHits, radius: Array, lamp: Target, lit: Array) -> Steps[Array]:
         """Whether an edge, or a texture's alpha, lies between these footprints and the lamp."""
         outline = yield from self._outlines.casting_shadows(lamp)
         if outline is None:
             return np.ones(len(lit), bool)
-        position, radius = pick(hit.position, lit), pick(radius, lit)
+        position, radius = subset(hit.position, lit), subset(radius, lit)
 
         def lifted(index: Array) -> tuple[Array, Array, Array]:
             at, normal = pick(position, index), pick(hit.face_normal, pick(lit, index))
@@ -96,9 +102,17 @@ class _Finder:
             sides = self._viewpoint.beam_bases(pick(self._pixels, pick(lit, index)), at, normal)
             return Beams.toward(lamp, base, *sides)
 
-        found = yield from outline.cross(position, radius * (1 + _CLEARANCE), beams)
+        def entered(index: Array, segments: Array) -> Array:
+            # Near a terminator most edges are the surface's own, and lie below its plane.
+            _, normal, base = lifted(index)
+            toward = lamp.vector if lamp.is_direction else lamp.vector - base
+            heights = dot(normal[:, None], segments - base[:, None]) * dot(normal, toward)
+            above = indices_of(heights.max(axis=0) >= 0)
+            return beams_entered(beams, pick(index, above), pick(segments, above))
+
+        found = yield from outline.cross(position, radius * (1 + _CLEARANCE), entered)
         if any(callable(each["alpha"]) for each in self._prepared.scene.materials):
-            rest = np.flatnonzero(~found)
+            rest = indices_of(~found)
             cutouts = self._prepared.scattered[RayKind.PARTIAL_SHADOW]
             found[rest] = cutouts.occluded(lamp.rays_from(lifted(rest)[2], None))
         return found
@@ -112,7 +126,7 @@ class _Finder:
         if not shines.any():
             return found
         material = pick(self._prepared.geometry.tables.material, hit.hits.triangle)
-        index = np.flatnonzero(is_lit & pick(shines, material))
+        index = indices_of(is_lit & pick(shines, material))
         l = lamp.rays_from(pick(hit.position, index), None)
         h = normalize(l.direction - pick(self._centres.rays.direction, index))
         # Across a pixel the normal turns, and so do the directions to the lamp and to the eye.
@@ -132,8 +146,8 @@ class _Finder:
         found = is_textured & has_contrast  # Most likely from the texture, so skip the probe.
         is_textured &= ~found
         kind = RayKind.CAMERA if self._viewpoint is self._outlines.camera else RayKind.GLOSSY
-        for number in np.flatnonzero(np.bincount(material.compress(is_textured))):
-            index = np.flatnonzero(is_textured & (material == number))
+        for number in indices_of(np.bincount(material.compress(is_textured))):
+            index = indices_of(is_textured & (material == number))
             at, pixels = hit[index], pick(self._pixels, index)
             v = -pick(self._centres.rays.direction, index)
             points = SurfaceInteraction(prepared.geometry, at.hits, at.position, v, kind)
