@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...vectors import Array, count_up, pick, transform_vectors
+from ...vectors import Array, count_up, indices_of, pick, transform_vectors
 from ...work import Steps, spans
 from ..buffer import SharedMeshes, TriangleBuffer
 from ..rays import MISS, Hits, RayKind, Rays
@@ -65,7 +65,7 @@ class InstanceIntersector:
         hits = Hits.none(rays)
         for ray, instance, local in self._local_rays(rays, hits.t):
             inner = self._meshes.closest(local, self._shared.mesh[instance])
-            hit = np.flatnonzero(inner.triangle != MISS)
+            hit = indices_of(inner.triangle != MISS)
             hits.record(ray[hit], inner.t[hit], inner.triangle[hit], instance[hit])
         return hits
 
@@ -83,7 +83,7 @@ class InstanceIntersector:
             rounds = _round_numbers(ray)
             for number in range(rounds.max() + 1):
                 is_in_range = enter <= pick(t_max, ray) * BOX_TOLERANCE
-                due = np.flatnonzero((rounds == number) & is_in_range)
+                due = indices_of((rounds == number) & is_in_range)
                 for span in spans(len(due), _BATCH):
                     pairs = ray[due[span]], instance[due[span]]
                     yield *pairs, self._localize(rays, t_max, *pairs)
@@ -93,7 +93,7 @@ class InstanceIntersector:
         found: list[list[Array]] = []
         roots = np.zeros(len(rays), np.intp)
         for batch in traverse(self._trees.instances, rays, roots, t_max):
-            if len(wanted := np.flatnonzero(pick(self._wanted, batch[1]))):
+            if len(wanted := indices_of(pick(self._wanted, batch[1]))):
                 found.append([pick(each, wanted) for each in batch])
             if sum(len(ray) for ray, *_ in found) > _MOST_PAIRS:
                 yield [np.concatenate(parts) for parts in zip(*found, strict=True)]

@@ -6,7 +6,7 @@ A leaf's item is twice its first triangle, plus one if it is a quad.
 
 import numpy as np
 
-from ...vectors import Array, count_up, cross, dot, length, pick
+from ...vectors import Array, count_up, cross, dot, indices_of, length, pick
 from ...work import Steps, spans
 from ..faces import Faces
 
@@ -18,7 +18,7 @@ _BATCH = 1 << 15
 def leaves_of(faces: Faces) -> Steps[tuple[Array, Array, Array]]:
     """(3, N) lower and upper corners and (N,) items, in order of triangle."""
     lower, upper, looseness = yield from _boxes(faces)
-    if len(thin := np.flatnonzero(faces.is_quad & (looseness >= 2))):
+    if len(thin := indices_of(faces.is_quad & (looseness >= 2))):
         faces = faces.split_quads(thin)
         faces = faces[faces.triangle.argsort(kind="stable")]
         lower, upper, looseness = yield from _boxes(faces)
@@ -35,7 +35,7 @@ def _chains(
     """Replace each face's leaf by `pieces` leaves with the same item and smaller boxes."""
     face, number = count_up(pieces)
     lower, upper, items, pieces = (pick(each, face) for each in (lower, upper, items, pieces))
-    cut = np.flatnonzero(pieces > 1)
+    cut = indices_of(pieces > 1)
     yield
     for span in spans(len(cut), _BATCH):
         index = cut[span]
@@ -49,7 +49,7 @@ def _chains(
 
 def triangles_in(items: Array) -> tuple[Array, Array]:
     """The leaves' triangles, and which of the leaves holds each."""
-    leaf = np.append(np.arange(len(items), dtype=np.intp), np.flatnonzero(items & 1 > 0))
+    leaf = np.append(np.arange(len(items), dtype=np.intp), indices_of(items & 1 > 0))
     triangle = pick(items >> 1, leaf).astype(np.intp)
     triangle[len(items) :] += 1
     return triangle, leaf

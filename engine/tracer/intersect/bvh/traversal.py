@@ -4,18 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...vectors import Array, clamp, pick
-from ...work import Steps, check_cancelled
+from ...vectors import Array, begins_run, clamp, indices_of, pick
+from ...work import Steps, check_cancelled, spans
 from ..buffer import Layer, TriangleBuffer
 from ..rays import ANY_KIND, Hits, RayKind, Rays
 from .build import WIDTH, Forest, build_forest
 from .leaves import leaves_of, triangles_in
+from .packets import entry_points
 
-_BATCH = 1 << 17  # Pairs at a time.
+_BATCH = 1 << 16  # Pairs at a time.
 # With more nodes than this for each ray, the nearer half goes first: its hits may cull the rest.
 _MANY_NODES_PER_RAY = 2.5
 _LEAST_TO_ORDER = 1 << 14  # With fewer pairs, that costs more than it saves.
 _FEW = 3000  # For fewer pairs, NumPy's calls cost more than its loops.
+_COHERENT = RayKind.GLOSSY, RayKind.TRANSMISSION  # The kinds of ray that gain by packets.
 _FARTHEST = 1e20
 BOX_TOLERANCE = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box test.
 
@@ -23,16 +25,21 @@ BOX_TOLERANCE = np.float32(1 + 1e-6)  # Covers the rounding of the float32 box t
 Pairs = tuple[Array, Array, Array]
 
 
-def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array) -> Iterator[Pairs]:
+def traverse(
+    forest: Forest, rays: Rays, roots: Array, t_max: Array, in_packets: bool = False
+) -> Iterator[Pairs]:
     """Yield batches of the leaves that the rays meet before t = t_max.
 
     All rays descend together as a list of (ray, node) pairs, in order of ray. The caller shortens
     `t_max` as it finds hits, or makes it negative to drop a ray. A stack bounds the memory.
+    Rays `in_packets` all have root 0, and leave the top of the tree to packets.py.
     """
     unit = np.minimum(t_max, _FARTHEST)  # Box tests measure t in this unit, so from 0 to 1.
     slabs, limit = _slabs(rays, unit), None
     pending = [(np.arange(len(rays), dtype=np.intp), roots, np.zeros(len(rays), np.float32))]
     leaves: list[Pairs] = []
+    if in_packets:
+        pending, leaves = ([each] for each in entry_points(forest, rays, unit))
     while pending:
         check_cancelled()
         pairs = pending.pop()
@@ -47,7 +54,8 @@ def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array) -> Iterator
             leaves.append(found)
         if _should_test(leaves, inner, is_last=not pending):
             ray, item, enter = _join(leaves)
-            yield ray, ~item, enter * pick(unit, ray)
+            for span in spans(len(ray), _BATCH):
+                yield ray[span], ~item[span], enter[span] * pick(unit, ray[span])
             with np.errstate(all="ignore"):
                 leaves, limit = [], (t_max / unit).astype(np.float32) * BOX_TOLERANCE
 
@@ -55,7 +63,7 @@ def traverse(forest: Forest, rays: Rays, roots: Array, t_max: Array) -> Iterator
 def _entered_before(pairs: Pairs, limit: Array) -> Pairs:
     """Without the nodes that begin beyond their ray's `limit`."""
     ray, _, enter = pairs
-    return _select(pairs, np.flatnonzero(enter <= pick(limit, ray)))
+    return _select(pairs, indices_of(enter <= pick(limit, ray)))
 
 
 def _push(pending: list[Pairs], pairs: Pairs) -> None:
@@ -90,6 +98,8 @@ def _select(pairs: Pairs, index: Array) -> Pairs:
 
 
 def _join(batches: list[Pairs]) -> Pairs:
+    if len(batches) == 1:
+        return batches[0]
     ray, node, enter = map(np.concatenate, zip(*batches, strict=True))
     return ray, node, enter
 
@@ -99,14 +109,15 @@ def _split_by_distance(pairs: Pairs) -> list[Pairs]:
     ray, _, enter = pairs
     if len(ray) <= _LEAST_TO_ORDER:
         return []
-    if len(ray) <= _MANY_NODES_PER_RAY * np.count_nonzero(ray[1:] != ray[:-1]):
+    is_first = begins_run(ray)
+    if len(ray) <= _MANY_NODES_PER_RAY * np.count_nonzero(is_first):
         return []
-    starts = np.flatnonzero(np.append(True, ray[1:] != ray[:-1]))
+    starts = indices_of(is_first)
     counts = np.diff(starts, append=len(ray))
     is_far = enter > np.repeat(np.add.reduceat(enter, starts) / counts, counts)
     if not 0.1 < is_far.mean() < 0.9:
         return []
-    return [_select(pairs, np.flatnonzero(half)) for half in (is_far, ~is_far)]
+    return [_select(pairs, indices_of(half)) for half in (is_far, ~is_far)]
 
 
 def _split_by_size(pairs: Pairs) -> list[Pairs]:
@@ -131,16 +142,13 @@ def _children_entered(forest: Forest, slabs: Array, ray: Array, node: Array) -> 
     with np.errstate(all="ignore"):
         t -= origin
         t *= inverse
-        enter = np.minimum(t[0], t[1], out=origin).max(axis=0, initial=0)
-        leave = np.maximum(t[0], t[1], out=origin).min(axis=0, initial=1)
+        enter = np.minimum(t[0], t[1], out=origin).max(axis=0)
+        leave = np.maximum(t[0], t[1], out=origin).min(axis=0)
         leave *= BOX_TOLERANCE
-        is_met = enter <= leave
-    children = _rows(forest.children, node)
-    is_leaf = children < 0
-    inner, leaves = (
-        (pick(ray, found // WIDTH), pick(children, found), pick(enter, found))
-        for found in map(np.flatnonzero, (is_met & ~is_leaf, is_met & is_leaf))
-    )
+        met = indices_of((enter <= leave) & (leave >= 0) & (enter <= BOX_TOLERANCE))
+    child = pick(_rows(forest.children, node), met)
+    pairs = pick(ray, met // WIDTH), child, np.maximum(pick(enter, met), 0)
+    inner, leaves = _select(pairs, indices_of(child >= 0)), _select(pairs, indices_of(child < 0))
     return inner, leaves
 
 
@@ -176,12 +184,13 @@ class TreeIntersector:
         self, rays: Rays, roots: Array | None, t_max: Array
     ) -> Iterator[tuple[Array, Array]]:
         """Batches of (ray, triangle) that need the exact test."""
+        in_packets = roots is None and self._kind in _COHERENT and len(rays) >= _FEW
         roots = np.zeros(len(rays), np.intp) if roots is None else roots
-        for ray, item, _ in traverse(self._forest, rays, roots, t_max):
+        for ray, item, _ in traverse(self._forest, rays, roots, t_max, in_packets):
             triangle, leaf = triangles_in(item)
             ray = pick(ray, leaf)
             wanted = pick(self._buffer.visibility, triangle) & self._kind > 0
             if rays.source is not None:
                 wanted &= triangle != pick(rays.source, ray)
-            index = np.flatnonzero(wanted)
+            index = indices_of(wanted)
             yield pick(ray, index), pick(triangle, index)

@@ -153,6 +153,22 @@ def test_all_queries_agree_with_brute_force(layout, intersector):
     assert min(check_all_queries(rng, objects, caster_for(objects, intersector), RAYS)) > 10
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_rays_that_run_side_by_side_agree_with_brute_force(layout):
+    """Bundles of 24, tight and loose, which the BVH cuts into packets. Some lie along an axis."""
+    rng = np.random.default_rng(2)
+    objects, bundles = LAYOUTS[layout](rng), 161
+    origin, direction = rng.normal(size=(2, 3, bundles, 1))
+    origin_shift, turn = rng.normal(size=(2, 3, bundles, 24)) * np.logspace(-5, 0, bundles)[:, None]
+    direction = direction + turn
+    direction[:2, ::5] = 0
+    far = np.where(rng.random(bundles * 24) < 0.5, np.inf, rng.random(bundles * 24) * 5)
+    rays = Rays((origin + origin_shift).reshape(3, -1), normalize(direction.reshape(3, -1)), far)
+    mirrored = caster_for(objects, None).scattered(RayKind.GLOSSY)
+    assert check_closest(mirrored, objects, rays) > 10
+    assert check_occluded(mirrored, objects, rays) > 10
+
+
 @pytest.mark.parametrize("faces_a_patch", [100, 10**6])
 def test_grids_over_instances_agree_with_brute_force(monkeypatch, faces_a_patch):
     monkeypatch.setattr(instances, "_FACES_A_PATCH", faces_a_patch)
