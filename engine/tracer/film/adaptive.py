@@ -8,7 +8,7 @@ import numpy as np
 
 from ..prepared import PreparedScene
 from ..sampling.patterns import lattice, pixel_offsets
-from ..vectors import Array, largest, pick, put
+from ..vectors import Array, at_most, indices_of, largest, pick, put
 from ..work import Steps, spans
 from .camera_samples import CENTRE, color_of, pass_names, trace_pixels
 from .centre_rays import CentreFilm
@@ -69,7 +69,7 @@ class _Refiner:
     def refine_noisy_pixels(self) -> Steps[None]:
         """Those in which sampled light matters take `samples` × `light_samples`."""
         for is_large in (False, True):
-            index = np.flatnonzero(self._is_noisy & (self._film.has_large_tree == is_large))
+            index = indices_of(self._is_noisy & (self._film.has_large_tree == is_large))
             if self._samples < _LEAST_JITTERED:
                 offsets = np.repeat(lattice(self._samples), self._light_samples, axis=1)
                 yield from self._sample_at(index, offsets, is_large)
@@ -83,19 +83,19 @@ class _Refiner:
             self._prepared, self._film, self._pixels, self._is_left, self._has_contrast
         )
         is_doubtful = (self._has_contrast | self._is_slightly_noisy) & self._is_left & ~has_detail
-        doubtful = np.flatnonzero(is_doubtful)
+        doubtful = indices_of(is_doubtful)
         if self._samples in _TRIES_CORNERS:
             doubtful = yield from self._try_corners(doubtful)
         has_detail[doubtful] = True
-        yield from self._sample(np.flatnonzero(has_detail), self._samples)
+        yield from self._sample(indices_of(has_detail), self._samples)
         self._is_left &= ~(has_detail | is_doubtful)
 
     def finish_the_rest(self) -> Steps[None]:
         """They keep their pilot, unless it is an estimate or very many samples are asked for."""
         if self._samples > _TRIES_CORNERS[-1]:
-            yield from self._sample(np.flatnonzero(self._is_left), self._samples // _LEAST_SHARE)
+            yield from self._sample(indices_of(self._is_left), self._samples // _LEAST_SHARE)
         else:
-            estimates = np.flatnonzero(self._is_left & (self._film.sampled > 0))
+            estimates = indices_of(self._is_left & (self._film.sampled > 0))
             yield from self._sample_at(estimates, CENTRE)
 
     def _sample(
@@ -148,14 +148,16 @@ class _Refiner:
 
 def _with_rim(inner: Array) -> Array:
     """From a mask over the inner pixels to one over the film."""
-    return np.pad(inner, 1).ravel()
+    whole = np.zeros((inner.shape[0] + 2, inner.shape[1] + 2), bool)
+    whole[1:-1, 1:-1] = inner
+    return whole.ravel()
 
 
 def _tone(color: Array) -> Array:
     """Roughly what a display shows, and still sensitive among very bright values."""
     with np.errstate(over="ignore"):
         tone = color.astype(np.float32, order="C")
-    np.minimum(np.abs(tone, out=tone), np.float32(1e30), out=tone)
+    tone = at_most(np.abs(tone, out=tone), 1e30)
     tone += np.float32(1e-4)
     np.sqrt(tone, out=tone)
     tone += 1
@@ -167,11 +169,13 @@ def _bends(color: Array) -> Array:
 
     Along a steady gradient the centre already is the pixel's mean, so only bends count.
     """
-    tone = _tone(color)
-    twice = 2 * tone[:, 1:-1, 1:-1]
-    across = np.abs(tone[:, 1:-1, 2:] + tone[:, 1:-1, :-2] - twice)
-    along = np.abs(tone[:, 2:, 1:-1] + tone[:, :-2, 1:-1] - twice)
-    return np.maximum(across, along, out=along).max(axis=0)
+    # Taken as one long row, in which neighbours are 1 and `width` apart, each step is one loop.
+    tone, (_, height, width) = _tone(color).ravel(), color.shape
+    twice, bends = 2 * tone[width:-width], np.zeros_like(tone)
+    across = np.abs(tone[width + 1 : 1 - width] + tone[width - 1 : -1 - width] - twice)
+    along = np.abs(tone[2 * width :] + tone[: -2 * width] - twice)
+    np.maximum(across, along, out=bends[width:-width])
+    return bends.reshape(-1, height, width).max(axis=0)[1:-1, 1:-1]
 
 
 def _noisy(color: Array, sampled: Array, share: float) -> Array:

@@ -7,7 +7,7 @@ from ..sampling.sampler import PixelSampler
 from ..shading import wavefront
 from ..shading.context import ShadingContext
 from ..shading.paths import CATCHER_TERMS, Paths
-from ..vectors import Array
+from ..vectors import Array, column
 from ..work import Steps
 from . import catcher
 from .film import Film
@@ -46,7 +46,7 @@ def trace_pixels(
     settings, camera = prepared.scene.settings, prepared.scene.camera
     by_pixel = offsets[:, None] if offsets.ndim == 2 else offsets
     spots = (pixels[:, :, None] + by_pixel).reshape(2, -1)
-    spots /= [[settings.width], [settings.height]]
+    spots /= column([settings.width, settings.height])
     sample = np.arange(spots.shape[1], dtype=np.intp)
     path_hash = np.zeros(len(sample), np.uint32)
     sampler = PixelSampler(pixels, offsets.shape[-1], ~settings.seed if is_pilot else settings.seed)

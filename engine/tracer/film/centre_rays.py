@@ -9,7 +9,7 @@ from ..geometry.surface import Surface
 from ..intersect import Hits, RayKind, Rays
 from ..prepared import PreparedScene
 from ..shading.paths import Paths
-from ..vectors import Array, pick
+from ..vectors import Array, indices_of, pick
 from .film import Film
 
 
@@ -82,7 +82,7 @@ class CentreFilm(Film):
         is_bent = np.ones(len(paths), bool)
         if paths.kind == RayKind.GLOSSY and paths.depth == 1:
             for viewpoint in self._outlines.mirrored:
-                if len(index := np.flatnonzero(is_bent & viewpoint.casts(paths.rays))):
+                if len(index := indices_of(is_bent & viewpoint.casts(paths.rays))):
                     self.centre_rays.append(replace(centres[index], viewpoint=viewpoint))
                     is_bent[index] = False
                 if not is_bent.any():

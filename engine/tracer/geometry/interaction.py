@@ -11,11 +11,13 @@ from ..intersect.triangles import barycentric
 from ..vectors import (
     Array,
     dot,
+    indices_of,
     largest,
     normalize,
     pick,
     pick_rows,
     put,
+    subset,
     transform_points,
     transform_vectors,
 )
@@ -81,13 +83,13 @@ class SurfaceInteraction:
     def weights(self) -> Array:
         """(3, N) barycentric coordinates."""
         u, v = barycentric(pick(self.geometry.buffer.planes[4:], self.hits.triangle), self._local)
-        return np.stack([1 - u - v, u, v])
+        return np.array([1 - u - v, u, v])
 
     @lazy
     def corners(self) -> Array:
         """(3 corners, 3, N) in world space."""
         buffer = self.geometry.buffer
-        corners = np.stack(
+        corners = np.array(
             [pick(buffer.vertices, c) for c in pick(buffer.corners, self.hits.triangle)]
         )
         if len(self._shared):
@@ -109,7 +111,7 @@ class SurfaceInteraction:
         if not smooth:
             return self.face_normal
         if smooth < len(self) / 3:
-            index, normal = np.flatnonzero(self._is_smooth), self.face_normal.copy()
+            index, normal = indices_of(self._is_smooth), self.face_normal.copy()
             put(normal, index, self[index].normal)
             return normal
         blend = self.interpolate(self._stored_normals)
@@ -120,7 +122,8 @@ class SurfaceInteraction:
 
     def interpolate(self, at_corners: Array) -> Array:
         """(3 corners, C, N) -> (C, N)"""
-        return np.einsum("ijn,in->jn", at_corners, self.weights, order="C")
+        # Asking `einsum` itself for that order would make it four times slower.
+        return np.ascontiguousarray(np.einsum("ijn,in->jn", at_corners, self.weights))
 
     def attribute(self, name: str) -> Array | None:
         """(C, N), or None if no mesh has it."""
@@ -150,9 +153,12 @@ class SurfaceInteraction:
         """Origins of rays that leave at these cosines to the facet, and their `Rays.source`.
 
         The source is the triangle that a ray must not hit again. Grazing rays have none.
+        `index` is ascending.
         """
+        grazing = indices_of(cosine < _GRAZING)
+        if not len(grazing):
+            return subset(self._just_above, index), subset(self._source, index)
         origin, source = pick(self._just_above, index), pick(self._source, index)
-        grazing = np.flatnonzero(cosine < _GRAZING)
         source[grazing] = MISS
         curved = grazing.compress(self._is_smooth[index[grazing]])
         if len(curved):
@@ -204,7 +210,7 @@ class SurfaceInteraction:
     @lazy
     def _shared(self) -> Array:
         """The points on shared meshes, whose tables are in object space."""
-        return np.flatnonzero(self.hits.instance != MISS)
+        return indices_of(self.hits.instance != MISS)
 
     @lazy
     def _to_object(self) -> Array:
@@ -226,7 +232,7 @@ class SurfaceInteraction:
         normals = pick(self.geometry.tables.normals, self.hits.triangle).astype(float)
         normals = normals.reshape(3, 3, len(self))
         return (
-            np.stack([self._normals_to_world(each) for each in normals])
+            np.array([self._normals_to_world(each) for each in normals])
             if len(self._shared)
             else normals
         )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..reflectance import DIFFUSE_MODELS, MODELS, NONE, Directions, Model, fresnel
 from ..scene.material import PARAMETERS, Material
-from ..vectors import Array, clamp, column, dot, normalize, pick, put, reflect
+from ..vectors import Array, clamp, column, dot, indices_of, normalize, pick, put, reflect
 from ..work import lazy
 from .interaction import SurfaceInteraction
 from .tangents import tangent_at
@@ -27,7 +27,7 @@ class MaterialValues:
 
     def __init__(self, materials: Sequence[Material], points: SurfaceInteraction) -> None:
         self._materials, self._points = materials, points
-        self.present = [int(number) for number in np.flatnonzero(np.bincount(points.material))]
+        self.present = [int(number) for number in indices_of(np.bincount(points.material))]
         self._patches: dict[int, tuple[Array, SurfaceInteraction]] = {}
 
     def __getattr__(self, name: str) -> Any:
@@ -53,7 +53,7 @@ class MaterialValues:
     def patch(self, material: int) -> tuple[Array, SurfaceInteraction]:
         """The points that have this material: their indices, and the points themselves."""
         if material not in self._patches:
-            index = np.flatnonzero(self._points.material == material)
+            index = indices_of(self._points.material == material)
             points = self._points if len(self.present) == 1 else self._points[index]
             self._patches[material] = index, points
         return self._patches[material]
@@ -197,7 +197,7 @@ class Surface:
         index, n, v = None, self.n, self.points.v
         if not is_all:
             is_member = np.bincount(numbers, minlength=len(self.materials)) > 0
-            index = np.flatnonzero(pick(is_member, self.points.material))
+            index = indices_of(pick(is_member, self.points.material))
             n, v = pick(n, index), pick(v, index)
         tangent = None
         if model.is_anisotropic:

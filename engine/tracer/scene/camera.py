@@ -25,11 +25,11 @@ class Lens:
         """(2, N) uniform points on the opening."""
         if self.blades < 3:
             angle = 2 * np.pi * u[1]
-            rim = np.stack([np.cos(angle), np.sin(angle)])
+            rim = np.array([np.cos(angle), np.sin(angle)])
         else:
             blade, along = np.divmod(u[1] * self.blades, 1)
-            ends = self.rotation + 2 * np.pi / self.blades * np.stack([blade - 0.5, blade + 0.5])
-            rim = (np.stack([np.cos(ends), np.sin(ends)]) * [1 - along, along]).sum(axis=1)
+            ends = self.rotation + 2 * np.pi / self.blades * np.array([blade - 0.5, blade + 0.5])
+            rim = (np.array([np.cos(ends), np.sin(ends)]) * [1 - along, along]).sum(axis=1)
         return self.radius * np.sqrt(u[0]) * rim / [[self.ratio], [1]]
 
 
@@ -54,12 +54,12 @@ class Camera:
         x, y = self._on_window(spot[0], spot[1])
         eye = np.zeros((3, 1))
         if self.kind == "PANORAMA":
-            forward = np.stack([np.cos(y) * np.sin(x), np.sin(y), -np.cos(y) * np.cos(x)])
+            forward = np.array([np.cos(y) * np.sin(x), np.sin(y), -np.cos(y) * np.cos(x)])
         elif self.kind == "ORTHOGRAPHIC":
-            eye = np.stack([x, y, np.zeros_like(x)])
-            forward = np.stack([np.zeros_like(x), np.zeros_like(x), np.full_like(x, -1)])
+            eye = np.array([x, y, np.zeros_like(x)])
+            forward = np.array([np.zeros_like(x), np.zeros_like(x), np.full_like(x, -1)])
         else:
-            forward = np.stack([x, y, np.full_like(x, -1)])
+            forward = np.array([x, y, np.full_like(x, -1)])
         if self.lens is not None and lens_sample is not None:
             shift = self._lens_shift(self.lens.opening(lens_sample), forward)
             eye, forward = eye + shift, forward - shift / self.lens.focus_distance
@@ -101,5 +101,5 @@ class Camera:
         if self.kind != "PANORAMA":
             return np.vstack([opening, np.zeros_like(opening[0])])
         # A panorama's lens turns to face each ray.
-        side = normalize(np.stack([-forward[2], np.zeros_like(forward[0]), forward[0]]))
+        side = normalize(np.array([-forward[2], np.zeros_like(forward[0]), forward[0]]))
         return opening[0] * side + opening[1] * np.cross(side, forward, axis=0)

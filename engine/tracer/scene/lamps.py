@@ -17,6 +17,7 @@ from ..vectors import (
     Array,
     Color,
     around,
+    at_least,
     clamp,
     column,
     dot,
@@ -169,7 +170,7 @@ class PointLamp(Lamp):
 
     def _centre(self, position: Array) -> LightSample:
         l = column(self.position) - position
-        distance = np.maximum(length(l), TINY)
+        distance = at_least(length(l), TINY)
         l /= distance
         if not self.has_falloff:
             return LightSample(l, distance, column(self.color), np.full_like(distance, self.power))

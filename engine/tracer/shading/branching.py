@@ -7,7 +7,7 @@ import numpy as np
 from ..geometry.surface import Surface
 from ..intersect import RayKind
 from ..sampling.sampler import scramble
-from ..vectors import Array, pick
+from ..vectors import Array, indices_of, pick
 from .context import ShadingContext
 from .paths import MOST_LAYERS, Lobe, Paths
 from .pruning import FAINTEST, russian_roulette
@@ -39,7 +39,7 @@ def spawn(
         bounces=paths.bounces + is_random,
     )
     paths, strength = russian_roulette(context, paths, lobe)
-    index = np.flatnonzero(strength > (0 if is_random else FAINTEST))
+    index = indices_of(strength > (0 if is_random else FAINTEST))
     far = np.full(len(index), np.inf)
     return paths.select(
         index,
@@ -52,9 +52,7 @@ def spawn(
 def pass_through(paths: Paths, surface: Surface) -> Paths:
     """The share 1 − alpha goes on as if the surface were not there."""
     throughput, t = paths.throughput * (1 - surface.values.alpha), surface.points.hits.t
-    index = np.flatnonzero(
-        (throughput.max(axis=0) > FAINTEST) & (paths.layers_passed < MOST_LAYERS)
-    )
+    index = indices_of((throughput.max(axis=0) > FAINTEST) & (paths.layers_passed < MOST_LAYERS))
     onward = replace(paths, throughput=throughput, path_length=paths.path_length + t)[index]
     # Along the very same line, which the camera's grid relies on.
     step = pick(t + surface.points.step_through, index)

@@ -65,6 +65,8 @@ def diffuse(surface: Surface, light: Array | float) -> Array:
 
 def specular(surface: Surface, light: Array | float) -> Array:
     """Σ L_s = k_s c_s Σ f E (n·l), with the highlight's own f."""
+    if not surface.has_highlight.any():
+        return np.zeros((3, 1))
     p = surface.values
     return (1 - surface.k_m) * p.k_s * p.c_s * surface.has_highlight * light
 

@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from ..sampling.sampler import Dimension
-from ..vectors import Array, pick
+from ..vectors import Array, indices_of, pick
 from .context import ShadingContext
 from .paths import Lobe, Paths
 
@@ -55,11 +55,11 @@ class TreeLimit:
 
     @property
     def exceeded(self) -> Array:
-        return np.flatnonzero(self._rays > MOST_EXACT_RAYS)
+        return indices_of(self._rays > MOST_EXACT_RAYS)
 
     def advance(self, paths: Paths, step: Advance) -> Iterable[Paths]:
         if np.any(paths.generation):
-            paths = paths[np.flatnonzero(pick(self._rays, paths.sample) <= MOST_EXACT_RAYS)]
+            paths = paths[indices_of(pick(self._rays, paths.sample) <= MOST_EXACT_RAYS)]
         children = list(step(paths)) if len(paths) else []
         for child in children:
             # A random ray toward an emitter never branches, and must not decide what is kept.
@@ -110,7 +110,7 @@ class FanoutLimit:
             parent = _parent(child)
             gain = pick(ends[-1], parent) / np.maximum(pick(strengths[number], parent), 1e-100)
             gain = np.where(pick(is_over, parent), gain * (pick(chosen, parent) == number), 1)
-            kept.append(replace(child, throughput=child.throughput * gain)[np.flatnonzero(gain)])
+            kept.append(replace(child, throughput=child.throughput * gain)[indices_of(gain)])
         return kept
 
 

@@ -7,11 +7,10 @@ intersects and shades a whole batch of them.
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from ..geometry.interaction import SurfaceInteraction
 from ..geometry.surface import Surface
 from ..intersect import MISS, RayKind
+from ..vectors import indices_of
 from ..work import Steps
 from . import integrator, masking
 from .context import ShadingContext
@@ -77,16 +76,16 @@ def _intersect(context: ShadingContext, paths: Paths) -> tuple[Paths, Surface | 
     if _only_seeks_light(context, paths):
         # Where only the world can be found, it is enough to know whether anything is in the way.
         if not (prepared.emitters.exist or prepared.has_alpha):
-            sources.see_world(context, paths[np.flatnonzero(~intersector.occluded(paths.rays))])
+            sources.see_world(context, paths[indices_of(~intersector.occluded(paths.rays))])
             return paths, None
         if not prepared.world_gives_light:
-            paths = paths[np.flatnonzero(prepared.emitters.may_meet(paths.rays))]
+            paths = paths[indices_of(prepared.emitters.may_meet(paths.rays))]
 
     hits = intersector.closest(paths.rays)
     if not paths.bounces:
         sources.see_lamps(context, paths, hits)
-    sources.see_world(context, paths[np.flatnonzero(hits.triangle == MISS)])
-    hit = np.flatnonzero(hits.triangle != MISS)
+    sources.see_world(context, paths[indices_of(hits.triangle == MISS)])
+    hit = indices_of(hits.triangle != MISS)
     if not len(hit):
         return paths, None
     paths, hits = paths[hit], hits if len(hit) == len(paths) else hits[hit]

@@ -9,7 +9,7 @@ from ...geometry.surface import Surface, Weights
 from ...intersect import RayKind, Shadows, Target
 from ...sampling.sampler import Dimension
 from ...scene.lamps import Lamp, LightSample
-from ...vectors import Array, dot, largest, pick
+from ...vectors import Array, dot, indices_of, largest, pick, subset
 from ...work import check_cancelled
 from ..context import ShadingContext
 from ..paths import Paths
@@ -114,8 +114,8 @@ class DirectLight:
             visible = self._weigh_random_sample(light, sizes, faint)
             size = size * visible * light.color.any(axis=0)
         if visibility is not None:
-            lit = np.flatnonzero((size > 0) & self.is_needed)
-            visible[lit] = pick(visible, lit) * visibility(light, lit)
+            lit = indices_of((size > 0) & self.is_needed)
+            visible[lit] = subset(visible, lit) * visibility(light, lit)
         self._film.record_light(name, light, body, highlight, visible)
         self.diffuse = _add_to(light.color * (body * visible), self.diffuse)
         if highlight is not None:
@@ -150,7 +150,7 @@ class DirectLight:
     ) -> Array:
         """`ideal` is where an ideal lamp is; any other light is wherever its sample lies."""
         points = self._surface.points
-        origin, source = points.origins(lit, pick(dot(points.face_normal, light.l), lit))
+        origin, source = points.origins(lit, subset(dot(points.face_normal, light.l), lit))
         if ideal is not None:
             target = ideal
         elif np.isinf(light.distance[0]):
