@@ -10,6 +10,11 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 from ..export.lamps import gain_of, has_falloff
 
 
+def _refresh(self: Any, context: Any) -> None:
+    """Blender tells viewports of an edit in a panel, but of one by a script only if asked."""
+    self.id_data.update_tag()
+
+
 class SceneSettings(bpy.types.PropertyGroup):
     samples: IntProperty(
         name="Samples",
@@ -19,6 +24,7 @@ class SceneSettings(bpy.types.PropertyGroup):
         min=1,
         max=4096,
         soft_max=256,
+        update=_refresh,
     )
     light_samples: IntProperty(
         name="Light Samples",
@@ -27,6 +33,7 @@ class SceneSettings(bpy.types.PropertyGroup):
         min=1,
         max=4096,
         soft_max=16,
+        update=_refresh,
     )
     max_depth: IntProperty(
         name="Mirror Depth",
@@ -34,6 +41,7 @@ class SceneSettings(bpy.types.PropertyGroup):
         default=8,
         min=0,
         max=64,
+        update=_refresh,
     )
     indirect_bounces: IntProperty(
         name="Indirect Bounces",
@@ -43,12 +51,19 @@ class SceneSettings(bpy.types.PropertyGroup):
         min=0,
         max=64,
         soft_max=8,
+        update=_refresh,
     )
     soft_shadows: BoolProperty(
         name="Soft Shadows",
         description="Give sun, point and spot lamps their size, instead of being ideal points",
+        update=_refresh,
     )
-    seed: IntProperty(name="Seed", description="Chooses the noise of sampled light", min=0)
+    seed: IntProperty(
+        name="Seed",
+        description="Chooses the noise of sampled light",
+        min=0,
+        update=_refresh,
+    )
     intersector: EnumProperty(
         name="Intersector",
         description="What traces mirror rays, sampled light and instances",
@@ -56,6 +71,7 @@ class SceneSettings(bpy.types.PropertyGroup):
             ("NUMPY", "NumPy", "Glintray's own, which runs everywhere", 0),
             ("EMBREE", "Embree", "The Embree library that comes with Blender, which is faster", 1),
         ],
+        update=_refresh,
     )
     format_version: IntProperty(
         name="Format Version",
@@ -96,6 +112,7 @@ class WorldSettings(bpy.types.PropertyGroup):
             ("AMBIENT", "Ambient", "The classic constant term, k_a c_d A, with no shadows", 1),
             ("ENVIRONMENT", "Environment", "Light from every direction, with shadows", 2),
         ],
+        update=_refresh,
     )
     ambient_source: EnumProperty(
         name="Ambient Source",
@@ -104,6 +121,7 @@ class WorldSettings(bpy.types.PropertyGroup):
             ("WORLD", "World", "The mean radiance of the world", 0),
             ("CUSTOM", "Custom", "A color of its own", 1),
         ],
+        update=_refresh,
     )
     ambient: FloatVectorProperty(
         name="Ambient A",
@@ -112,6 +130,7 @@ class WorldSettings(bpy.types.PropertyGroup):
         default=(0.1, 0.1, 0.1),
         min=0,
         soft_max=1,
+        update=_refresh,
     )
 
 
@@ -152,6 +171,7 @@ class LightSettings(bpy.types.PropertyGroup):
             ("INVERSE_SQUARE", "Inverse Square", "As real light does: E = P/(4π d²)", 0),
             ("NONE", "None", "As in many textbooks: E = l_s at any distance", 1),
         ],
+        update=_refresh,
     )
     l_s: FloatProperty(
         name="Irradiance l_s",
@@ -160,6 +180,7 @@ class LightSettings(bpy.types.PropertyGroup):
         min=0,
         soft_max=20,
         precision=4,
+        update=_refresh,
     )
     irradiance: _in_textbook_units(
         "Irradiance E", "On a surface that faces the lamp, 1 m away. Typing here sets the power", 1

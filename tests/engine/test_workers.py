@@ -1,5 +1,6 @@
 """Blender's renders on worker processes."""
 
+import gc
 import re
 import sys
 import threading
@@ -32,7 +33,7 @@ def busy(scene):
     s.plane(floor), s.camera(), s.lamp(), s.lamp("SUN", (2, 1, 3)), s.world((0.1, 0.1, 0.2))
     s.sphere(s.material(k_t=0.8), location=(-0.5, 0, 1.1), segments=64, ring_count=32)
     s.cube(s.material(alpha=0.5), size=1, location=(1.2, 0, 0.6))
-    s.resize(160, 120)
+    s.resize(120, 60)
     s.assign(scene.render, {"threads_mode": "FIXED", "threads": 2})
     scene.glintray.max_depth = 2
     return scene
@@ -49,13 +50,13 @@ def test_pixels_are_bit_equal_for_any_number_of_workers(busy, monkeypatch, varia
         s.link("Twin", bpy.data.objects["Sphere"].data, (1, 2, 1))
     if variant == "sampled":
         s.lamp("AREA"), s.bundled_world(), s.cube(s.glow(), size=0.3, location=(0, -1, 0.3))
-        busy.glintray.samples = 6
+        busy.glintray.samples = 4
     if variant == "Embree":
         busy.glintray.intersector = "EMBREE"
     scene = capture(busy, busy.view_layers[0])
-    with monkeypatch.context() as patch:
-        patch.setattr(frame, "MOST_TINY_SAMPLES", 10**9)
-        here = render(scene)["combined"]
+    monkeypatch.setattr(frame, "MOST_TINY_SAMPLES", 10**9)
+    here = render(scene)["combined"]
+    monkeypatch.setattr(frame, "MOST_TINY_SAMPLES", 0)
     assert here[..., :3].std() > 0.05
     for count in (1, 3):
         assert_array_equal(render(scene, threads=count)["combined"], here)
@@ -80,6 +81,18 @@ def test_workers_follow_the_threads_last_between_renders_and_end_on_unregister(b
     glintray.register()
     assert not any(map(is_running, pids))
     assert not folder.exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there, a later render removes mapped files")
+def test_a_renders_files_go_with_it_and_not_with_the_garbage(busy):
+    stop_workers()
+    gc.disable()
+    try:
+        s.render()
+        assert workers()
+        assert not shared_files()
+    finally:
+        gc.enable()
 
 
 def test_a_killed_workers_tile_is_done_again(busy):
@@ -114,7 +127,7 @@ def test_workers_that_keep_dying_give_one_error_and_blender_lives(busy):
 
 
 def test_esc_leaves_no_worker_busy(busy):
-    s.assign(busy.glintray, {"samples": 2**16, "indirect_bounces": 2})  # It would take hours.
+    s.assign(busy.glintray, {"samples": 4096, "indirect_bounces": 2})  # It would take minutes.
     pressed = time.monotonic() + 3
     with escape_key(lambda: time.monotonic() > pressed and bool(busy_workers())):
         bpy.ops.render.render()
@@ -147,7 +160,7 @@ def test_the_status_gives_the_time_remaining_and_counts_all_rays(busy, monkeypat
     lines = []
     bpy.app.handlers.render_stats.append(lambda line, *_: lines.append(line))
     s.resize(400, 300)
-    s.render(samples=1)
+    s.render(samples=1, max_depth=0)
     bpy.app.handlers.render_stats.pop()
     assert any(re.search(r"% \| .* s \| Remaining: 0:00:\d\d", line) for line in lines)
     rays = re.findall(r"100% \| [\d.]+ s \| Rays: ([\d,]+) camera", "\n".join(lines))[-1]
@@ -156,6 +169,7 @@ def test_the_status_gives_the_time_remaining_and_counts_all_rays(busy, monkeypat
 
 def test_an_animation_sends_only_what_changes_and_equals_its_stills(busy, tmp_path):
     s.sphere(s.matte(), location=(0, 2, 1), segments=256, ring_count=128)
+    s.resize(400, 300), s.assign(busy.glintray, {"samples": 1, "max_depth": 0})
     busy.camera.driver_add("location", 0).driver.expression = "frame / 10"
     busy.frame_set(3)
     still = s.render()[..., 0]
@@ -166,13 +180,14 @@ def test_an_animation_sends_only_what_changes_and_equals_its_stills(busy, tmp_pa
     bpy.app.handlers.render_post.pop()
     _, second, third = listings
     new = sum(third[name] for name in third.keys() - second.keys())
-    assert new < 0.25 * sum(third.values())  # The camera's grid and outlines.
+    assert new < 0.25 * sum(third.values())  # The camera's grid.
     assert_array_equal(s.read_exr(tmp_path / "3.exr")["R"], still)
 
 
 @pytest.mark.parametrize("count", [0, 3])
 def test_the_viewports_picture_is_coarse_first_and_ends_as_the_render(busy, count):
     s.resize(411, 307)
+    busy.glintray.max_depth = 0
     scene = capture(busy, busy.view_layers[0])
     scene = replace(scene, settings=replace(scene.settings, samples=2))
     expected, region = render(scene, threads=2)["combined"], prepared.Region(10, 5, 401, 300)

@@ -7,8 +7,10 @@ been left by a crash, and a job whose lock is free is being done by no one.
 import os
 import re
 import shutil
+import subprocess
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -20,12 +22,16 @@ _LOCK = "in-use"
 if sys.platform == "win32":
     import msvcrt
 
+    _LOCKED_BY_ANOTHER = OSError  # Wine gives no error number.
+
     def _lock(file: BinaryIO) -> None:
         file.seek(1 << 30)  # Locked bytes cannot be read, so this one lies past the end.
         msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
 
 else:
     import fcntl
+
+    _LOCKED_BY_ANOTHER = BlockingIOError
 
     def _lock(file: BinaryIO) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -35,7 +41,7 @@ def try_lock(file: BinaryIO) -> bool:
     """False if someone else holds it. Closing the file unlocks it."""
     try:
         _lock(file)
-    except (BlockingIOError, PermissionError):
+    except _LOCKED_BY_ANOTHER:
         return False
     return True
 
@@ -78,6 +84,7 @@ class Folder:
         self._lock.close()
         if os.getpid() == self._process:
             _remove_folder(self.path)
+            remove_after_exit(self.path)
 
 
 def remove_abandoned() -> None:
@@ -93,6 +100,27 @@ def remove_if_abandoned(path: Path) -> None:
             _remove_folder(path)
 
 
+def keep_removing(path: Path, seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    remove_if_abandoned(path)
+    while path.exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
+        remove_if_abandoned(path)
+
+
+def remove_after_exit(path: Path) -> None:
+    """Windows keeps a file that this process has mapped. So this file is run to remove it later."""
+    if sys.platform == "win32" and Path(sys.executable).stem == "python" and path.exists():
+        with suppress(OSError):
+            subprocess.Popen(
+                [sys.executable, "-S", "-P", __file__, path],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=subprocess.CREATE_NO_WINDOW,
+            )
+
+
 def _remove_folder(path: Path) -> None:
     """The lock goes last, so that what cannot be removed now is found again."""
     is_empty = True
@@ -103,3 +131,7 @@ def _remove_folder(path: Path) -> None:
             is_empty = False
     if is_empty:
         shutil.rmtree(path, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    keep_removing(Path(sys.argv[1]), 60)

@@ -16,11 +16,11 @@ import numpy as np
 
 from ..work import CancelledError, finish
 from . import messages
-from .folder import remove_if_abandoned
+from .folder import keep_removing, remove_after_exit
 from .store import Store
 
 _TIDYING_SECONDS = 0.5  # How often an idle worker lets go of what the parent has removed.
-_GRACE_SECONDS = 2.0  # For the job in hand to stop, once the parent has gone.
+_GRACE_SECONDS = 0.5  # For the job in hand to stop, once the parent has gone.
 
 
 def serve(commands: int, replies: int, folder: str, idle_seconds: float) -> NoReturn:
@@ -97,10 +97,8 @@ def _portable(error: Exception) -> Exception:
 
 def _leave(folder: Path) -> NoReturn:
     """A killed parent could not remove the files. Its lock may outlast its pipe by a moment."""
-    deadline = time.monotonic() + 1
-    while folder.exists() and time.monotonic() < deadline:
-        remove_if_abandoned(folder)
-        time.sleep(0.05)
+    keep_removing(folder, 0.5)
+    remove_after_exit(folder)
     os._exit(0)
 
 

@@ -14,7 +14,7 @@ import tempfile
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -105,12 +105,14 @@ class Store:
 
     def _remember(self, array: Any, place: arrays.Place) -> None:
         """For as long as the array lives, so that it is not written again."""
-        key, places, holders = id(array), self._places, self._holders
+        key, store = id(array), weakref.proxy(self)
 
         def forget(_: Any) -> None:
-            del places[key], holders[key]
+            with suppress(ReferenceError):
+                del store._places[key], store._holders[key]
 
-        places[key], holders[key] = place, (weakref.ref(array, forget), self._lease_of(place.file))
+        self._places[key] = place
+        self._holders[key] = weakref.ref(array, forget), self._lease_of(place.file)
 
     def _lease_of(self, file: str) -> Lease | None:
         return None
@@ -176,7 +178,8 @@ class Outbox(Store):
         file = f"{self._job_names[job]}.result"
         with (self.path / file).open("rb") as stream:
             self._record_needs(file, pickle.load(stream))
-        job.mark_done(lambda: self.read(file))
+        outbox = weakref.proxy(self)  # A cycle would keep the files until Python collects it.
+        job.mark_done(lambda: outbox.read(file))
 
     def write(self, file: str, value: Any, new_name: Callable[[], str]) -> set[str]:
         refers_to = super().write(file, value, new_name)

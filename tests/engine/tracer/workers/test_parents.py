@@ -4,10 +4,9 @@ import os
 import subprocess
 import sys
 
-import psutil
 import pytest
 import worker_jobs as jobs
-from processes import are_gone_in_5_seconds, kill
+from processes import are_gone_in_5_seconds, is_running, kill
 from staging import ROOT
 
 on_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork or resource limits")
@@ -21,7 +20,7 @@ import worker_jobs as jobs
 from glintray.engine.tracer import *
 from glintray.engine.tracer.work import Job, finish
 from glintray.engine.tracer.workers import Runner
-from glintray.engine.tracer.workers.pool import running_workers
+from glintray.engine.tracer.workers.pool import running_workers, shared_pool
 
 def grey(points):
     return np.full((3, len(points)), LEVEL)
@@ -38,6 +37,11 @@ scene = Scene(
 )
 def middle():
     return render(scene, threads=2)["combined"][100, 100, 0]
+"""
+SHOW_WORKERS = """
+middle()
+print(*(each.process.pid for each in shared_pool().workers), flush=True)
+input()
 """
 STUCK = """
 runner = Runner(print)
@@ -74,6 +78,15 @@ def test_a_script_needs_no_main_guard_and_leaves_nothing(python, tmp_path, sourc
     assert [each.name for each in tmp_path.iterdir()] == ["script.py"]
 
 
+def test_files_that_are_still_mapped_at_exit_go_too(python, tmp_path):
+    script = "(runner := Runner(print)).use(1); finish(runner.run([job := Job(np.ones, 10**5)]))"
+    assert (
+        python("-c", START + script + "; print(job.result().sum())").communicate()[0]
+        == "100000.0\n"
+    )
+    assert are_gone_in_5_seconds([], tmp_path)
+
+
 def test_an_array_that_is_changed_between_two_renders_is_sent_again(python):
     script = (
         START
@@ -97,15 +110,15 @@ def test_when_the_parent_is_killed_its_workers_and_files_go(python, tmp_path):
 
 
 def test_the_next_start_removes_what_a_crash_of_all_has_left(python, tmp_path):
-    parent = python("-c", START + "middle(); print(flush=True); input()")
-    parent.stdout.readline()
+    parent = python("-c", START + SHOW_WORKERS)
+    pids = list(map(int, parent.stdout.readline().split()))
     (folder,) = tmp_path.glob("glintray-workers-*")
     python("-c", START + "middle()").communicate(timeout=60)
     assert folder.exists()  # Its parent is alive.
 
-    for worker in psutil.Process(parent.pid).children(recursive=True):
-        if "start.py" in " ".join(worker.cmdline()):
-            kill(worker.pid)
+    for pid in pids:
+        kill(pid)
+    jobs.wait_until(lambda: not any(map(is_running, pids)))
     parent.kill()
     parent.wait()
     assert folder.exists()
