@@ -2,7 +2,8 @@
 
 Read reference.py first: a whole classic ray tracer in one short file. The fast tracer computes the
 same sum, in shading/integrator.py. Read vectors.py before it, for the shapes of the arrays; then
-frame.py, which leads through prepared.py to film/, shading/ and intersect/.
+frame.py, which leads through prepared.py to film/, shading/ and intersect/. workers/ spreads that
+work over the cores, and can be skipped.
 
 May import nothing of Glintray's outside it, and never bpy.
 """

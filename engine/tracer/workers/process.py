@@ -17,12 +17,13 @@ from . import messages
 from .store import Lease
 
 IDLE_SECONDS = 300.0  # A worker that has had no job for so long ends.
-_ONE_THREAD = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+_ENVIRONMENT = {
+    # A worker has one core, whichever BLAS NumPy was built with.
+    **{f"{name}_THREADS": "1" for name in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM")},
+    # Else glibc unmaps each batch's arrays, and page faults take a sixth of the time.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 @dataclass(eq=False)
@@ -117,6 +118,6 @@ def _start(folder: Path, commands: int) -> subprocess.Popen[bytes]:
         stdin=commands,
         stdout=subprocess.PIPE,
         bufsize=0,
-        env=os.environ | dict.fromkeys(_ONE_THREAD, "1"),
+        env=os.environ | _ENVIRONMENT,
         **apart,
     )

@@ -12,8 +12,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-import numpy as np
-
 from ..work import CancelledError, finish
 from . import messages
 from .folder import keep_removing, remove_after_exit
@@ -25,7 +23,6 @@ _GRACE_SECONDS = 0.5  # For the job in hand to stop, once the parent has gone.
 
 def serve(commands: int, replies: int, folder: str, idle_seconds: float) -> NoReturn:
     _raise_limit_of_open_files()
-    _keep_freed_memory()
     gc.freeze()  # Then a collection looks only at what jobs have made.
     store, inbox = Store(Path(folder)), _Inbox(commands, Path(folder))
     with suppress(OSError):  # From a reply to a parent that has gone.
@@ -111,12 +108,3 @@ def _raise_limit_of_open_files() -> None:
         with suppress(ValueError, OSError):
             wanted = 10_000 if hard == resource.RLIM_INFINITY else min(hard, 10_000)
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
-
-
-def _keep_freed_memory() -> None:
-    """Freeing one large block raises the amount of freed memory that glibc keeps for reuse.
-
-    Otherwise it hands each batch's arrays back to the system, and page faults take a sixth of
-    the time.
-    """
-    np.empty(31 << 20, np.uint8)
