@@ -5,17 +5,18 @@ The replay is a projection. It knows nothing of the memory and the caches that r
 
 import heapq
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import patch
+from weakref import WeakKeyDictionary
 
 import bpy
 from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.workers import Runner
 from glintray.engine.tracer.workers.pool import Pool
 from glintray.engine.tracer.workers.process import Ticket
 from glintray.engine.tracer.workers.store import Outbox
-
-_PREPARING = "_pack_batches", "tabulate_world"
 
 
 @dataclass(eq=False)
@@ -27,64 +28,67 @@ class Recorded:
 
 @dataclass
 class Frame:
-    """`serial` is all but the builds and tiles: Blender's own work, the export, and packing."""
-
-    serial: float = 0.0
+    phases: list[list[Recorded]] = field(default_factory=list)  # Each waits for the one before.
+    serial: float = 0.0  # The time in which the parent had no job out: mostly the export.
     parent_per_job: float = 0.0  # Sending a job, and writing its tile into Blender's result.
-    jobs: list[Recorded] = field(default_factory=list)
+
+    @property
+    def jobs(self) -> list[Recorded]:
+        return [job for phase in self.phases for job in phase]
 
 
 def record() -> Frame:
     """Renders the current scene."""
-    by_job: dict[int, Recorded] = {}
-    jobs: list[Recorded] = []
-    tickets: list[Ticket] = []
-    marks: list[tuple[float, float]] = []
-    send, submit, receive = Outbox.send, Pool.submit, Outbox.receive
+    frame, tickets, parent = Frame(), list[Ticket](), 0.0
+    by_job = WeakKeyDictionary[Job[Any], Recorded]()
+    results, send, submit = Runner.results, Outbox.send, Pool.submit
+
+    def noting_results(*arguments: Any, **options: Any) -> Iterator[Any]:
+        nonlocal parent
+        frame.phases.append([])
+        began, parent_began = time.perf_counter(), time.thread_time()
+        yield from results(*arguments, **options)
+        frame.serial -= time.perf_counter() - began
+        parent += time.thread_time() - parent_began
 
     def noting_send(outbox: Outbox, job: Job[Any]) -> Any:
-        needs = [by_job[id(each)] for each in job.arguments if id(each) in by_job]
-        jobs.append(Recorded(job.function.__name__, needs))
-        if jobs[-1].function == "find_edges":
-            by_job[id(job)] = jobs[-1]
+        needs = [by_job[each] for each in job.arguments if isinstance(each, Job) and each in by_job]
+        by_job[job] = Recorded(job.function.__name__, needs)
+        frame.phases[-1].append(by_job[job])
         return send(outbox, job)
 
     def noting_submit(pool: Pool, ticket: Ticket) -> None:
         tickets.append(ticket)
-        if not marks and jobs[-1].function not in _PREPARING:
-            marks.append((time.perf_counter(), time.thread_time()))
         submit(pool, ticket)
 
-    def noting_receive(outbox: Outbox, job: Job[Any]) -> None:
-        marks[1:] = [(time.perf_counter(), time.thread_time())] * bool(marks)
-        receive(outbox, job)
-
     with (
-        patch.multiple(Outbox, send=noting_send, receive=noting_receive),
+        patch.object(Runner, "results", noting_results),
+        patch.object(Outbox, "send", noting_send),
         patch.object(Pool, "submit", noting_submit),
     ):
         started = time.perf_counter()
         bpy.ops.render.render()
-        whole = time.perf_counter() - started
-    for job, ticket in zip(jobs, tickets, strict=True):
+    frame.serial += time.perf_counter() - started
+    frame.parent_per_job = parent / len(tickets)
+    for job, ticket in zip(frame.jobs, tickets, strict=True):
         job.seconds = ticket.seconds
-    shared_out = [job for job in jobs if job.function not in _PREPARING]
-    (began, parent_began), (ended, parent_ended) = marks
-    return Frame(
-        whole - (ended - began), (parent_ended - parent_began) / len(shared_out), shared_out
-    )
+    return frame
 
 
 def replay(frame: Frame, workers: int) -> float:
+    return frame.serial + sum(_replay(jobs, workers, frame.parent_per_job) for jobs in frame.phases)
+
+
+def _replay(jobs: list[Recorded], workers: int, parent_per_job: float) -> float:
     """Jobs go in order to whoever is free first. A tile waits for every build."""
     free, ends, builds_end = [0.0] * workers, dict[Recorded, float](), 0.0
-    for job in frame.jobs:
+    for job in jobs:
         is_tile = job.function == "render_tile"
-        start = max(heapq.heappop(free), builds_end * is_tile, *map(ends.__getitem__, job.needs), 0)
-        ends[job] = start + job.seconds
+        waits = [builds_end] if is_tile else [ends.get(each, 0.0) for each in job.needs]
+        ends[job] = max([heapq.heappop(free), *waits]) + job.seconds
         builds_end = builds_end if is_tile else max(builds_end, ends[job])
         heapq.heappush(free, ends[job])
     parent = 0.0
     for end in sorted(ends.values()):  # The parent takes the results one at a time.
-        parent = max(parent, end) + frame.parent_per_job
-    return frame.serial + parent
+        parent = max(parent, end) + parent_per_job
+    return parent

@@ -81,7 +81,7 @@ class FinalRender:
         if not engine.is_preview:
             self._runner.use(count_workers(exported, region, threads, self._unreported.append))
         self._warn(engine, scene.name, warnings.messages())
-        preparing = prepare(exported, region, self._prepared, self._runner.run)
+        preparing = prepare(exported, region, self._prepared, self._runner)
         self._prepared = finish(preparing, engine.test_break)
         return self._prepared
 

@@ -35,7 +35,7 @@ def render(scene: Scene, threads: int | None = None) -> dict[str, Array]:
     images: dict[str, Array] = {}
     try:
         runner.use(count_workers(scene, whole, threads or usable_cores(), warnings.warn))
-        prepared = finish(prepare(scene, whole, run=runner.run))
+        prepared = finish(prepare(scene, whole, runner=runner))
         with closing(render_tiles(prepared, runner)) as tiles:
             for tile in filter(None, tiles):
                 at = tile.region

@@ -4,7 +4,6 @@
 frame, how the world lights the scene and which intersector serves each kind of ray.
 """
 
-from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass, replace
 from typing import Any
 
@@ -18,7 +17,7 @@ from .lights.environment import Environment, tabulate_world
 from .scene.description import Object, Scene
 from .scene.lamps import Lamp
 from .vectors import Array, column
-from .work import Job, Steps, run_here
+from .work import HERE, Job, LocalRunner, Steps
 
 
 @dataclass(frozen=True)
@@ -178,19 +177,19 @@ def prepare(
     scene: Scene,
     region: Region | None = None,
     earlier: PreparedScene | None = None,
-    run: Callable[[Iterable[Job[Any]]], Steps[None]] = run_here,
+    runner: LocalRunner = HERE,
 ) -> Steps[PreparedScene]:
     """`earlier` is the previous frame's. Whatever it built from the same inputs is reused."""
     region = region or Region(0, 0, scene.settings.width, scene.settings.height)
-    packing = tabulating = None
-    if earlier is None or _geometry_inputs(earlier.scene) != _geometry_inputs(scene):
-        packing = pack(*_geometry_inputs(scene), earlier.geometry if earlier else None)
-    if earlier is None or earlier.scene.world != scene.world:
-        tabulating = Job(tabulate_world, scene.world)
-    yield from run(filter(None, [packing, tabulating]))
-    kept: Any = earlier
-    geometry = packing.result() if packing else kept.geometry
-    environment = tabulating.result() if tabulating else kept.environment
+    geometry = earlier.geometry if earlier else None
+    inputs = _geometry_inputs(scene)
+    if earlier is None or geometry is None or _geometry_inputs(earlier.scene) != inputs:
+        geometry = yield from pack(*inputs, geometry, runner)
+    if earlier is not None and earlier.scene.world == scene.world:
+        environment = earlier.environment
+    else:
+        yield from runner.run([tabulating := Job(tabulate_world, scene.world)])
+        environment = tabulating.result()
     return PreparedScene(scene, region, geometry, environment, earlier)
 
 

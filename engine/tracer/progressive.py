@@ -81,7 +81,7 @@ class Progressive:
         runner = self.runner
         scene = replace(scene, settings=replace(scene.settings, is_live=True))
         runner.share("materials", scene.materials)
-        prepared = self.prepared = yield from prepare(scene, region, self.prepared, runner.run)
+        prepared = self.prepared = yield from prepare(scene, region, self.prepared, runner)
         preview = prepared.for_preview()
         stride = ceil((region.width * region.height / _COARSE_SAMPLES) ** 0.5)
         image = np.empty((region.height, region.width, 4), np.float32)

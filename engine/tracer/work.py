@@ -10,6 +10,9 @@ from contextlib import closing
 from contextvars import ContextVar
 from typing import Any, Generic, TypeVar, overload
 
+import numpy as np
+from numpy.typing import NDArray
+
 T = TypeVar("T")
 
 Steps = Generator[None, None, T]
@@ -86,10 +89,20 @@ class Job(Generic[T]):
         self.function, self.arguments, self.is_done = fetch, (), True
 
 
-def run_here(jobs: Iterable[Job[Any]]) -> Steps[None]:
-    """One after another, in this process. `Runner.run` does the same on workers."""
-    for job in jobs:
-        yield from job.join()
+class LocalRunner:
+    """Runs jobs one after another, in this process. `workers.Runner` runs them side by side."""
+
+    def run(self, jobs: Iterable[Job[Any]]) -> Steps[None]:
+        """Each then has its `result`."""
+        for job in jobs:
+            yield from job.join()
+
+    def zeros(self, shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
+        """An array that several jobs may fill, each its own part."""
+        return np.zeros(shape, dtype)
+
+
+HERE = LocalRunner()
 
 
 def spans(count: int, size: int) -> Iterator[slice]:

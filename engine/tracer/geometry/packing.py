@@ -15,8 +15,8 @@ from ..intersect import Layer, RayKind, SharedMeshes, TriangleBuffer
 from ..intersect.triangles import planes_of
 from ..scene.description import Mesh, Object
 from ..vectors import Array, inverse, pick
-from ..work import Job, Steps
-from .tables import Batch, Tables, as_partial, check_size, digest
+from ..work import HERE, Job, LocalRunner, Steps
+from .tables import Batch, Tables, as_partial, digest, place_vertices
 
 # Copies in world space are traced several times faster than instances, at about 300 bytes a
 # triangle. Meshes are copied, cheapest first, until the copies add this many triangles.
@@ -50,44 +50,28 @@ def pack(
     objects: Sequence[Object],
     is_opaque: Sequence[bool],
     earlier: Geometry | None = None,
+    runner: LocalRunner = HERE,
     most_copied: int = MOST_COPIED,
-) -> Job[Geometry]:
+) -> Steps[Geometry]:
     """`is_opaque` is by material; nothing else about materials is built in.
 
-    `earlier` is the previous frame's geometry, from which unchanged parts are reused. The objects
-    become arrays at once, since those are quicker to send to a worker.
+    `earlier` is the previous frame's geometry, from which unchanged parts are reused.
     """
     matrices = np.array([each.to_world for each in objects], float).reshape(-1, 4, 4)
     inverses = _invert(matrices)
     is_invertible = np.count_nonzero(inverses, axis=(1, 2)) > 0
-    by_object = {
-        "to_world": _as_table(matrices),
-        "to_object": _as_table(inverses),
-        "is_holdout": np.array([each.is_holdout for each in objects], bool),
-        "is_catcher": np.array([each.is_catcher for each in objects], bool),
-        "pass_index": np.array([each.pass_index for each in objects], float),
-        "color": np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
-        "random": np.array([each.random for each in objects], float),
-    }
+    to_world, to_object = _as_table(matrices), _as_table(inverses)
+    is_catcher = np.array([each.is_catcher for each in objects], bool)
     visibility = np.array([each.visibility for each in objects], np.uint8)
-    visibility[by_object["is_catcher"]] |= np.uint8(RayKind.CATCHER)
+    visibility[is_catcher] |= np.uint8(RayKind.CATCHER)
+
     batches, meshes = _batches(objects, matrices, visibility, is_invertible, most_copied)
-    check_size(batches)
-    return Job(_pack_batches, batches, meshes, by_object, visibility, is_opaque, earlier)
+    tables = Tables(batches, np.array(is_opaque, bool), runner)
+    vertices, attributes = Job(place_vertices, batches), Job(_pack_attributes, meshes)
+    filling = tables.jobs(batches, vertices, earlier.tables if earlier else None)
+    yield from runner.run([vertices, attributes, *filling])
+    tables.freeze()
 
-
-def _pack_batches(
-    batches: list[Batch],
-    meshes: dict[Mesh, int],
-    by_object: dict[str, Array],
-    visibility: Array,
-    is_opaque: Sequence[bool],
-    earlier: Geometry | None,
-) -> Steps[Geometry]:
-    tables = Tables(batches, np.array(is_opaque, bool))
-    yield from tables.fill(batches, earlier.tables if earlier else None)
-
-    to_world, to_object = by_object["to_world"], by_object["to_object"]
     content_keys = _content_keys(batches, tables.starts, to_world, visibility, is_opaque)
     copied = sum(not batch.is_shared for batch in batches)  # These come first.
     layers = _layers(content_keys[:copied], np.diff(tables.starts[: copied + 1]), earlier)
@@ -100,11 +84,21 @@ def _pack_batches(
         visibility=visibility[instance_owner] | as_partial(visibility[instance_owner]),
         content_keys=frozenset(content_keys[copied:]),
     )
-    buffer = TriangleBuffer(
-        tables.vertices, tables.corners, tables.planes, tables.visibility, shared, layers
+    return Geometry(
+        TriangleBuffer(
+            vertices.result(), tables.corners, tables.planes, tables.visibility, shared, layers
+        ),
+        tables,
+        *attributes.result(),
+        instance_owner=instance_owner,
+        to_world=to_world,
+        to_object=to_object,
+        is_holdout=np.array([each.is_holdout for each in objects], bool),
+        is_catcher=is_catcher,
+        pass_index=np.array([each.pass_index for each in objects], float),
+        color=np.array([each.color for each in objects], float).reshape(-1, 4).T.copy(),
+        random=np.array([each.random for each in objects], float),
     )
-    attributes, has_attribute = _pack_attributes(meshes)
-    return Geometry(buffer, tables, attributes, has_attribute, instance_owner, **by_object)
 
 
 def _as_table(matrices: Array) -> Array:

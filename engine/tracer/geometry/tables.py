@@ -1,7 +1,9 @@
 """The tables by vertex and by triangle, filled a batch of objects at a time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import blake2b
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +11,11 @@ from ..intersect import RayKind
 from ..intersect.triangles import planes_of
 from ..scene.description import Mesh
 from ..vectors import Array, adjugate, pick
-from ..work import RenderError, Steps, spans
+from ..work import Job, LocalRunner, RenderError, Steps, lazy, spans
 
 MOST_TRIANGLES = 50_000_000
-_TRIANGLES_A_STEP = 1 << 15
+_TRIANGLES_A_STEP = 1 << 14
+_LEAST_TRIANGLES_A_JOB, _MOST_JOBS = 30_000, 64
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Batch:
     def triangle_count(self) -> int:
         return len(self.matrices) * len(self.mesh.triangles)
 
-    @property
+    @lazy
     def placement(self) -> bytes:
         """Equal for batches whose triangles lie in the same places."""
         return digest(self.mesh.identity.bytes, self.matrices.tobytes())
@@ -47,20 +50,37 @@ def digest(*parts: bytes) -> bytes:
     ).digest()
 
 
-def check_size(batches: list[Batch]) -> None:
-    if (count := sum(batch.triangle_count for batch in batches)) > MOST_TRIANGLES:
-        raise RenderError(
-            f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
-        )
-
-
 def as_partial(visibility: Array) -> Array:
     """The PARTIAL_SHADOW bit where `visibility` has the SHADOW bit, and no other."""
     return np.where(visibility & RayKind.SHADOW, RayKind.PARTIAL_SHADOW, 0).astype(np.uint8)
 
 
+def place_vertices(batches: list[Batch]) -> Steps[Array]:
+    """(3, V): those of each copy, transformed."""
+    sizes = [len(batch.matrices) * len(batch.mesh.vertices) for batch in batches]
+    vertices, start = np.empty((3, sum(sizes))), 0
+    for batch, size in zip(batches, sizes, strict=True):
+        x, y, z = np.array(batch.mesh.vertices.T, float, order="C")
+        for axis, row in enumerate(batch.matrices.transpose(1, 2, 0)[:3, :, :, None]):
+            placed = row[0] * x + row[1] * y + row[2] * z + row[3]
+            vertices[axis, start : start + size] = placed.ravel()
+        start += size
+        yield
+    return vertices
+
+
+class _Part(NamedTuple):
+    """A span of a batch's triangles, and where the batch begins."""
+
+    batch: Batch
+    span: slice
+    start: int
+    first_vertex: int
+    earlier_start: int | None  # In the earlier frame's tables, if it has not moved since.
+
+
 class Tables:
-    """`TriangleBuffer` explains `vertices`, `corners`, `planes` and `visibility`."""
+    """`TriangleBuffer` explains `corners`, `planes` and `visibility`."""
 
     area: Array  # (T,)
     normals: Array  # (9, T) float32, three corners; zero on a flat triangle
@@ -70,75 +90,84 @@ class Tables:
     source: Array  # (T,) its row in the geometry's attributes
     starts: Array  # Each batch's first triangle, and the end.
 
-    def __init__(self, batches: list[Batch], is_opaque: Array) -> None:
+    def __init__(self, batches: list[Batch], is_opaque: Array, runner: LocalRunner) -> None:
         self.starts = np.cumsum([0, *(batch.triangle_count for batch in batches)], dtype=np.intp)
         count = int(self.starts[-1])
-        self.vertices = np.empty((3, sum(len(b.mesh.vertices) * len(b.matrices) for b in batches)))
-        self.corners = np.empty((3, count), np.intp)
-        self.planes, self.area = np.empty((12, count)), np.empty(count)
-        self.normals = np.zeros((9, count), np.float32)
-        self.is_smooth, self.visibility = np.zeros(count, bool), np.empty(count, np.uint8)
-        self.material, self.owner, self.source = np.empty((3, count), np.int32)
-        self._is_opaque = is_opaque
+        if count > MOST_TRIANGLES:
+            raise RenderError(
+                f"The scene has {count:,} distinct triangles; the limit is {MOST_TRIANGLES:,}"
+            )
+        zeros, self._is_opaque = runner.zeros, is_opaque
+        self.corners = zeros((3, count), np.intp)
+        self.planes, self.area = zeros((12, count), float), zeros((count,), float)
+        self.normals = zeros((9, count), np.float32)
+        self.is_smooth, self.visibility = zeros((count,), bool), zeros((count,), np.uint8)
+        self.material, self.owner, self.source = zeros((3, count), np.int32)
         self._start_of = {
             b.placement: int(start) for b, start in zip(batches, self.starts, strict=False)
         }
 
-    def fill(self, batches: list[Batch], earlier: "Tables | None") -> Steps[None]:
-        """Planes and normals of batches that have not moved are copied from the `earlier` frame."""
-        first_vertex = 0
-        for batch, start in zip(batches, self.starts, strict=False):
-            end = self._add_vertices(batch, first_vertex)
-            yield from self._add_triangles(batch, first_vertex, start, earlier)
-            first_vertex = end
+    def jobs(
+        self, batches: list[Batch], vertices: Job[Array], earlier: "Tables | None"
+    ) -> Iterator[Job[None]]:
+        """Each fills some rows. Those of batches that have not moved are copied from `earlier`."""
+        share = max(int(self.starts[-1]) // _MOST_JOBS, _LEAST_TRIANGLES_A_JOB)
+        first_vertex, parts, rows = 0, list[_Part](), 0
+        for batch, start in zip(batches, self.starts.tolist(), strict=False):
+            earlier_start = None if earlier is None else earlier._start_of.get(batch.placement)
+            for span in spans(batch.triangle_count, _TRIANGLES_A_STEP):
+                parts.append(_Part(batch, span, start, first_vertex, earlier_start))
+                if (
+                    rows := rows + span.stop - span.start
+                ) >= share or start + span.stop == self.starts[-1]:
+                    yield Job(Tables._fill, self, parts, vertices, earlier)
+                    parts, rows = [], 0
+            first_vertex += len(batch.matrices) * len(batch.mesh.vertices)
 
-    def _add_vertices(self, batch: Batch, first_vertex: int) -> int:
-        """Transform the vertices of each copy. Returns where the next batch's vertices begin."""
-        end = first_vertex + len(batch.matrices) * len(batch.mesh.vertices)
-        x, y, z = np.array(batch.mesh.vertices.T, float, order="C")
-        for axis, row in enumerate(batch.matrices.transpose(1, 2, 0)[:3, :, :, None]):
-            placed = row[0] * x + row[1] * y + row[2] * z + row[3]
-            self.vertices[axis, first_vertex:end] = placed.ravel()
-        return end
+    def freeze(self) -> None:
+        """Once they are filled."""
+        for table in vars(self).values():
+            if isinstance(table, np.ndarray):
+                table.flags.writeable = False
 
-    def _add_triangles(
-        self, batch: Batch, first_vertex: int, start: int, earlier: "Tables | None"
-    ) -> Steps[None]:
-        """Fill the batch's rows, which begin at `start`."""
+    def _fill(self, parts: list[_Part], vertices: Array, earlier: "Tables | None") -> Steps[None]:
+        for part in parts:
+            self._fill_part(part, vertices, earlier)
+            yield
+
+    def _fill_part(self, part: _Part, vertices: Array, earlier: "Tables | None") -> None:
+        batch, span, start, first_vertex, earlier_start = part
         mesh = batch.mesh
-        earlier_start = None if earlier is None else earlier._start_of.get(batch.placement)
         # Mirroring reverses the winding. Flip the normals back so they point outward, as in Cycles.
         handedness = np.where(np.linalg.det(batch.matrices) < 0, -1.0, 1.0)
         to_normals = _normal_matrices(batch.matrices[:, :3, :3]) * handedness[:, None, None]
 
-        for span in spans(batch.triangle_count, _TRIANGLES_A_STEP):
-            copy, triangle = np.divmod(
-                np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
-            )
-            rows = slice(start + span.start, start + span.stop)
-            corners = mesh.triangles.take(triangle, axis=0).T
-            self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))
-            if earlier is not None and earlier_start is not None:
-                theirs = slice(earlier_start + span.start, earlier_start + span.stop)
-                self._copy(earlier, theirs, rows)
-            else:
-                self._add_planes(rows, pick(handedness, copy))
-                if mesh.normals is not None:
-                    self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, copy)
-            self.is_smooth[rows] = mesh.normals is not None
-            slot = 0 if mesh.slots is None else pick(mesh.slots, triangle)
-            self.material[rows] = np.take(batch.materials, slot, mode="clip")
-            self.owner[rows] = pick(batch.objects, copy)
-            self.source[rows] = batch.first_source + triangle
-            self._add_visibility(rows, pick(batch.visibility, copy))
-            yield
+        copy, triangle = np.divmod(
+            np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
+        )
+        rows = slice(start + span.start, start + span.stop)
+        corners = mesh.triangles.take(triangle, axis=0).T
+        self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))
+        if earlier is not None and earlier_start is not None:
+            theirs = slice(earlier_start + span.start, earlier_start + span.stop)
+            self._copy(earlier, theirs, rows)
+        else:
+            self._add_planes(rows, vertices, pick(handedness, copy))
+            if mesh.normals is not None:
+                self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, copy)
+        self.is_smooth[rows] = mesh.normals is not None
+        slot = 0 if mesh.slots is None else pick(mesh.slots, triangle)
+        self.material[rows] = np.take(batch.materials, slot, mode="clip")
+        self.owner[rows] = pick(batch.objects, copy)
+        self.source[rows] = batch.first_source + triangle
+        self._add_visibility(rows, pick(batch.visibility, copy))
 
     def _copy(self, earlier: "Tables", theirs: slice, rows: slice) -> None:
         self.planes[:, rows], self.area[rows] = earlier.planes[:, theirs], earlier.area[theirs]
         self.normals[:, rows] = earlier.normals[:, theirs]
 
-    def _add_planes(self, rows: slice, handedness: Array) -> None:
-        corners = (pick(self.vertices, corner) for corner in self.corners[:, rows])
+    def _add_planes(self, rows: slice, vertices: Array, handedness: Array) -> None:
+        corners = (pick(vertices, corner) for corner in self.corners[:, rows])
         self.planes[:, rows], self.area[rows] = planes_of(*corners)
         self.planes[:4, rows] *= handedness
 

@@ -59,8 +59,8 @@ class TriangleBuffer:
         first = self.world_count
         faces = Faces.pair_up(self.vertices, self.corners[:, first:], self.visibility[first:] > 0)
         self.shared_faces = replace(faces, triangle=first + faces.triangle)
-        counts = np.bincount(np.append(self.visibility, self.shared.visibility))
-        self._visibilities = np.flatnonzero(counts)
+        bits = np.append(self.visibility, self.shared.visibility)
+        self._visibilities = np.unique(np.append(bits[:1], bits[1:][bits[1:] != bits[:-1]]))
 
     @property
     def world_count(self) -> int:

@@ -1,6 +1,12 @@
-"""Large arrays in files, which every process maps read-only. So they are in memory once."""
+"""Large arrays in files, which every process maps. So they are in memory once.
 
+The mapping is read-only, but for an array that jobs are still filling.
+"""
+
+import errno
 import mmap
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -19,6 +25,7 @@ class Place(NamedTuple):
     shape: tuple[int, ...]
     strides: tuple[int, ...]
     dtype: np.dtype[Any]
+    is_writable: bool = False
 
 
 class MappedFile(mmap.mmap):
@@ -26,9 +33,13 @@ class MappedFile(mmap.mmap):
     lease: Any  # Keeps the file for as long as any array looks into it.
 
     @classmethod
-    def open(cls, path: Path, lease: Any) -> "MappedFile":
-        with path.open("rb") as file:
-            mapped = cls(file.fileno(), 0, access=mmap.ACCESS_READ)
+    def open(cls, path: Path, is_writable: bool, lease: Any) -> "MappedFile":
+        mode, access = ("r+b", mmap.ACCESS_WRITE) if is_writable else ("rb", mmap.ACCESS_READ)
+        with path.open(mode) as file:
+            try:
+                mapped = cls(file.fileno(), 0, access=access)
+            except OSError as error:
+                raise MemoryError if error.errno == errno.ENOMEM else error from None
         mapped.name, mapped.lease = path.name, lease
         return mapped
 
@@ -44,11 +55,21 @@ def place_if_mapped(array: NDArray[Any]) -> Place | None:
     if not isinstance(base, MappedFile):
         return None
     offset = array.ctypes.data - np.frombuffer(base, np.uint8).ctypes.data
-    return Place(base.name, offset, array.shape, array.strides, array.dtype)
+    return Place(base.name, offset, array.shape, array.strides, array.dtype, array.flags.writeable)
+
+
+def reserve(path: Path, size: int) -> None:
+    """A file of zeros. Were its room not taken now, a full disk would crash whoever fills it."""
+    with path.open("wb") as file:
+        if hasattr(os, "posix_fallocate"):
+            with suppress(OSError):  # Not every file system can. A full one fails again below.
+                os.posix_fallocate(file.fileno(), 0, size)
+                return
+        for start in range(0, size, 1 << 22):
+            file.write(bytes(min(size - start, 1 << 22)))
 
 
 def append(file: BinaryIO, array: NDArray[Any]) -> Place:
-    """Written, not mapped for writing: then a full disk is an error, and not a crash."""
     if not array.flags.forc:
         array = array.copy("K")
     file.write(bytes(-file.tell() % _ALIGNMENT))

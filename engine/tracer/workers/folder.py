@@ -5,7 +5,6 @@ been left by a crash, and a job whose lock is free is being done by no one.
 """
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -48,7 +47,7 @@ def try_lock(file: BinaryIO) -> bool:
 
 def owner_of(name: str) -> str:
     """A file's name starts with a number. All files with one number are removed together."""
-    return re.split("[-.]", name, maxsplit=1)[0]
+    return name.partition(".")[0].partition("-")[0]
 
 
 class Folder:

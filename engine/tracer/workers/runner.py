@@ -5,7 +5,10 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from typing import Any, NamedTuple, TypeVar
 
-from ..work import Job, Steps
+import numpy as np
+from numpy.typing import NDArray
+
+from ..work import Job, LocalRunner, Steps
 from .capacity import affordable_workers
 from .pool import NoWorkersError, Pool, shared_pool
 from .process import Ticket
@@ -23,7 +26,7 @@ class _Entry(NamedTuple):
         return self.job.result() if self.is_one_of_many else None
 
 
-class Runner:
+class Runner(LocalRunner):
     """One for each render or viewport. It remembers what it has sent, and sends only what is new.
 
     Its steps wait at most `patience` seconds for the workers.
@@ -65,10 +68,14 @@ class Runner:
             self._give_up(error)
 
     def run(self, jobs: Iterable[Job[Any]]) -> Steps[None]:
-        """Do them side by side. Each then has its `result`."""
         with closing(self.results([], first=jobs)) as steps:
             for _ in steps:
                 yield
+
+    def zeros(self, shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
+        if self.workers and all(shape):
+            return self._outbox.zeros(shape, np.dtype(dtype))
+        return super().zeros(shape, dtype)
 
     def results(
         self, jobs: Iterable[Job[T]], first: Iterable[Job[Any]] = ()

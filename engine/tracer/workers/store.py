@@ -17,10 +17,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import count
+from math import prod
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..work import Job, RenderError, Steps
 from . import arrays
@@ -49,7 +51,7 @@ class Store:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.loaded: dict[str, Any] = {}  # Jobs and shared values, by their files' names.
-        self._mapped = weakref.WeakValueDictionary[str, arrays.MappedFile]()
+        self._mapped = weakref.WeakValueDictionary[tuple[str, bool], arrays.MappedFile]()
         self._job_names = weakref.WeakKeyDictionary[Job[Any], str]()
         self._places: dict[int, arrays.Place | str] = {}  # Of what has been written, by its id.
         self._holders: dict[int, tuple[weakref.ref[Any], Lease | None]] = {}
@@ -119,11 +121,7 @@ class Store:
 
     def _resolve(self, reference: arrays.Place | str) -> Any:
         if isinstance(reference, arrays.Place):
-            file = reference.file
-            if (mapped := self._mapped.get(file)) is None:
-                mapped = arrays.MappedFile.open(self.path / file, self._lease_of(file))
-                self._mapped[file] = mapped
-            return mapped.array_at(reference)
+            return self._map(reference.file, reference.is_writable).array_at(reference)
         if reference not in self.loaded:
             name, _, kind = reference.partition(".")
             if kind == "job":
@@ -132,6 +130,12 @@ class Store:
             else:
                 self.loaded[reference] = self.read(reference)
         return self.loaded[reference]
+
+    def _map(self, file: str, is_writable: bool) -> arrays.MappedFile:
+        if (mapped := self._mapped.get((file, is_writable))) is None:
+            mapped = arrays.MappedFile.open(self.path / file, is_writable, self._lease_of(file))
+            self._mapped[file, is_writable] = mapped
+        return mapped
 
     def _result_of(self, name: str) -> Steps[Any]:
         """Even the process that has just done the job maps the file, and frees its own copy."""
@@ -170,6 +174,15 @@ class Outbox(Store):
         try:
             self.write(file, value, self._new_name)
             self._shared[role], self._places[id(value)] = (value, self._lease_of(file)), file
+        finally:
+            self._new.clear()
+
+    def zeros(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+        file = f"{self._new_name()}.arrays"
+        try:
+            with reporting_a_full_disk():
+                arrays.reserve(self.path / file, prod(shape) * dtype.itemsize)
+            return np.ndarray(shape, dtype, self._map(file, is_writable=True))
         finally:
             self._new.clear()
 
@@ -220,14 +233,16 @@ class _Writer(ClosurePickler):
         if reference is None:
             if isinstance(value, Job):
                 reference = f"{self._store._name_of_job(value, self._new_name)}.job"
-            elif type(value) is np.ndarray and value.nbytes >= arrays.LEAST_BYTES:
-                reference = arrays.place_if_mapped(value) or self._place(value)
-            else:
+            elif type(value) is np.ndarray:
+                reference = arrays.place_if_mapped(value) or self._place_if_large(value)
+            if reference is None:
                 return None
         self.refers_to.add(reference if isinstance(reference, str) else reference.file)
         return reference
 
-    def _place(self, array: Any) -> arrays.Place:
+    def _place_if_large(self, array: Any) -> arrays.Place | None:
+        if array.nbytes < arrays.LEAST_BYTES or array.dtype.hasobject:
+            return None
         if id(array) not in self.placed:
             self.placed[id(array)] = array, arrays.append(self._array_file, array)
         return self.placed[id(array)][1]

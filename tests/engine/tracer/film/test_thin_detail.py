@@ -6,6 +6,7 @@ import pytest
 import staging as s
 from glintray.engine.tracer.edges import outlines
 from glintray.engine.tracer.film import adaptive
+from glintray.engine.tracer.geometry import packing
 from mathutils import Vector
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -201,7 +202,7 @@ def test_a_thin_shadow_in_a_mirror_equals_cycles(scene):
 @pytest.mark.in_process
 @pytest.mark.parametrize("most_segments", [10**6, 10])
 def test_strips_of_a_shared_mesh_and_their_shadows_are_found(scene, monkeypatch, most_segments):
-    monkeypatch.setattr("glintray.engine.tracer.geometry.packing.pack.__defaults__", (None, 0))
+    monkeypatch.setattr(packing.pack, "__defaults__", (*packing.pack.__defaults__[:-1], 0))
     monkeypatch.setattr(outlines, "_MOST_SEGMENTS", most_segments)
     s.resize(120, 90), s.camera(), s.lamp(), s.lamp("SUN", (2, 1, 3)), s.plane(s.matte())
     first = wire(s.matte((1, 0, 0)), (-3, -1, 0.2), (3, 1, 1.5), 0.004)

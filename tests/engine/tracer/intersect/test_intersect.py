@@ -9,7 +9,7 @@ from glintray.engine.tracer.intersect import MISS, Accelerators, Projection, Ray
 from glintray.engine.tracer.intersect.grid import instances
 from glintray.engine.tracer.scene.description import Mesh, Object
 from glintray.engine.tracer.vectors import length, normalize
-from glintray.engine.tracer.work import Job
+from glintray.engine.tracer.work import Job, finish
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -81,7 +81,7 @@ def intersector(request):
 
 
 def caster_for(objects, intersector, rays=2_000_000, detail_rays=0):
-    geometry = pack(objects, [True], most_copied=0).result()
+    geometry = finish(pack(objects, [True], most_copied=0))
     return Accelerators(geometry.buffer, rays, embree=intersector, detail_rays=detail_rays)
 
 

@@ -90,6 +90,16 @@ def test_an_array_is_in_one_file_for_as_long_as_it_is_needed(new_pool, runner):
     jobs.wait_until(lambda: results(runner, Job(int)) and not shared_files())
 
 
+@pytest.mark.parametrize("size", [3, 100_000])
+def test_jobs_fill_one_array_together_until_it_is_frozen(runner, size):
+    table = runner.zeros((3, size), np.int32)
+    results(runner, *(Job(np.ndarray.fill, table[row], row + 1) for row in (0, 2)))
+    assert_array_equal(table, np.broadcast_to([[1], [0], [3]], (3, size)))
+    table.flags.writeable = False
+    with pytest.raises(ValueError, match="read-only"):
+        results(runner, Job(np.ndarray.fill, table, 7))
+
+
 def test_closures_of_any_depth_and_their_globals_are_sent(runner):
     script = {"__name__": "__main__", "np": np, "STEP": 2}
     exec("def step(before, by=1): return lambda: before() + by * np.sqrt(STEP**2)", script)
