@@ -74,6 +74,8 @@ class FinalRender:
         settings = replace(settings, **pass_settings(scene, depsgraph.view_layer_eval, passes))
         warn_of_lacking_passes(scene, depsgraph.view_layer_eval, warnings)
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
+        if self._runner.has_lost_files:
+            self._prepared = None
         if not engine.is_preview and not has_few_samples(settings, region):
             self._runner.start_early(threads)
         steps = self._exporter.export(depsgraph, camera, settings, warnings)

@@ -62,6 +62,8 @@ class Viewport:
             camera, _ = export_view(context, depsgraph, warnings)
             settings = export_settings(depsgraph.scene_eval, *size, warnings)
             threads, runner = depsgraph.scene.render.threads, self.picture.runner
+            if runner.has_lost_files:
+                self.picture.prepared = None
             if self._scene is None:
                 runner.start_early(threads)
             steps = self.exporter.export(depsgraph, camera, settings, warnings, context.space_data)

@@ -129,7 +129,7 @@ class Exporter:
         self.has_changed = not trusts_updates or bool(changed & _SHADING_TYPES)
         self.meshes.begin(may_have_changed=has_new_geometry or not trusts_updates)
         if bpy.types.Image in changed or not trusts_updates:
-            self._images = Images()
+            self._images = Images(self._images)
         # Blender reports no update for an image whose frame has changed.
         scene: Any = depsgraph.scene_eval
         has_new_frames = self._images.go_to(scene.frame_current)

@@ -79,6 +79,9 @@ class Progressive:
 
     def _render(self, scene: Scene, region: Region) -> Steps[None]:
         runner = self.runner
+        if runner.has_lost_files:
+            self.prepared = None
+            runner.use(runner.workers)
         scene = replace(scene, settings=replace(scene.settings, is_live=True))
         runner.share("materials", scene.materials)
         prepared = self.prepared = yield from prepare(scene, region, self.prepared, runner)

@@ -170,6 +170,8 @@ def test_the_status_gives_the_time_remaining_and_counts_all_rays(busy, monkeypat
 def test_an_animation_sends_only_what_changes_and_equals_its_stills(busy, tmp_path):
     s.sphere(s.matte(), location=(0, 2, 1), segments=256, ring_count=128)
     s.resize(400, 300), s.assign(busy.glintray, {"samples": 1, "max_depth": 0})
+    image = bpy.data.images.new("Large", 2048, 1024, float_buffer=True)
+    s.cube(s.shader(lambda n: n("BsdfDiffuse", {"Color": n("TexImage", image=image)})), size=0.1)
     busy.camera.driver_add("location", 0).driver.expression = "frame / 10"
     busy.frame_set(3)
     still = s.render()[..., 0]
@@ -182,6 +184,13 @@ def test_an_animation_sends_only_what_changes_and_equals_its_stills(busy, tmp_pa
     new = sum(third[name] for name in third.keys() - second.keys())
     assert new < 0.25 * sum(third.values())  # The camera's grid.
     assert_array_equal(s.read_exr(tmp_path / "3.exr")["R"], still)
+
+
+def test_persistent_data_outlives_the_workers_files(busy):
+    busy.render.use_persistent_data = True
+    expected = s.render(max_depth=0)
+    stop_workers()
+    assert_array_equal(s.render(), expected)
 
 
 @pytest.mark.parametrize("count", [0, 3])

@@ -30,10 +30,14 @@ _UNSUPPORTED = {
 
 
 class Images:
-    """Reads each image once, or each frame of it."""
+    """Reads each image once, or each frame of it.
 
-    def __init__(self) -> None:
+    One that turns out as `earlier` had it is the same object, and is not sent to workers again.
+    """
+
+    def __init__(self, earlier: "Images | None" = None) -> None:
         self._read: dict[object, dict[int, tuple[Image | TiledImage, WarningLog]]] = {}
+        self._earlier: dict[object, dict[int, Any]] = earlier._read if earlier else {}
         self._scene_frame, self._has_frames = 1, False
 
     def go_to(self, scene_frame: int) -> bool:
@@ -43,7 +47,8 @@ class Images:
 
     def get(self, image: Any, user: Any, warnings: WarningLog) -> Image | TiledImage:
         """`user` is a node's `image_user`, which holds its timing."""
-        frames = self._read.setdefault((image.name_full, working_space()), {})
+        key = image.name_full, working_space()
+        frames = self._read.setdefault(key, {})
         frame = 0
         if image.source in ("SEQUENCE", "MOVIE"):
             frame, self._has_frames = _frame_of(user, self._scene_frame), True
@@ -52,15 +57,27 @@ class Images:
                 del frames[next(iter(frames))]
             own, subject = WarningLog(), f'image "{image.name}"'
             warn_of_unsupported(image.original, _UNSUPPORTED, subject, own)
-            frames[frame] = _read(image.original, frame, partial(own.add, subject)), own
+            read = _read(image.original, frame, partial(own.add, subject))
+            before, _ = self._earlier.pop(key, {}).get(frame, (None, None))
+            frames[frame] = before if _same_tiles(read, before) else read, own
         result, own = frames[frame]
         warnings.extend(own)
         return result
 
 
 def same_image(a: Image, b: Image) -> bool:
-    is_read_alike = (a.is_srgb, a.has_coverage) == (b.is_srgb, b.has_coverage)
+    if a is b:
+        return True
+    is_read_alike = (
+        len({(each.is_srgb, each.has_coverage, each.texels.dtype) for each in (a, b)}) == 1
+    )
     return is_read_alike and np.array_equal(a.texels, b.texels)
+
+
+def _same_tiles(a: Image | TiledImage, b: Image | TiledImage | None) -> bool:
+    if isinstance(a, TiledImage) and isinstance(b, TiledImage) and a.tiles.keys() == b.tiles.keys():
+        return all(same_image(a.tiles[number], b.tiles[number]) for number in a.tiles)
+    return isinstance(a, Image) and isinstance(b, Image) and same_image(a, b)
 
 
 def _frame_of(user: Any, scene_frame: int) -> int:

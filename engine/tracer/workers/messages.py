@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import select
+import selectors
 import struct
 import sys
 from typing import Any
@@ -33,10 +33,10 @@ else:
 
     def readable(pipes: list[int], seconds: float) -> bool:
         """Waits at most so long for one of them to have a message, or to close."""
-        watched = select.poll()
+        watched = getattr(selectors, "PollSelector", selectors.SelectSelector)()
         for pipe in pipes:
-            watched.register(pipe, select.POLLIN)
-        return bool(watched.poll(1000 * seconds))
+            watched.register(pipe, selectors.EVENT_READ)
+        return bool(watched.select(seconds))
 
 
 def send(pipe: int, *message: Any) -> None:

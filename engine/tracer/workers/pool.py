@@ -7,7 +7,7 @@ import atexit
 import os
 import sys
 import time
-from collections.abc import Collection
+from collections.abc import Iterable
 from threading import Lock
 
 from ..work import RenderError
@@ -30,8 +30,13 @@ class Pool:
         self.workers: list[Worker] = []
         self.failure = ""  # Why no more workers are being started.
         self._queue: list[Ticket] = []
-        self._failed_starts = 0
+        self._failed_starts, self._is_closed = 0, False
         self._lock = Lock()  # Blender calls from its interface's thread, and from a render's.
+
+    @property
+    def has_files(self) -> bool:
+        """Not once it is closed, or if a cleaner of temporary files has removed its folder."""
+        return not self._is_closed and self.folder.path.exists()
 
     def resize(self, count: int) -> None:
         """Start workers until there are so many, and end idle ones beyond that."""
@@ -55,14 +60,15 @@ class Pool:
             self._read_replies()
             self._hand_out()
 
-    def cancel(self, tickets: Collection[Ticket]) -> None:
-        with self._lock:
-            for ticket in tickets:
-                ticket.is_cancelled = True
-            self._queue = [ticket for ticket in self._queue if not ticket.is_cancelled]
-            for worker in self.workers:
-                for ticket in set(worker.tickets).intersection(tickets):
-                    worker.cancel(ticket)
+    def cancel(self, tickets: Iterable[Ticket]) -> None:
+        """The garbage collector may call this at any point, so it does not wait for the lock."""
+        for ticket in tickets:
+            ticket.is_cancelled = True
+        if self._lock.acquire(blocking=False):  # Otherwise the next exchange passes it on.
+            try:
+                self._pass_on_cancellations()
+            finally:
+                self._lock.release()
 
     def end_cancelled(self) -> None:
         """Give cancelled jobs a moment to stop, and end the workers in which they do not."""
@@ -83,9 +89,16 @@ class Pool:
                 worker.process.kill()
             while self.workers:
                 self._remove(self.workers[0])
-            self.failure = "Glintray has been turned off"
+            self.failure, self._is_closed = "Glintray has been turned off", True
             self._hand_out()
             self.folder.close()
+
+    def disown(self) -> None:
+        """A forked child must not talk to these workers, nor hold their pipes open."""
+        while self.workers:
+            self.workers.pop().close_pipes()
+        self._is_closed = True
+        self.folder.close()
 
     def _unfinished(self) -> list[Ticket]:
         return [*self._queue, *(ticket for worker in self.workers for ticket in worker.tickets)]
@@ -113,7 +126,7 @@ class Pool:
             self._failed_starts += 1
             if self._failed_starts >= _MOST_CRASHES:
                 self.failure = f"they end at once, with {describe_exit(code)}"
-        elif code and in_hand in self._queue:
+        elif in_hand in self._queue:
             in_hand.crashes += 1
             if in_hand.crashes >= _MOST_CRASHES:
                 self._fail(in_hand, RenderError(_crash_message(code)))
@@ -127,7 +140,13 @@ class Pool:
         self._queue.remove(ticket)
         ticket.error, ticket.is_finished = error, True
 
+    def _pass_on_cancellations(self) -> None:
+        self._queue = [ticket for ticket in self._queue if not ticket.is_cancelled]
+        for worker in self.workers:
+            worker.pass_on_cancellations()
+
     def _hand_out(self) -> None:
+        self._pass_on_cancellations()
         for ticket in list(self._queue):
             self._start(ticket.workers)
             if not self.workers:
@@ -159,7 +178,7 @@ _starting = Lock()
 
 def shared_pool() -> Pool:
     with _starting:
-        if _pools and not _pools[0].folder.path.exists():  # Someone has cleaned the folder away.
+        if _pools and not _pools[0].has_files:
             stop_workers()
         if not _pools:
             _pools.append(Pool())
@@ -178,12 +197,8 @@ def stop_workers() -> None:
 
 
 def _disown() -> None:
-    """A forked child must not talk to these workers, nor hold their pipes open."""
     while _pools:
-        pool = _pools.pop()
-        while pool.workers:
-            pool.workers.pop().close_pipes()
-        pool.folder.close()
+        _pools.pop().disown()
 
 
 if sys.platform != "win32":

@@ -46,6 +46,7 @@ class Worker:
 
     def __init__(self, folder: Path) -> None:
         self.tickets: deque[Ticket] = deque()  # It is working on the first.
+        self._cancelled: set[int] = set()  # Those of them that it has been told to stop.
         self.is_ready, self.started = False, time.monotonic()
         # The reading end stays open here too. Else a write to a dead worker would raise SIGPIPE,
         # which not every Blender ignores.
@@ -63,8 +64,11 @@ class Worker:
         self.tickets.append(ticket)
         messages.send(self._commands, "run", ticket.number, ticket.lease.number)
 
-    def cancel(self, ticket: Ticket) -> None:
-        messages.send(self._commands, "cancel", ticket.number)
+    def pass_on_cancellations(self) -> None:
+        cancelled = {ticket.number for ticket in self.tickets if ticket.is_cancelled}
+        for number in cancelled - self._cancelled:
+            messages.send(self._commands, "cancel", number)
+        self._cancelled = cancelled
 
     def read_replies(self) -> bool:
         """Those that have come. Returns whether the worker is still there."""
@@ -80,7 +84,7 @@ class Worker:
         return True
 
     def stop(self) -> int:
-        """Returns its exit code, which is 0 if it had ended for being idle."""
+        """Returns its exit code."""
         self.process.kill()
         self.close_pipes()
         return self.process.wait()
@@ -113,8 +117,10 @@ def _start(folder: Path, commands: int) -> subprocess.Popen[bytes]:
     apart: dict[str, Any] = {"process_group": 0}
     if sys.platform == "win32":
         apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
+    # No site hooks, and no shadowing by this folder. Blender ignores variables such as PYTHONHOME.
+    flags = "-SP" + "E" * sys.flags.ignore_environment + "B" * sys.dont_write_bytecode
     return subprocess.Popen(
-        [sys.executable, "-S", "-P", Path(__file__).with_name("start.py"), json.dumps(setup)],
+        [sys.executable, flags, Path(__file__).with_name("start.py"), json.dumps(setup)],
         stdin=commands,
         stdout=subprocess.PIPE,
         bufsize=0,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..work import Job, LocalRunner, Steps
+from ..work import Job, LocalRunner, RenderError, Steps
 from .capacity import affordable_workers
 from .pool import NoWorkersError, Pool, shared_pool
 from .process import Ticket
@@ -39,6 +39,11 @@ class Runner(LocalRunner):
         self._pool: Pool | None = None
         self._outbox: Outbox
         self._has_given_up = False
+
+    @property
+    def has_lost_files(self) -> bool:
+        """Then the results of its earlier jobs are gone, and it needs another call of `use`."""
+        return self._pool is not None and not self._pool.has_files
 
     def start_early(self, workers: int) -> None:
         """Let them get ready during an export, before it is known how much memory they need."""
@@ -124,6 +129,13 @@ class Runner(LocalRunner):
                     pool.exchange(self._patience)
                     self.is_waiting = not any(each.is_finished for each in sent)
                     yield None
+            if pool.failure and 0 < len(pool.workers) < self.workers:
+                self.workers = len(pool.workers)
+                self._warn(f"Only {self.workers} worker(s) could be started: {pool.failure}")
+        except FileNotFoundError as error:
+            raise RenderError(
+                f"Another program has removed files from {pool.folder.path}. Render again"
+            ) from error
         finally:
             pool.cancel(sent)
             left.extendleft(reversed(sent.values()))

@@ -201,6 +201,15 @@ def test_what_cannot_be_sent_runs_here_with_a_warning(runner, warned, make):
     assert "cannot be sent to the workers" in warning
 
 
+def test_where_only_some_workers_start_it_goes_on_with_a_warning(
+    new_pool, runner, monkeypatch, warned
+):
+    monkeypatch.setattr(sys, "executable", "")
+    runner.use(5)
+    assert results(runner, Job(os.getpid)) != [os.getpid()]
+    assert warned == ["Only 2 worker(s) could be started: this program is not Python"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="looks at the process as Linux shows it")
 def test_files_are_private_and_there_are_no_sockets(runner):
     (pid,) = results(runner, Job(os.getpid))
