@@ -63,7 +63,8 @@ def test_pixels_are_bit_equal_for_any_number_of_workers(busy, monkeypatch, varia
         assert running_workers() == count
 
 
-def test_a_tiny_render_starts_no_worker(busy):
+def test_a_tiny_render_starts_no_worker(busy, monkeypatch):
+    monkeypatch.undo()  # What --workers has set.
     stop_workers()
     s.resize(64, 48)
     s.render()

@@ -40,7 +40,7 @@ class Batch:
     @lazy
     def placement(self) -> bytes:
         """Equal for batches whose triangles lie in the same places."""
-        return digest(self.mesh.identity.bytes, self.matrices.tobytes())
+        return digest(self.mesh.identity, self.matrices.tobytes())
 
 
 def digest(*parts: bytes) -> bytes:

@@ -1,14 +1,15 @@
 """Everything that decides a picture, as plain, immutable values and arrays."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from uuid import UUID, uuid4
 
 import numpy as np
 
 from ..intersect import RayKind
 from ..intersect.embree.library import Device
 from ..vectors import Array, Color
+from ..work import lazy
 from .camera import Camera
 from .lamps import Lamp
 from .material import Material, Texture
@@ -23,7 +24,11 @@ class Mesh:
     normals: Array | None = None  # (T, 3, 3) one a corner; None for flat faces
     slots: Array | None = None  # (T,) which of its object's materials; None for the first
     attributes: Mapping[str, Array] = field(default_factory=dict)  # (T, 3, C), for textures
-    identity: UUID = field(default_factory=uuid4, init=False, repr=False)  # Names it in cache keys.
+
+    @lazy
+    def identity(self) -> bytes:
+        """Stands for it in cache keys, which then need not hold its arrays."""
+        return os.urandom(16)
 
 
 @dataclass(frozen=True, eq=False)
