@@ -58,10 +58,14 @@ class Folder:
         self.path = Path(tempfile.mkdtemp(prefix=_PREFIX))
         self._process, self._numbers = os.getpid(), count(1)
         self._unwanted: set[str] = set()
-        self._lock = (self.path / _LOCK).open("wb", buffering=0)
-        try_lock(self._lock)
-        self._lock.seek(0)
-        self._lock.write(b"%d" % self._process)  # While it is empty, it may not be locked yet.
+        try:
+            self._lock = (self.path / _LOCK).open("wb", buffering=0)
+            try_lock(self._lock)
+            self._lock.seek(0)
+            self._lock.write(b"%d" % self._process)  # While it is empty, it may not be locked yet.
+        except OSError:
+            shutil.rmtree(self.path, ignore_errors=True)
+            raise
 
     def new_number(self) -> str:
         return str(next(self._numbers))

@@ -12,7 +12,7 @@ from ..work import Job, LocalRunner, RenderError, Steps
 from .capacity import affordable_workers
 from .pool import NoWorkersError, Pool, shared_pool
 from .process import Ticket
-from .store import NotPortableError, Outbox, reporting_a_full_disk
+from .store import NotPortableError, Outbox
 
 T = TypeVar("T")
 
@@ -55,8 +55,7 @@ class Runner(LocalRunner):
         if not self.workers:
             return
         try:
-            with reporting_a_full_disk():
-                pool = shared_pool()
+            pool = shared_pool()
         except OSError as error:
             self._give_up(NoWorkersError(str(error)))
             return

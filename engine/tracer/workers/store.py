@@ -7,10 +7,8 @@ In a pickle, a job, a shared value or a large array is only the name of its file
 needs a job's result looks for it, and otherwise locks the job and does it. The others wait.
 """
 
-import errno
 import io
 import pickle
-import tempfile
 import time
 import weakref
 from collections.abc import Callable, Iterator
@@ -83,7 +81,7 @@ class Store:
 
     def write(self, file: str, value: Any, new_name: Callable[[], str]) -> set[str]:
         """Returns the files that it refers to. It appears whole, or not at all."""
-        with reporting_a_full_disk(), ExitStack() as open_files:
+        with reporting_a_full_disk(self.path.parent), ExitStack() as open_files:
             writer = _Writer(self, new_name, open_files)
             try:
                 writer.dump_whole(value)
@@ -180,7 +178,7 @@ class Outbox(Store):
     def zeros(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
         file = f"{self._new_name()}.arrays"
         try:
-            with reporting_a_full_disk():
+            with reporting_a_full_disk(self.path.parent):
                 arrays.reserve(self.path / file, prod(shape) * dtype.itemsize)
             return np.ndarray(shape, dtype, self._map(file, is_writable=True))
         finally:
@@ -263,13 +261,13 @@ class _Reader(pickle.Unpickler):
 
 
 @contextmanager
-def reporting_a_full_disk() -> Iterator[None]:
+def reporting_a_full_disk(folder: Path) -> Iterator[None]:
     try:
         yield
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise
+    except FileNotFoundError:
+        raise
+    except OSError as error:  # Not every system gives a full disk the same error number.
         raise RenderError(
-            f"There is no room in {tempfile.gettempdir()} for the files that the workers share "
-            f"({error.strerror}). Free some, or set TMPDIR to a folder on another disk"
+            f"The files that the workers share cannot be written to {folder} ({error.strerror}). "
+            "Free some room there, or set TMPDIR to a folder on another disk"
         ) from None

@@ -7,6 +7,7 @@ import staging as s
 from glintray.engine.tracer.edges import outlines
 from glintray.engine.tracer.film import adaptive
 from glintray.engine.tracer.geometry import packing
+from glintray.engine.tracer.workers import Runner
 from mathutils import Vector
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -44,6 +45,7 @@ def fully_sampled():
         return is_asked.copy()
 
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Runner, "use", lambda *_: None)  # Workers would not see the patches.
         patch.setattr(adaptive, "find_detail", everywhere)
         return s.render()
 

@@ -157,5 +157,6 @@ except Exception as error:
 """
     )
     output = python("-B", "-c", script).communicate(timeout=60)[0]
-    assert output.startswith(f"RenderError There is no room in {tmp_path} ")
+    assert output.startswith("RenderError")
+    assert f"cannot be written to {tmp_path} (File too large)" in output
     assert not list(tmp_path.iterdir())
