@@ -147,9 +147,9 @@ def pick(batch: Array, index: Array) -> Array:
     A batch of length 1 is a constant, and gives its one value for any index.
     """
     if batch.shape[-1] == 1:
-        return batch.take(index, -1, None, "clip")
+        return batch.take(index, axis=-1, mode="clip")
     if _TAKES_FAST or index.size < 1000:
-        return batch.take(index, -1, None, "wrap")  # The mode with the shortest loop.
+        return batch.take(index, axis=-1, mode="wrap")  # The mode with the shortest loop.
     if batch.ndim == 1:
         return batch[index]
     picked = np.empty(batch.shape[:-1] + index.shape, batch.dtype)

@@ -74,9 +74,8 @@ class LightViews:
             return iter([(0, None)])
         if points.shape[1] > _MANY_POINTS:
             # What a face sees is convex. So if it sees the corners of their box, it sees them all.
-            corners = np.where(
-                _BOX_CORNERS, points.max(axis=1)[:, None], points.min(axis=1)[:, None]
-            )
+            low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+            corners = np.where(_BOX_CORNERS, high, low)
             face, some = next(_cube_faces_of(transform_points(self.to_cube, corners)))
             if some is None:
                 return iter([(face, None)])

@@ -38,7 +38,7 @@ class Grid:
     masks: Array  # (B * 4 * STRIPS,) int64, by block, direction and strip
     triangle: Array  # (F,) each face's first
     instance: Array | None  # (F,)
-    prefilter: Array  # (8, F), see prefilter.py
+    prefilter: Array  # (F, 8), see prefilter.py
     face: Array  # (E,)
     near: Array  # (E,) float32, no more than the face's least depth in the cell
     slopes: Array | None  # (2, C) of the plane that each cell's depths are measured from

@@ -7,7 +7,7 @@ half a cache line, where the exact test reads twelve lines for each triangle.
 
 import numpy as np
 
-from ...vectors import Array, indices_of, pick
+from ...vectors import Array, indices_of, pick_rows
 
 _TOLERANCE = 0.02  # A position this far outside, as a share of the triangle, still passes.
 
@@ -33,7 +33,7 @@ def prefilter_table(a: Array, sides: Array, is_quad: Array, is_unclamped: Array)
 
 def passes_prefilter(table: Array, face: Array, position: Array) -> tuple[Array, Array]:
     """Which of (2, N) positions may be in their face's first triangle, and which in its second."""
-    rows = pick(table, face)
+    rows = np.ascontiguousarray(pick_rows(table, face))
     offset = (position - rows[:2].view(np.int32)).astype(np.float32)
     along, across = _along_and_across(offset, rows[2:4])
     tip = across * rows[4:6]  # The barycentric coordinate of b or d,

@@ -29,7 +29,7 @@ class ProjectedFaces:
     bounds: Array  # (2, 4, N) int32 octagons: least and greatest x, y, (x + y)/2 and (x − y)/2
     near: Array  # (N,) least Z/W
     thickness: Array  # (N,) roughly, the width across a triangle's length
-    prefilter: Array  # (8, N), see prefilter.py
+    prefilter: Array  # (N, 8), see prefilter.py
 
     def equations(self, index: Array) -> Array:
         """(4, 3, N) coefficients of x, y and 1: three edges, positive inside, then the depth.
@@ -62,7 +62,7 @@ def project(faces: Faces, projection: Projection) -> Steps[ProjectedFaces | None
     count, corners, is_quad = len(faces), faces.corners, faces.is_quad
     bounds = np.empty((2, 4, count), np.int32)
     near, thickness = np.empty(count), np.empty(count, np.float32)
-    prefilter = np.empty((8, count), np.float32)
+    prefilter = np.empty((count, 8), np.float32)
     for span in spans(count, _BATCH):
         positions = pick(position, corners[:, span])
         least = pick(depth, corners[:, span]).min(axis=0)
@@ -70,7 +70,7 @@ def project(faces: Faces, projection: Projection) -> Steps[ProjectedFaces | None
         near[span] = np.fmax(least, -np.inf)
         sides = (positions[:, 1:] - positions[:, :1]).astype(np.float32)
         thickness[span] = np.where(is_unclamped, _thickness(*sides) + SIZE * is_quad[span], -1)
-        prefilter[:, span] = prefilter_table(positions[:, 0], sides, is_quad[span], is_unclamped)
+        prefilter[span] = prefilter_table(positions[:, 0], sides, is_quad[span], is_unclamped).T
         yield
     projected = ProjectedFaces(faces, matrix, is_quad, bounds, near, thickness, prefilter)
     # Clamped corners say nothing about thickness, so those faces were marked with -1.

@@ -209,20 +209,11 @@ def _coalesced(batches: Batches) -> Batches:
         if batch is not None and len(batch[0]):
             pending.append(batch)
         if pending and (batch is None or sum(len(ray) for ray, *_ in pending) >= _FEW_RAYS):
-            yield (
-                pending[0]
-                if len(pending) == 1
-                else tuple(map(np.concatenate, zip(*pending, strict=True)))
-            )
+            joined = map(np.concatenate, zip(*pending, strict=True))
+            yield pending[0] if len(pending) == 1 else tuple(joined)
             pending = []
 
 
 def _lowest_set_bit(bits: Array) -> Array:
     """The index of the lowest set bit, read from its exponent as a float; 1 if there is none."""
-    lowest = -bits
-    lowest &= bits
-    exponent = lowest.astype(float).view(np.int64)
-    exponent >>= 52
-    exponent += 1  # Its bias is 1023.
-    exponent &= 63
-    return exponent
+    return ((bits & -bits).astype(float).view(np.int64) >> 52) + 1 & 63
