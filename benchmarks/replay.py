@@ -14,9 +14,9 @@ from weakref import WeakKeyDictionary
 import bpy
 from glintray.engine.tracer.work import Job
 from glintray.engine.tracer.workers import Runner
+from glintray.engine.tracer.workers.outbox import Outbox
 from glintray.engine.tracer.workers.pool import Pool
 from glintray.engine.tracer.workers.process import Ticket
-from glintray.engine.tracer.workers.store import Outbox
 
 
 @dataclass(eq=False)

@@ -21,8 +21,8 @@ _ABSENT = object()  # Not None, which is the value of an empty pointer.
 
 class Unsupported(NamedTuple):
     cause: str  # The warning, which also says what is drawn instead.
-    # The value at which the picture is right, a set of such values, or a test of the value. It is
-    # given here because RNA's own defaults are often not what a new node or lamp starts with.
+    # The value at which the picture is right, or a test of the value. It is given here because
+    # RNA's own defaults are often not what a new node or lamp starts with.
     neutral: Any
     # Given the struct: whether the setting has any effect as the other settings stand.
     when: Callable[[Any], Any] | None = None
@@ -42,10 +42,6 @@ def warn_of_unsupported(
 def _is_neutral(value: Any, neutral: Any) -> bool:
     if callable(neutral):
         return bool(neutral(value))
-    if isinstance(neutral, set | frozenset):
-        return value in neutral
-    if isinstance(neutral, tuple):
-        return all(map(_is_neutral, value, neutral))
     if isinstance(neutral, float):  # Blender stores float32, in which 0.1 is not 0.1.
         return math.isclose(value, neutral, rel_tol=1e-6)
     return bool(value == neutral)

@@ -5,7 +5,8 @@
       └──── calls ──►  files in one folder  ◄────────┘ results; all map the large arrays
 
 Read runner.py, which is all that the rest of Glintray sees, then store.py for how a job is done
-once for all workers, then pool.py and serve.py for the two ends of a pipe.
+once for all workers and outbox.py for how long files last, then pool.py and serve.py for the two
+ends of a pipe.
 
 May import: work.
 """

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from . import messages
-from .store import Lease
+from .outbox import Lease
 
 IDLE_SECONDS = 300.0  # A worker that has had no job for so long ends.
 _ENVIRONMENT = {

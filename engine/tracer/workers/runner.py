@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ..work import Job, LocalRunner, RenderError, Steps
 from .capacity import affordable_workers
+from .outbox import Outbox
 from .pool import NoWorkersError, Pool, shared_pool
 from .process import Ticket
-from .store import NotPortableError, Outbox
+from .store import NotPortableError
 
 T = TypeVar("T")
 

@@ -15,17 +15,15 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import count
-from math import prod
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..work import Job, RenderError, Steps
 from . import arrays
 from .closures import ClosurePickler, load_whole
-from .folder import Folder, owner_of, try_lock
+from .folder import try_lock
 
 _WAITING_SECONDS = 0.002
 
@@ -34,17 +32,8 @@ class NotPortableError(Exception):
     """A value cannot be sent to another process."""
 
 
-class Lease:
-    """While this lives, so do the files with its number, and those that they refer to."""
-
-    def __init__(self, folder: Folder) -> None:
-        self.number = folder.new_number()
-        self.needs: set[Lease] = set()
-        weakref.finalize(self, folder.remove, self.number).atexit = False
-
-
 class Store:
-    """What any process can do with the files. Only their parent makes leases: see `Outbox`."""
+    """What any process can do with the files. The parent's is an `Outbox`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -52,7 +41,7 @@ class Store:
         self._mapped = weakref.WeakValueDictionary[tuple[str, bool], arrays.MappedFile]()
         self._job_names = weakref.WeakKeyDictionary[Job[Any], str]()
         self._places: dict[int, arrays.Place | str] = {}  # Of what has been written, by its id.
-        self._holders: dict[int, tuple[weakref.ref[Any], Lease | None]] = {}
+        self._holders: dict[int, tuple[weakref.ref[Any], Any]] = {}
 
     def ensure(self, name: str) -> Steps[Job[Any] | None]:
         """Do the job unless another process has, or does. Returns it if it is not portable."""
@@ -96,12 +85,13 @@ class Store:
                 self._remember(array, place)
         return writer.refers_to
 
-    def _name_of_job(self, job: Job[Any], new_name: Callable[[], str]) -> str:
-        if job not in self._job_names:
-            name = new_name()
-            self.write(f"{name}.job", (job.function, job.arguments, job.is_portable), new_name)
-            self._job_names[job] = name
-        return self._job_names[job]
+    def _add_job(self, job: Job[Any], new_name: Callable[[], str]) -> set[str]:
+        """Writes it. Returns the files that whatever holds the job must keep for it."""
+        name = new_name()
+        call = job.function, job.arguments, job.is_portable
+        refers_to = self.write(f"{name}.job", call, new_name)
+        self._job_names[job] = name
+        return refers_to
 
     def _remember(self, array: Any, place: arrays.Place) -> None:
         """For as long as the array lives, so that it is not written again."""
@@ -114,8 +104,8 @@ class Store:
         self._places[key] = place
         self._holders[key] = weakref.ref(array, forget), self._lease_of(place.file)
 
-    def _lease_of(self, file: str) -> Lease | None:
-        return None
+    def _lease_of(self, file: str) -> Any:
+        """What must be held for the file to stay. In a worker, nothing."""
 
     def _resolve(self, reference: arrays.Place | str) -> Any:
         if isinstance(reference, arrays.Place):
@@ -141,81 +131,6 @@ class Store:
         return self.read(f"{name}.result") if own is None else (yield from own.join())
 
 
-class Outbox(Store):
-    """The parent's store. It keeps each file for as long as it keeps what the file stands for.
-
-    An array is known by its identity, so it must not change while this lives.
-    """
-
-    def __init__(self, folder: Folder) -> None:
-        super().__init__(folder.path)
-        self._folder = folder
-        self._leases = weakref.WeakValueDictionary[str, Lease]()
-        self._job_leases = weakref.WeakKeyDictionary[Job[Any], Lease]()
-        self._shared: dict[str, tuple[Any, Lease]] = {}
-        self._new: list[Lease] = []  # Until whatever is being written refers to them.
-
-    def send(self, job: Job[Any]) -> Lease:
-        """The job's name is the lease's number."""
-        try:
-            return self._leases[self._name_of_job(job, self._new_name)]
-        finally:
-            self._new.clear()
-
-    def share(self, role: str, value: Any) -> None:
-        """Write it once for all jobs that hold it. It takes the place of the last in that role."""
-        if role in self._shared:
-            if self._shared[role][0] is value:
-                return
-            self._places.pop(id(self._shared.pop(role)[0]), None)
-        file = f"{self._new_name()}.value"
-        try:
-            self.write(file, value, self._new_name)
-            self._shared[role], self._places[id(value)] = (value, self._lease_of(file)), file
-        finally:
-            self._new.clear()
-
-    def zeros(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-        file = f"{self._new_name()}.arrays"
-        try:
-            with reporting_a_full_disk(self.path.parent):
-                arrays.reserve(self.path / file, prod(shape) * dtype.itemsize)
-            return np.ndarray(shape, dtype, self._map(file, is_writable=True))
-        finally:
-            self._new.clear()
-
-    def receive(self, job: Job[Any]) -> None:
-        """A worker has done it. From now on it needs only what its result refers to."""
-        file = f"{self._job_names[job]}.result"
-        with (self.path / file).open("rb") as stream:
-            self._record_needs(file, pickle.load(stream))
-        outbox = weakref.proxy(self)  # A cycle would keep the files until Python collects it.
-        job.mark_done(lambda: outbox.read(file))
-
-    def write(self, file: str, value: Any, new_name: Callable[[], str]) -> set[str]:
-        refers_to = super().write(file, value, new_name)
-        if "-" not in file and not file.endswith(".result"):
-            self._record_needs(file, refers_to)
-        return refers_to
-
-    def _new_name(self) -> str:
-        self._new.append(lease := Lease(self._folder))
-        self._leases[lease.number] = lease
-        return lease.number
-
-    def _lease_of(self, file: str) -> Lease:
-        return self._leases[owner_of(file)]
-
-    def _record_needs(self, file: str, refers_to: set[str]) -> None:
-        lease = self._lease_of(file)
-        lease.needs = set(map(self._lease_of, refers_to)) - {lease}
-
-    def _name_of_job(self, job: Job[Any], new_name: Callable[[], str]) -> str:
-        name = super()._name_of_job(job, new_name)
-        self._job_leases[job] = self._lease_of(name)
-        return name
-
-
 class _Writer(ClosurePickler):
     """Puts a name or a place where the value holds a job, a shared value or a large array."""
 
@@ -230,7 +145,9 @@ class _Writer(ClosurePickler):
         reference = self._store._places.get(id(value))
         if reference is None:
             if isinstance(value, Job):
-                reference = f"{self._store._name_of_job(value, self._new_name)}.job"
+                if value not in self._store._job_names:
+                    self.refers_to |= self._store._add_job(value, self._new_name)
+                reference = f"{self._store._job_names[value]}.job"
             elif type(value) is np.ndarray:
                 reference = arrays.place_if_mapped(value) or self._place_if_large(value)
             if reference is None:

@@ -67,9 +67,9 @@ def test_the_table_warns_only_of_what_is_set_and_in_effect(scene):
     data = bpy.data.cameras.new("Camera")
     table = {
         "clip_start": Unsupported("number", 0.1),
-        "type": Unsupported("item", {"PERSP", "ORTHO"}),
+        "type": Unsupported("item", "PERSP"),
         "dof.aperture_blades": Unsupported("test", lambda n: n < 3, lambda d: d.dof.use_dof),
-        "dof.focus_object.color": Unsupported("array", (1.0, 1.0, 1.0)),
+        "dof.focus_object.pass_index": Unsupported("pointer", 0),
         "of_a_later.blender": Unsupported("missing", 0),
     }
 
@@ -81,5 +81,5 @@ def test_the_table_warns_only_of_what_is_set_and_in_effect(scene):
     data.dof.aperture_blades, data.dof.focus_object = 5, s.cube()
     assert causes() == []
     data.clip_start, data.type, data.dof.use_dof = 0.2, "PANO", True
-    data.dof.focus_object.color[1] = 0
-    assert causes() == ["number", "item", "test", "array"]
+    data.dof.focus_object.pass_index = 1
+    assert causes() == ["number", "item", "test", "pointer"]

@@ -59,6 +59,13 @@ def test_a_job_that_all_need_is_done_once_and_mapped_read_only(runner, tmp_path)
     assert len(jobs.calls(tmp_path / "built")) == 1
 
 
+def test_a_job_within_a_result_keeps_the_files_that_it_needs(runner):
+    holder = Job(lambda values: [Job(np.sum, values)], np.ones(100_000))
+    finish(runner.run([holder]))
+    gc.collect()
+    assert results(runner, Job(lambda inner: inner[0].result(), holder)) == [100_000]
+
+
 def test_a_job_that_is_not_portable_is_done_once_in_each_worker(runner, tmp_path):
     holder = [Job(jobs.table, tmp_path / "built", is_portable=False)]
     for log in ("first", "second"):
