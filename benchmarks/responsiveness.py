@@ -73,8 +73,10 @@ def viewport_loop() -> None:
         return replace(shown, camera=replace(shown.camera, to_world=turned))
 
     _report("Entering the rendered view", [first_picture(export, True)])
-    _report("First picture after a material edit", [first_picture(edit, i == 0) for i in range(10)])
-    _report("First picture after an orbit", [first_picture(orbit, i == 0) for i in range(10)])
+    for refine, when in ((True, ""), (False, ", while refining")):
+        for change, what in ((edit, "a material edit"), (orbit, "an orbit")):
+            waits = [first_picture(change, refine) for _ in range(10)]
+            _report(f"First picture after {what}{when}", waits)
     _report("A callback while refining", slices)
 
 

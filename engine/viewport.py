@@ -30,7 +30,7 @@ from .undeformed import UndeformedMeshes
 # Blender draws regions this much of a pixel off, which would blend each pixel with its neighbours.
 _PIXEL_SHIFT = 0.01
 _REDRAW_SECONDS = 0.3
-PATIENCE_SECONDS = 0.002  # Blender itself sleeps between timers when nothing happens.
+PATIENCE_SECONDS = 0.001  # Blender itself sleeps between timers when nothing happens.
 _open: "weakref.WeakSet[Viewport]" = weakref.WeakSet()
 
 

@@ -15,7 +15,8 @@ from .work import Job, finish
 from .workers import Runner, affordable_workers, usable_cores
 
 # The sides of tiles, in pixels.
-_LARGEST_TILE = 256
+_LARGEST_TILE = 360
+_LARGEST_BRANCHING_TILE = 256
 _LARGEST_NOISY_TILE = 128
 _SMALL_TILE = 100  # Below this, NumPy's calls cost more than balancing the workers saves.
 _SMALLEST_TILE = 32
@@ -57,14 +58,15 @@ def render_tiles(prepared: PreparedScene, runner: Runner) -> Generator[Tile | No
 
 
 def tile_size(prepared: PreparedScene, workers: int) -> int:
-    """The side that gives each worker about nine tiles, within limits."""
-    # Large tiles make NumPy's calls long. With sampled light the calls are long anyway, and tiles
-    # so slow that the picture should come in smaller pieces.
-    largest = _LARGEST_NOISY_TILE if prepared.is_noisy else _LARGEST_TILE
+    """The side that gives each worker about four tiles, within limits."""
+    # Large tiles make NumPy's calls long. With mirrors or sampled light they are long anyway, and
+    # tiles so slow that others would wait for the last one.
+    largest = _LARGEST_BRANCHING_TILE if prepared.paths_branch else _LARGEST_TILE
+    largest = _LARGEST_NOISY_TILE if prepared.is_noisy else largest
     if workers < 2:
         return largest
     one_each = (prepared.region.width * prepared.region.height / workers) ** 0.5
-    side = max(one_each / 3, min(one_each, _SMALL_TILE) / (2 if prepared.is_noisy else 1))
+    side = max(one_each / 2, min(one_each, _SMALL_TILE) / (2 if prepared.is_noisy else 1))
     return int(np.clip(side, _SMALLEST_TILE, largest))
 
 

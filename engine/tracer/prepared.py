@@ -87,15 +87,17 @@ class PreparedScene:
         self.counts = RayCounts()
         self.emitters = Emitters(geometry, scene.materials)
         self.outlines = Outlines(scene, geometry, earlier.outlines if earlier else None)
+        self._is_preview = is_preview
         self._summarize_surfaces()
         self._choose_world_lighting()
         self._foresee_rays()
-        self._choose_intersectors(earlier, is_preview)
+        self._choose_intersectors(earlier)
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker needs the objects only as geometry, and does not prepare the next frame."""
         scene = replace(self.scene, objects=())
-        return vars(self) | {"scene": scene, "accelerators": None, "builds": []}
+        state: dict[str, Any] = vars(self) | {"scene": scene, "accelerators": None, "builds": []}
+        return state | {"outlines": None} if self._is_preview else state
 
     def for_preview(self) -> "PreparedScene":
         """The same scene for a quick first picture: it uses the BVH until the grids are built."""
@@ -135,14 +137,14 @@ class PreparedScene:
         self.is_noisy = is_lit_by_world or not all(lamp.is_ideal for lamp in scene.lamps)
         self.paths_branch = self._has_mirror_or_glass or has_indirect_light
 
-    def _choose_intersectors(self, earlier: "PreparedScene | None", is_preview: bool) -> None:
+    def _choose_intersectors(self, earlier: "PreparedScene | None") -> None:
         """Nothing is built yet: asking for an intersector adds a job to `accelerators.builds`."""
         settings, rays = self.scene.settings, self.region.width * self.region.height
         # Grids over instances are built while rays wait, which a viewport cannot afford.
         detail_rays = 0 if settings.is_live else rays * min(settings.samples, 8)
         kept = earlier.accelerators if earlier else None
         self.accelerators: Accelerators = Accelerators(
-            self.geometry.buffer, rays, kept, settings.embree, is_preview, detail_rays
+            self.geometry.buffer, rays, kept, settings.embree, self._is_preview, detail_rays
         )
         self.camera = self.accelerators.from_camera(self.scene.camera.projection(self._window()))
         self.shadows = [self._shadows_of(lamp) for lamp in self.scene.lamps]
@@ -152,7 +154,7 @@ class PreparedScene:
         self.builds = [
             job for job in reversed(self.accelerators.builds.values()) if job.is_portable
         ]
-        if settings.samples > 1 and not (self.is_noisy or is_preview):
+        if settings.samples > 1 and not (self.is_noisy or self._is_preview):
             self.builds = [self.outlines.edges, *self.builds, *self.outlines.jobs]
         self.scattered = {kind: self.accelerators.scattered(kind) for kind in RayKind}
 

@@ -25,6 +25,7 @@ _MIDDLE_STRIDE = 3  # The side of the second picture's blocks, in pixels.
 _FEWEST_BLOCKS, _MOST_BLOCKS = 1000, 10_000  # In one job.
 _LARGEST_TILE = 160
 _SLICE_SECONDS = 0.004
+_FIRST_SLICE_SECONDS = 0.012  # While there is no picture of the latest scene.
 # Without workers, Blender's interface waits for each step, so steps are short.
 _SMALL_BATCH, _SMALL_TILE = 2500, 50
 
@@ -64,8 +65,9 @@ class Progressive:
         self._steps = None
 
     def advance(self) -> None:
-        """Do what can be done without waiting, for a few milliseconds at most."""
-        deadline, shown = time.perf_counter() + _SLICE_SECONDS, self.first_pictures
+        """Work for a few milliseconds. Only a first picture is worth waiting for meanwhile."""
+        limit = _SLICE_SECONDS if self.is_current else _FIRST_SLICE_SECONDS
+        deadline, shown = time.perf_counter() + limit, self.first_pictures
         while self.first_pictures == shown and time.perf_counter() < deadline:
             if self._next is not None and (self._is_refining or self._steps is None):
                 self.stop()
@@ -74,7 +76,7 @@ class Progressive:
             if self._steps is None or next(self._steps, True):
                 self._steps = None
                 return
-            if self.runner.is_waiting:
+            if self.runner.is_waiting and self.is_current:
                 return
 
     def _render(self, scene: Scene, region: Region) -> Steps[None]:

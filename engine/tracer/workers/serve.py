@@ -25,6 +25,7 @@ def serve(commands: int, replies: int, folder: str, idle_seconds: float) -> NoRe
     _raise_limit_of_open_files()
     gc.freeze()  # Then a collection looks only at what jobs have made.
     store, inbox = Store(Path(folder)), _Inbox(commands, Path(folder))
+    _yield_to_parent()
     with suppress(OSError):  # From a reply to a parent that has gone.
         messages.send(replies, "ready")
         while ticket := _next_ticket(inbox, store, idle_seconds):
@@ -97,6 +98,13 @@ def _leave(folder: Path) -> NoReturn:
     keep_removing(folder, 0.5)
     remove_after_exit(folder)
     os._exit(0)
+
+
+def _yield_to_parent() -> None:
+    """Else Linux gives a worker that has just been woken the core that Blender is running on."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def _raise_limit_of_open_files() -> None:
