@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import selectors
+import select
 import struct
 import sys
 from typing import Any
@@ -33,10 +33,12 @@ else:
 
     def readable(pipes: list[int], seconds: float) -> bool:
         """Waits at most so long for one of them to have a message, or to close."""
-        watched = getattr(selectors, "PollSelector", selectors.SelectSelector)()
+        if not hasattr(select, "poll"):  # Some builds for macOS.
+            return bool(select.select(pipes, [], [], seconds)[0])
+        watched = select.poll()
         for pipe in pipes:
-            watched.register(pipe, selectors.EVENT_READ)
-        return bool(watched.select(seconds))
+            watched.register(pipe, select.POLLIN)
+        return bool(watched.poll(1000 * seconds))
 
 
 def send(pipe: int, *message: Any) -> None:
