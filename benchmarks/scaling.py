@@ -1,18 +1,20 @@
 """How a render's time and memory change with the number of workers.
 
-    python benchmarks/scaling.py        # about five minutes on two cores
+    python benchmarks/scaling.py        # about six minutes on two cores
 
 For more workers than there are cores, the jobs of a real render are replayed by replay.py.
 """
 
 import os
-import statistics
 import time
 from typing import Any
+from unittest.mock import patch
 
 import bpy
+import numpy as np
 import scenes
 from escape_key import escape_key
+from glintray.engine.tracer import frame
 from glintray.engine.tracer.workers import stop_workers
 from glintray.operators.building import assign
 from memory import proportional_megabytes
@@ -24,22 +26,23 @@ def stage(name: str) -> Any:
     return assign(scene.render, engine="GLINTRAY", threads_mode="FIXED")
 
 
-def seconds(render: Any, workers: int) -> float:
-    """After a small render, which starts the workers."""
+def timed(render: Any, workers: int, percent: int) -> tuple[float, float]:
+    """The seconds of a render, and its jobs' processor seconds. A small one starts the workers."""
     assign(render, threads=workers, resolution_percentage=25)
     bpy.ops.render.render()
-    render.resolution_percentage, started = 100, time.perf_counter()
-    bpy.ops.render.render()
-    return time.perf_counter() - started
+    render.resolution_percentage, started = percent, time.perf_counter()
+    jobs = record().jobs
+    return time.perf_counter() - started, sum(job.seconds for job in jobs)
 
 
-def speed_rows(name: str, counts: list[int], rounds: int) -> list[str]:
+def speed_rows(name: str, percent: int, counts: list[int], rounds: int) -> list[str]:
+    """A machine's speed drifts, so each speed is a ratio within one round."""
     render = stage(name)
-    times = zip(*([seconds(render, count) for count in counts] for _ in range(rounds)), strict=True)
-    medians = list(map(statistics.median, times))
+    runs = np.array([[timed(render, count, percent) for count in counts] for _ in range(rounds)])
+    (seconds, in_jobs), speeds = np.median(runs, 0).T, np.median(runs[:, :1, 0] / runs[..., 0], 0)
     return [
-        f"| {name} | {count} | {median:.2f} | {rounds} | {medians[0] / median:.2f}x |"
-        for count, median in zip(counts, medians, strict=True)
+        f"| {name}, {percent}% | {count} | {wall:.2f} | {jobs:.2f} | {rounds} | {speed:.2f}x |"
+        for count, wall, jobs, speed in zip(counts, seconds, in_jobs, speeds, strict=True)
     ]
 
 
@@ -68,16 +71,21 @@ def memory_rows() -> list[str]:
     return rows
 
 
-def projection_rows(name: str, counts: list[int]) -> list[str]:
-    render, rows, alone = stage(name), [], 0.0
-    for count in counts:
-        seconds(render, count)
-        frame = sorted((record() for _ in range(3)), key=lambda each: replay(each, count))[1]
-        alone = alone or replay(frame, count)
-        cells = f"{frame.serial:.2f} | {sum(job.seconds for job in frame.jobs):.2f}"
-        total = replay(frame, count)
-        rows.append(f"| {name} | {count} | {cells} | {total:.2f} | {alone / total:.1f}x |")
-    return rows
+def projection_rows(name: str, counts: list[int], rounds: int) -> list[str]:
+    """One worker does the jobs, which are cut as they would be for many."""
+    render, tile_size = stage(name), frame.tile_size
+    timed(render, 1, 100)
+
+    def projected(count: int) -> tuple[float, float, float]:
+        with patch.object(frame, "tile_size", lambda prepared, _: tile_size(prepared, count)):
+            recorded = record()
+        return recorded.serial, sum(job.seconds for job in recorded.jobs), replay(recorded, count)
+
+    medians = np.median([[projected(count) for count in counts] for _ in range(rounds)], axis=0)
+    return [
+        f"| {count} | {serial:.2f} | {jobs:.2f} | {whole:.2f} | {medians[0, 2] / whole:.1f}x |"
+        for count, (serial, jobs, whole) in zip(counts, medians, strict=True)
+    ]
 
 
 def show(heads: str, rows: list[str]) -> None:
@@ -88,8 +96,8 @@ def show(heads: str, rows: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    speeds = speed_rows("monkeys", [1, 2, 8], 5) + speed_rows("area_lamp", [1, 2], 1)
-    show("Scene;Workers;Seconds;Runs;Speed", speeds)
+    speeds = speed_rows("monkeys", 100, [1, 2, 8], 7) + speed_rows("area_lamp", 60, [1, 2], 5)
+    show("Scene;Workers;Seconds;In jobs;Rounds;Speed", speeds)
     show("Intersector;MB with 1 worker;With 16;For each one more", memory_rows())
-    heads = "Scene;Workers;Serial, s;All jobs, s;Projected seconds;Projected speed"
-    show(heads, projection_rows("monkeys", [1, 2, 8, 16]))
+    heads = "Workers;Serial seconds;In jobs;Projected seconds;Projected speed"
+    show(heads, projection_rows("monkeys", [1, 2, 8, 16], 3))
