@@ -45,9 +45,8 @@ class Batch:
 
 def digest(*parts: bytes) -> bytes:
     """A short key that is equal for equal parts, in any process."""
-    return blake2b(
-        b"".join(len(part).to_bytes(8) + part for part in parts), digest_size=16
-    ).digest()
+    joined = b"".join(len(part).to_bytes(8) + part for part in parts)
+    return blake2b(joined, digest_size=16).digest()
 
 
 def as_partial(visibility: Array) -> Array:
@@ -117,9 +116,8 @@ class Tables:
             earlier_start = None if earlier is None else earlier._start_of.get(batch.placement)
             for span in spans(batch.triangle_count, _TRIANGLES_A_STEP):
                 parts.append(_Part(batch, span, start, first_vertex, earlier_start))
-                if (
-                    rows := rows + span.stop - span.start
-                ) >= share or start + span.stop == self.starts[-1]:
+                rows += span.stop - span.start
+                if rows >= share or start + span.stop == self.starts[-1]:
                     yield Job(Tables._fill, self, parts, vertices, earlier)
                     parts, rows = [], 0
             first_vertex += len(batch.matrices) * len(batch.mesh.vertices)

@@ -39,7 +39,7 @@ class Pool:
         return not self._is_closed and self.folder.path.exists()
 
     def resize(self, count: int) -> None:
-        """Start workers until there are so many, and end idle ones beyond that."""
+        """Start workers until there are so many, and end the others unless a job wants them."""
         with self._lock:
             self.failure, self._failed_starts = "", 0
             self._read_replies()
