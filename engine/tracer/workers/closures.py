@@ -4,6 +4,7 @@ A function that a worker can import goes by name, as usual. Any other goes as it
 values that it refers to. Workers run the same Python as their parent, so the bytecode fits.
 """
 
+import builtins
 import dis
 import marshal
 import pickle
@@ -73,7 +74,8 @@ def _goes_by_name(function: FunctionType) -> bool:
 
 
 def _empty_function(code: CodeType, module: str | None) -> FunctionType:
-    names = vars(import_module(module)) if module else {"__name__": "__main__"}
+    bare = {"__name__": "__main__", "__builtins__": vars(builtins)}
+    names = vars(import_module(module)) if module else bare
     return FunctionType(code, names, closure=tuple(CellType() for _ in code.co_freevars))
 
 

@@ -5,6 +5,7 @@ import os
 import stat
 import sys
 import threading
+import time
 from contextlib import closing
 
 import numpy as np
@@ -115,6 +116,12 @@ def test_closures_of_any_depth_and_their_globals_are_sent(runner):
         chain.append(script["step"](chain[-1]))
     assert results(runner, Job(chain[-1]), Job(script["step"], chain[1]))[0] == 1200
     assert runner.workers == 2
+
+
+def test_a_sent_function_can_call_a_library_that_imports_lazily(runner):
+    """C code imports through its caller's builtins, as NumPy's `clip` does on first use."""
+    year = eval("lambda: time.strptime('1975', '%Y').tm_year", {"time": time})
+    assert results(runner, Job(year)) == [1975]
 
 
 def test_an_error_keeps_its_type_and_says_where_it_was(runner):
