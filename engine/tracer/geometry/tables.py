@@ -136,13 +136,15 @@ class Tables:
     def _fill_part(self, part: _Part, vertices: Array, earlier: "Tables | None") -> None:
         batch, span, start, first_vertex, earlier_start = part
         mesh = batch.mesh
-        # Mirroring reverses the winding. Flip the normals back so they point outward, as in Cycles.
-        handedness = np.where(np.linalg.det(batch.matrices) < 0, -1.0, 1.0)
-        to_normals = _normal_matrices(batch.matrices[:, :3, :3]) * handedness[:, None, None]
-
         copy, triangle = np.divmod(
             np.arange(span.start, span.stop, dtype=np.intp), len(mesh.triangles)
         )
+        # Only the copies in this span, of what may be thousands.
+        matrices, own_copy = batch.matrices[copy[0] : copy[-1] + 1], copy - copy[0]
+        # Mirroring reverses the winding. Flip the normals back so they point outward, as in Cycles.
+        handedness = np.where(np.linalg.det(matrices) < 0, -1.0, 1.0)
+        to_normals = _normal_matrices(matrices[:, :3, :3]) * handedness[:, None, None]
+
         rows = slice(start + span.start, start + span.stop)
         corners = mesh.triangles.take(triangle, axis=0).T
         self.corners[:, rows] = corners + (first_vertex + copy * len(mesh.vertices))
@@ -150,9 +152,9 @@ class Tables:
             theirs = slice(earlier_start + span.start, earlier_start + span.stop)
             self._copy(earlier, theirs, rows)
         else:
-            self._add_planes(rows, vertices, pick(handedness, copy))
+            self._add_planes(rows, vertices, pick(handedness, own_copy))
             if mesh.normals is not None:
-                self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, copy)
+                self._add_normals(rows, mesh.normals.take(triangle, axis=0), to_normals, own_copy)
         self.is_smooth[rows] = mesh.normals is not None
         slot = 0 if mesh.slots is None else pick(mesh.slots, triangle)
         self.material[rows] = np.take(batch.materials, slot, mode="clip")
