@@ -35,10 +35,10 @@ class Outlines:
         inputs = self.edges, geometry.buffer
         self._in_view = Job(_find, *inputs, self.camera.eye, RayKind.CAMERA, self.camera)
 
-        self._of_lamps: dict[Hashable, Job[Outline]] = kept._of_lamps if kept else {}
+        before = kept._of_lamps if kept else {}
         targets = [lamp.target for lamp in scene.lamps if lamp.casts_shadow and lamp.target]
-        self._of_lamps = {
-            _key(each): self._of_lamps.get(_key(each)) or Job(_find, *inputs, each, _SHADOWS, None)
+        self._of_lamps: dict[Hashable, Job[Outline]] = {
+            _key(each): before.get(_key(each)) or Job(_find, *inputs, each, _SHADOWS, None)
             for each in targets
         }
 
@@ -53,7 +53,8 @@ class Outlines:
 
     @property
     def jobs(self) -> list[Job[Any]]:
-        return [*[self._mirrored] * bool(self._in_mirrors), self._in_view, *self._of_lamps.values()]
+        mirrored = [self._mirrored] if self._in_mirrors else []
+        return [*mirrored, self._in_view, *self._of_lamps.values()]
 
     @property
     def mirrored(self) -> list[Viewpoint]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..vectors import Array, pick, transform_points, transform_vectors
+from ..vectors import Array, begins_run, pick, transform_points, transform_vectors
 from .faces import Faces
 from .rays import RayKind
 from .triangles import intersect
@@ -60,7 +60,7 @@ class TriangleBuffer:
         faces = Faces.pair_up(self.vertices, self.corners[:, first:], self.visibility[first:] > 0)
         self.shared_faces = replace(faces, triangle=first + faces.triangle)
         bits = np.append(self.visibility, self.shared.visibility)
-        self._visibilities = np.unique(np.append(bits[:1], bits[1:][bits[1:] != bits[:-1]]))
+        self._visibilities = np.unique(bits.compress(begins_run(bits)))
 
     @property
     def world_count(self) -> int:
