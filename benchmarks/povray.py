@@ -25,7 +25,7 @@ def _vectors(rows: Iterable[Any]) -> str:
 
 def _texture(material: Any) -> str:
     p = material.glintray
-    lit = 1 - p.k_m
+    lit = 1 if p.mirror_adds else 1 - p.k_m
     highlight = {
         "NONE": "",
         "PHONG": f"phong {lit * p.k_s} phong_size {p.e}",

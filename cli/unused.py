@@ -8,7 +8,8 @@ from ..engine.tracer.scene.material import PARAMETERS, Material
 from .options import flag
 
 # What every BRDF and albedo depends on. The ambient term, emission and alpha are part of neither.
-_ALWAYS = ("model", "diffuse_model", "k_d", "c_d", "k_m", "c_m", "mirror_fresnel", "k_t")
+_ALWAYS = ["model", "diffuse_model", "k_d", "c_d", "k_m", "c_m", "mirror_fresnel", "k_t"]
+_ALWAYS += ["mirror_adds", "glass_adds"]
 
 
 def parameters_read(material: Material, plot: str | None = None) -> list[str]:

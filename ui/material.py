@@ -196,10 +196,11 @@ class GLINTRAY_PT_mirror(_Section):
     bl_label = "Mirror and Glass"
 
     def rows(self, values: dict[str, Any]) -> list[str]:
-        mirror = ["c_m"] if values["k_m"] != 0 or values["mirror_fresnel"] else []
-        glass = ["c_t", "ior", "glass_roughness"] if values["k_t"] != 0 else []
-        if glass and values["glass_roughness"] != 0:
-            glass += ["glass_multiscatter", "back_facets"]
+        mirror = ["c_m", "mirror_adds"] if values["k_m"] != 0 or values["mirror_fresnel"] else []
+        glass = ["c_t", "ior", "glass_adds"] if values["k_t"] != 0 else []
+        if glass and not values["glass_adds"]:
+            glass.append("glass_roughness")
+            glass += ["glass_multiscatter", "back_facets"] * (values["glass_roughness"] != 0)
         inside = ["absorption"] if glass or values["alpha"] != 1 else []
         return ["k_m", *mirror, "mirror_fresnel", "k_t", *glass, *inside]
 
@@ -216,6 +217,7 @@ class GLINTRAY_PT_more(_Section):
             *["c_clear"] * (values["alpha"] != 1),
             "own_ambient",
             *["c_a"] * values["own_ambient"],
+            "fixed_ambient",
         ]
 
     def draw(self, context: Any) -> None:

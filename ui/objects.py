@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..engine.export.lamps import has_falloff
+from ..engine.export.lamps import attenuation_of, has_falloff
 from .common import GlintrayPanel, node_inputs, props
 
 
@@ -24,9 +24,14 @@ class GLINTRAY_PT_light(GlintrayPanel):
             props(layout, light, "energy", "normalize")
         else:
             layout.prop(light.glintray, "l_s")
+        if attenuation_of(light):
+            column = layout.column(align=True)
+            for index, term in enumerate(("Constant c", "Linear l", "Quadratic q")):
+                column.prop(light.glintray, "attenuation", index=index, text=term)
         props(layout, light, "exposure")
 
-        where = " at 1 m" if has_falloff(light) and light.type != "SUN" else ""
+        dims = has_falloff(light) or attenuation_of(light)
+        where = " at 1 m" if dims and light.type != "SUN" else ""
         column = layout.column(align=True)
         column.prop(light.glintray, "irradiance", text=f"E{where}")
         column.prop(light.glintray, "intensity", text="I = E/π")
@@ -112,6 +117,19 @@ class GLINTRAY_PT_panorama(GlintrayPanel):
             layout.label(text="Glintray draws only Equirectangular", icon="ERROR")
 
 
+class GLINTRAY_PT_object_shape(GlintrayPanel):
+    bl_context = "object"
+    bl_label = "Shape"
+    needs = "object"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) and context.object.type == "MESH"
+
+    def draw(self, context: Any) -> None:
+        self.form().prop(context.object.glintray, "is_sphere")
+
+
 class GLINTRAY_PT_ray_visibility(GlintrayPanel):
     bl_context = "object"
     bl_label = "Ray Visibility"
@@ -136,5 +154,6 @@ CLASSES = (
     GLINTRAY_PT_world_lighting,
     GLINTRAY_PT_world_mist,
     GLINTRAY_PT_panorama,
+    GLINTRAY_PT_object_shape,
     GLINTRAY_PT_ray_visibility,
 )

@@ -45,6 +45,9 @@ def export_lamp(
     ).all():
         warnings.add(subject, "A lamp whose strength is not a finite number is left out")
         return None
+    if attenuation_of(light) == (0, 0, 0):
+        warnings.add(subject, "A lamp whose three terms of attenuation are all 0 is left out")
+        return None
     if not power or not any(common["color"]):
         return None
     has_size = light.angle if light.type == "SUN" else light.shadow_soft_size
@@ -84,7 +87,14 @@ def without_scale(to_world: Array) -> Array:
 
 
 def has_falloff(light: Any) -> bool:
-    return light.type not in ("POINT", "SPOT") or light.glintray.falloff != "NONE"
+    """Whether it is in Blender's own units, and not given by l_s."""
+    is_point = light.type in ("POINT", "SPOT")
+    return not is_point or light.glintray.falloff not in ("NONE", "POLYNOMIAL")
+
+
+def attenuation_of(light: Any) -> tuple[float, float, float] | None:
+    applies = not has_falloff(light) and light.glintray.falloff == "POLYNOMIAL"
+    return light.glintray.attenuation[:] if applies else None
 
 
 def color_of(light: Any, reading: Reading) -> tuple[Array, ColorByDistance | None]:
@@ -145,6 +155,7 @@ def _point_lamp(
         position=tuple(to_world[:3, 3]),
         power=power,
         has_falloff=has_falloff(light),
+        attenuation=attenuation_of(light),
         radius=light.shadow_soft_size * soft_shadows,
         is_disk=light.use_soft_falloff and soft_shadows,
         **common,

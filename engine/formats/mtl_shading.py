@@ -125,7 +125,7 @@ def from_glintray(p: Mapping[str, Any], warn: Warn) -> Statements:
     def times(weight: float, color: Color) -> Color:
         return weight * color[0], weight * color[1], weight * color[2]
 
-    rest = 1 - p["k_m"]
+    rest = 1 if p.get("mirror_adds") else 1 - p["k_m"]
     highlight = times(rest * p["k_s"] * (p["model"] != "NONE"), p["c_s"])
     stated = {
         "Ka": times(rest * p["k_a"], p["c_a" if p["own_ambient"] else "c_d"]),

@@ -7,7 +7,16 @@ import numpy as np
 from ..tracer.reflectance import MODELS
 from ..tracer.scene.material import Material
 from ..tracer.vectors import Array, reflect
-from .probe import NORMAL, along_lobe, brdf, direction, directions, hemisphere, mirror_share
+from .probe import (
+    NORMAL,
+    along_lobe,
+    brdf,
+    direction,
+    directions,
+    hemisphere,
+    mirror_share,
+    unmirrored,
+)
 
 
 class Albedo(NamedTuple):
@@ -42,8 +51,8 @@ def albedo(material: Material, theta: Array, phi: float = 0.0, quick: bool = Fal
     diffuse, specular = np.transpose(lobes, (1, 2, 0))
 
     l = direction(theta, phi)
-    k_m = mirror_share(material, l[2])
+    k_m, rest = mirror_share(material, l[2]), unmirrored(material, l[2])
     if model.spike is not None:
         spike = model.spike(directions(reflect(l, NORMAL), l), material)
-        specular = specular + (1 - k_m) * material.k_s * material.c_s * spike
-    return Albedo(diffuse, specular, k_m * material.c_m + (1 - k_m) * material.k_t)
+        specular = specular + rest * material.k_s * material.c_s * spike
+    return Albedo(diffuse, specular, k_m * material.c_m + rest * material.k_t)

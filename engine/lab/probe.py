@@ -28,11 +28,17 @@ def mirror_share(material: Material, cosine: Array) -> Array:
     return fresnel.schlick(cosine, k_m) if material.mirror_fresnel else k_m
 
 
+def unmirrored(material: Material, cosine: Array) -> Array:
+    """What the mirror leaves of the other terms."""
+    return 1 - mirror_share(material, cosine) * (not material.mirror_adds)
+
+
 def brdf(material: Material, v: Array, l: Array) -> tuple[Array, Array]:
     """The diffuse and the specular f, (3, N) each, with every factor of the sum."""
     p, d = material, directions(v, l)
-    lit = (1 - mirror_share(p, d.n_v)) * ((d.v[2] > 0) & (d.l[2] > 0))
-    body = (1 - p.k_t) * p.k_d * p.c_d * DIFFUSE_MODELS[p.diffuse_model].brdf(d, p)
+    lit = unmirrored(p, d.n_v) * ((d.v[2] > 0) & (d.l[2] > 0))
+    body_share = 1 if p.glass_adds else 1 - p.k_t
+    body = body_share * p.k_d * p.c_d * DIFFUSE_MODELS[p.diffuse_model].brdf(d, p)
     return lit * body, lit * p.k_s * p.c_s * MODELS[p.model].brdf(d, p)
 
 

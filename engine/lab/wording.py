@@ -23,6 +23,7 @@ _TERMS = {
 }
 _USUAL = {"k_t": 0, "alpha": 1, "mirror_fresnel": False, "interpolation": "PHONG"}
 _USUAL |= {"glass_roughness": 0, "absorption": [0, 0, 0], "c_clear": [1, 1, 1]}
+_USUAL |= {"mirror_adds": False, "glass_adds": False}
 
 
 @dataclass
@@ -75,8 +76,10 @@ class _Writer:
         end = "leaves the scene" if hit is None else f"hits {hit.object!r}"
         title = f"{step.ray.title()} ray{' (estimate)' * step.is_estimate} {end}"
         text = [self._values({"weight": step.weight})]
+        mirror_adds = hit is not None and hit.values["mirror_adds"]
         for name, value in step.terms.items():
-            text.append(f"{_TERMS[name]} = {self._show(value)}")
+            term = _TERMS[name].removeprefix("(1 − k_m) " if mirror_adds else "")
+            text.append(f"{term} = {self._show(value)}")
             if step.weight != [1, 1, 1]:
                 text[-1] += f"  adds {self._show(np.multiply(step.weight, value))}"
         if hit is None:
@@ -94,7 +97,12 @@ class _Writer:
         text += [self._values({name: p[name] for name in row}) for row in rows]
         color = "c_a" if p["own_ambient"] else "c_d"
         factors = [p["k_a"], p[color], self._explanation.ambient]
-        text += self._worked(f"L_a = k_a {color} A", factors, math.prod(map(np.array, factors)))
+        scaled = math.prod(map(np.array, factors))
+        if not any(p["fixed_ambient"]):
+            text += self._worked(f"L_a = k_a {color} A", factors, scaled)
+        else:
+            terms = f"{self._show(scaled)} + {self._show(p['fixed_ambient'])}"
+            text.append(f"L_a = k_a {color} A + fixed_ambient = {terms}")
         return Section(f"Material {hit.material!r}", text)
 
     def _lamps(self, hit: Hit) -> Iterator[Section]:

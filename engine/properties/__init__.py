@@ -13,11 +13,19 @@ import bpy
 from ..export.exporter import FORMAT_VERSION
 from . import other_engine
 from .material import MaterialEdits, MaterialSettings
-from .settings import LabSettings, LightSettings, SceneSettings, ViewLayerSettings, WorldSettings
+from .settings import (
+    LabSettings,
+    LightSettings,
+    ObjectSettings,
+    SceneSettings,
+    ViewLayerSettings,
+    WorldSettings,
+)
 
 _OWNERS: dict[Any, Any] = {
     bpy.types.Material: MaterialSettings,
     bpy.types.Light: LightSettings,
+    bpy.types.Object: ObjectSettings,
     bpy.types.World: WorldSettings,
     bpy.types.Scene: SceneSettings,
     bpy.types.ViewLayer: ViewLayerSettings,

@@ -1,4 +1,4 @@
-"""The settings on scenes, view layers, worlds and lamps."""
+"""The settings on scenes, view layers, worlds, lamps and objects."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty
 
-from ..export.lamps import exposure_of, gain_of, has_falloff
+from ..export.lamps import attenuation_of, exposure_of, gain_of, has_falloff
 from .other_engine import get_culling, set_culling
 
 
@@ -172,14 +172,19 @@ class WorldSettings(bpy.types.PropertyGroup):
     )
 
 
+def _dimming(light: Any) -> float:
+    """What its attenuation divides l_s by, 1 m away."""
+    return sum(attenuation_of(light) or ()) or 1.0
+
+
 def _in_textbook_units(name: str, description: str, per_irradiance: float) -> Any:
     """Another view of the lamp's power. Nothing is stored."""
 
     def factor(light: Any) -> float:
         at_one_metre = {"SUN": 1, "AREA": 1 / math.pi}.get(light.type, 1 / (4 * math.pi))
-        return (
-            per_irradiance * gain_of(light, np.eye(4)) * (at_one_metre if has_falloff(light) else 1)
-        )
+        if not has_falloff(light):
+            at_one_metre = 1 / _dimming(light)
+        return per_irradiance * gain_of(light, np.eye(4)) * at_one_metre
 
     def get_value(self: Any) -> float:
         light = self.id_data
@@ -190,7 +195,7 @@ def _in_textbook_units(name: str, description: str, per_irradiance: float) -> An
         if has_falloff(light):
             light.energy = value / (factor(light) or 1)
         if light.type in ("POINT", "SPOT"):  # So the number stays if Falloff is turned off next.
-            self.l_s = value / (per_irradiance * exposure_of(light))
+            self.l_s = value * _dimming(light) / (per_irradiance * exposure_of(light))
 
     return FloatProperty(
         name=name,
@@ -210,15 +215,25 @@ class LightSettings(bpy.types.PropertyGroup):
         items=[
             ("INVERSE_SQUARE", "Inverse Square", "As real light does: E = P/(4π d²)", 0),
             ("NONE", "None", "As in many textbooks: E = l_s at any distance", 1),
+            ("POLYNOMIAL", "Polynomial", "As in OpenGL: E = l_s/(c + l d + q d²)", 2),
         ],
         update=_refresh,
     )
     l_s: FloatProperty(
         name="Irradiance l_s",
-        description="E at any distance. The default, π, makes the classic intensity I equal 1",
+        description="E before any attenuation. The default, π, makes the intensity I equal 1",
         default=math.pi,
         min=0,
         soft_max=20,
+        precision=4,
+        update=_refresh,
+    )
+    attenuation: FloatVectorProperty(
+        name="Attenuation",
+        description="The constant, linear and quadratic term: E = l_s/(c + l d + q d²)",
+        default=(1, 0, 0),
+        min=0,
+        soft_max=2,
         precision=4,
         update=_refresh,
     )
@@ -229,6 +244,15 @@ class LightSettings(bpy.types.PropertyGroup):
         "Intensity I",
         "E/π, as the classic formulas use it. Typing here sets the power",
         1 / math.pi,
+    )
+
+
+class ObjectSettings(bpy.types.PropertyGroup):
+    is_sphere: BoolProperty(
+        name="True Sphere",
+        description="Render the exact sphere through the mesh's vertices, for which the mesh only "
+        "stands in. The object's scale can stretch it into an ellipsoid",
+        update=_refresh,
     )
 
 

@@ -8,6 +8,7 @@ from ..export.materials import edits_of
 from ..export.nodes import uses_nodes
 
 DECIDED_BY = {"c_d", "k_d", "k_m", "c_m", "k_t", "c_t", "emission", "alpha"}
+DECIDED_BY |= {"mirror_adds", "fixed_ambient"}
 _OWN_COLOR = "glintray_own_color"  # A custom property, which files store.
 
 
@@ -28,7 +29,8 @@ def _overall_color(values: dict[str, Any]) -> Any:
     k_m, k_t = constant("k_m", 0), constant("k_t", 0)
     # A metal has k_d = 0, and c_d is then the colour that it shows in ambient light.
     body = (constant("k_d", 1) or constant("k_a", 1)) * constant("c_d", 1)
-    lit = (1 - k_t) * body + k_t * constant("c_t", 1)
+    lit = (1 - k_t) * (body + constant("fixed_ambient", 0)) + k_t * constant("c_t", 1)
+    k_m = k_m * (not (values["mirror_adds"] and lit.any()))  # It would only whiten the color.
     return np.clip(constant("emission", 0) + k_m * constant("c_m", 1) + (1 - k_m) * lit, 0, 1)
 
 

@@ -15,7 +15,10 @@ _MAY_DIFFER = {  # Any other field must have its default.
     "Sun": "direction strength color name",
     "PointLamp": "position power color name",
 }
-_FIXED = "diffuse_model interpolation own_ambient mirror_fresnel k_t alpha emission"
+_FIXED = (
+    "diffuse_model interpolation own_ambient fixed_ambient mirror_fresnel mirror_adds "
+    "k_t absorption alpha emission"
+)
 
 
 def check(scene: Scene) -> None:

@@ -69,7 +69,7 @@ def _statements(material: Any, folder: Path, warn: mtl_shading.Warn) -> mtl.Stat
         warn("The diffuse model is written as Lambert")
     if plain.interpolation != "PHONG":
         warn("Gouraud and flat interpolation are not written")
-    for name in ("glass_roughness", "absorption", "c_clear"):
+    for name in ("glass_roughness", "glass_adds", "absorption", "c_clear", "fixed_ambient"):
         if plain[name] != PARAMETERS[name].default:
             warn(f"MTL has no place for {name}")
     values = {name: plain[name] for name in PARAMETERS}

@@ -18,6 +18,7 @@ from ...engine.export.materials import edits_of
 from ...engine.export.nodes import Outputs, Reading, outputs_of, surface_of, uses_nodes
 from ...engine.export.nodes.glintray_output import linked_inputs
 from ...engine.properties.material import constants, current_values, touch
+from ...engine.tracer.scene.material import PARAMETERS
 from ...engine.tracer.work import RenderError
 from ..glintray_output import material_output, turn_on_nodes
 from ..materials import MaterialOperator, material_of, selected_materials
@@ -93,7 +94,7 @@ def write_to_nodes(material: Any) -> list[str]:
     wiring.write(material, shader, inputs, textured)
     _hold(material, constants(values))
     touch(material, ["c_d"])
-    return _differences(material, inputs)
+    return _differences(material, values, inputs)
 
 
 def _shader_of(outputs: Outputs) -> Any:
@@ -121,7 +122,7 @@ def _has_moved(before: dict[str, Any], name: str, now: Any) -> bool:
     return not np.allclose(now, before[name], rtol=1e-6, atol=1e-9)
 
 
-def _differences(material: Any, inputs: dict[str, Any]) -> list[str]:
+def _differences(material: Any, values: dict[str, Any], inputs: dict[str, Any]) -> list[str]:
     tree, color, found = material.node_tree, inputs.get("Base Color"), []
     if material.animation_data or tree.animation_data:
         found.append("Keyframes and drivers are written as they are in this frame")
@@ -129,8 +130,9 @@ def _differences(material: Any, inputs: dict[str, Any]) -> list[str]:
         found.append("EEVEE has an output of its own, which stays as it is")
     if material.glintray.diffuse_model == "TOON":
         found.append("A Principled BSDF has no toon shading, so the body is written as Lambert")
-    for name in sorted(edits_of(material).keys() & {"absorption", "c_clear"}):
-        found.append(f"A Principled BSDF has no input for {name}")
+    for name in ("absorption", "c_clear", "fixed_ambient", "glass_adds"):
+        if name in edits_of(material) and values[name] != PARAMETERS[name].default:
+            found.append(f"A Principled BSDF has no input for {name}")
     if isinstance(color, Operation) and any(map(_is_image, links_in(color))):
         found.append("Blender's OBJ exporter cannot dim or mix an image, as k_d does here")
     return found

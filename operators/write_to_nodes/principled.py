@@ -18,7 +18,7 @@ _METAL = 4  # A surface that reflects this many times what its body does is writ
 _TYPICAL_SLOPES = 0.08, 0.25
 
 _HIGHLIGHT = {"model", "k_s", "c_s", *(each.name for m in MODELS.values() for each in m.parameters)}
-_SHARES = {"k_d", "k_m", "c_m", "mirror_fresnel", "k_t", "c_t", "glass_roughness"}
+_SHARES = {"k_d", "k_m", "c_m", "mirror_fresnel", "mirror_adds", "k_t", "c_t", "glass_roughness"}
 
 
 def principled_inputs(values: dict[str, Any], p: Formulas, own: Set[str] | None) -> Formulas:
@@ -48,7 +48,8 @@ def principled_inputs(values: dict[str, Any], p: Formulas, own: Set[str] | None)
 
 
 def _has_body(p: Formulas) -> bool:
-    return not (equals(p["k_d"], 0) or equals(p["k_m"], 1) or equals(p["k_t"], 1))
+    is_mirror = equals(p["k_m"], 1) and not p["mirror_adds"]
+    return not (equals(p["k_d"], 0) or is_mirror or equals(p["k_t"], 1))
 
 
 def _reflectance(values: dict[str, Any], p: Formulas, own: Set[str] | None) -> Formulas:
@@ -103,8 +104,9 @@ def _is_metal(p: Formulas, strength: Formula) -> bool:
         return float(np.max(formula)) if is_constant(formula) else if_textured
 
     k_m, body = largest(p["k_m"], 0), largest(p["k_d"], 1) * largest(p["c_d"], 0.5)
-    reflected = k_m * largest(p["c_m"], 0.5) + (1 - k_m) * largest(strength, 0)
-    return reflected > max(_METAL * (1 - k_m) * body, _FULL_LEVEL)
+    rest = 1 if p["mirror_adds"] else 1 - k_m
+    reflected = k_m * largest(p["c_m"], 0.5) + rest * largest(strength, 0)
+    return reflected > max(_METAL * rest * body, _FULL_LEVEL)
 
 
 def _metal(p: Formulas, strength: Formula, tint: Formula, roughness: Formula) -> Formulas:
@@ -146,7 +148,7 @@ def _dielectric(p: Formulas, strength: Formula, tint: Formula, roughness: Formul
         gain = (1 - _FULL_LEVEL) / (1 - f0) if is_constant(body) else 1.0
     if is_constant(p["k_m"]) and is_constant(p["c_m"]):
         # A coat takes from the body only what it reflects, where a dark mirror takes all of k_m.
-        gain *= (1 - p["k_m"]) / (1 - p["k_m"] * np.mean(p["c_m"]) or 1)
+        gain *= (1 if p["mirror_adds"] else 1 - p["k_m"]) / (1 - p["k_m"] * np.mean(p["c_m"]) or 1)
     return _mirror(p) | {
         "Base Color": _at_most_white(multiply(p["c_d"], p["k_d"], gain)),
         "Metallic": 0.0,

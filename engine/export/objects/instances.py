@@ -98,7 +98,9 @@ def export_contents(
             parts: dict[str, Any] = {"materials": tuple(number for number, _ in slots)}
             if own:
                 parts["attributes"] = instancers.attributes(instance, own)
-            if kind == "MESH":
+            if kind == "MESH" and item.glintray.is_sphere:
+                parts["spheres"] = shapes.sphere(item, wanted, warnings)
+            elif kind == "MESH":
                 parts["mesh"] = shapes.mesh(item, wanted, warnings)
             elif kind == "POINTCLOUD":
                 parts["spheres"] = shapes.points(item, wanted, warnings)

@@ -1,6 +1,6 @@
 """Reads each mesh, point cloud and head of hair once, and keeps it from one export to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -14,6 +14,7 @@ from .meshes import export_mesh
 from .particle_hair import read_particle_hair
 from .points import export_points
 from .splines import most_pieces, strands_through
+from .true_spheres import export_sphere
 
 Shape = Mesh | Spheres | Strands
 
@@ -32,19 +33,26 @@ class ShapeCache:
         self._reusable, self._current = {} if may_have_changed else self._current, {}
 
     def mesh(self, owner: Any, wanted: frozenset[str], warnings: WarningLog) -> Mesh:
+        return self._from_mesh(export_mesh, owner, wanted, warnings)
+
+    def sphere(self, owner: Any, wanted: frozenset[str], warnings: WarningLog) -> Spheres:
+        return self._from_mesh(export_sphere, owner, wanted, warnings)
+
+    def _from_mesh(
+        self, export: Callable[..., Shape], owner: Any, wanted: frozenset[str], warnings: WarningLog
+    ) -> Any:
         # Geometry-node instances have their instancer's name, so only the address tells them apart.
-        key = "mesh", owner.data.as_pointer(), len(owner.data.loops), wanted
+        key = export, owner.data.as_pointer(), len(owner.data.loops), wanted
         if not self._has(key, warnings):
             # In Edit Mode, the evaluated mesh only wraps the editor's own and has no arrays.
             is_edited, own = owner.data.is_editmode, WarningLog()
             try:
                 data = owner.to_mesh() if is_edited else owner.data
-                self._add(key, export_mesh(data, wanted, _subject(owner), own), own, warnings)
+                self._add(key, export(data, wanted, _subject(owner), own), own, warnings)
             finally:
                 if is_edited:
                     owner.to_mesh_clear()
-        mesh: Mesh = self._current[key][0]
-        return mesh
+        return self._current[key][0]
 
     def points(self, owner: Any, wanted: frozenset[str], warnings: WarningLog) -> Spheres:
         key = "points", owner.data.as_pointer(), len(owner.data.points), wanted

@@ -97,9 +97,10 @@ def colors(paths: Paths, surface: Surface, weights: Weights) -> dict[str, Array]
     found = {"denoising_albedo": weights.diffuse + highlight + surface.rough_glass_share * p.c_t}
     if paths.term is None:
         F = fresnel.dielectric(surface.n_v, np.where(surface.points.side > 0, p.ior, 1 / p.ior))
+        reflected, passed = surface.glass_split(F)
         found["diffuse_color"] = weights.diffuse
-        found["glossy_color"] = highlight + surface.k_m * p.c_m + surface.glass_share * F
-        found["transmission_color"] = surface.glass_share * (1 - F) * p.c_t
+        found["glossy_color"] = highlight + surface.k_m * p.c_m + surface.glass_share * reflected
+        found["transmission_color"] = surface.glass_share * passed * p.c_t
     return found
 
 

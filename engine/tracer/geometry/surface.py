@@ -191,9 +191,19 @@ class Surface:
             return np.asarray(p.k_m)
         return np.where(p.mirror_fresnel, fresnel.schlick(self.n_v, p.k_m), p.k_m)
 
+    @lazy
+    def unmirrored(self) -> Array:
+        """1 − k_m, which a mirror leaves of the other terms; 1 where `mirror_adds`."""
+        return 1 - self.k_m * (1 - self.values.mirror_adds)
+
     @property
     def glass_share(self) -> Array:
-        return (1 - self.k_m) * self.values.k_t
+        return self.unmirrored * self.values.k_t
+
+    def glass_split(self, F: Array) -> tuple[Array, Array]:
+        """The shares that glass reflects and passes. Where `glass_adds`, all that can pass does."""
+        adds = self.values.glass_adds
+        return (np.where(adds, 0, F), np.where(adds, F < 1, 1 - F)) if np.any(adds) else (F, 1 - F)
 
     @lazy
     def rough_glass_share(self) -> Array:
@@ -201,11 +211,12 @@ class Surface:
         if not self.uses(lambda material: material.has_rough_glass):
             return np.zeros(1)
         p = self.values
-        return self.glass_share * (p.glass_roughness > 0) * (np.abs(p.ior - 1) > 1e-3)
+        is_frosted = (p.glass_roughness > 0) * (1 - p.glass_adds)
+        return self.glass_share * is_frosted * (np.abs(p.ior - 1) > 1e-3)
 
     @lazy
     def body_share(self) -> Array:
-        return (1 - self.k_m) * (1 - self.values.k_t)
+        return self.unmirrored * (1 - self.values.k_t * (1 - self.values.glass_adds))
 
     @lazy
     def spike(self) -> Array | None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..intersect import Projection, Rays, Window
 from ..vectors import Array, inverse, length, normalize, transform_points, transform_vectors
+from .checks import check_shape
 
 _FAR_AWAY = 1e12
 
@@ -43,6 +45,29 @@ class Camera:
     kind: str = "PERSPECTIVE"
     clip: tuple[float, float] = (1e-4, _FAR_AWAY)
     lens: Lens | None = None
+
+    def __post_init__(self) -> None:
+        vars(self)["to_world"] = check_shape("Camera.to_world", self.to_world, (4, 4))
+        vars(self)["window"] = tuple(check_shape("Camera.window", self.window, (4,)).tolist())
+
+    @classmethod
+    def look_at(
+        cls, eye: Any, target: Any, up: Any = (0, 1, 0), fovy: float = 45.0, aspect: float = 1.0
+    ) -> "Camera":
+        """As gluLookAt and gluPerspective: `fovy` in degrees, and `aspect` as width over height."""
+        given = {"eye": eye, "target": target, "up": up}
+        eye, target, up = (check_shape(f"The {k}", v, (3,)).astype(float) for k, v in given.items())
+        if not (0 < fovy < 180 and aspect > 0):
+            raise ValueError("The field of view must be between 0° and 180°, and the aspect over 0")
+        if not (back := eye - target).any():
+            raise ValueError("The eye and the target are the same point")
+        right = np.cross(up, back)
+        if not np.linalg.norm(right) > 1e-12 * np.linalg.norm(up) * np.linalg.norm(back):
+            raise ValueError("The up vector is zero, or lies along the line of sight")
+        axes = [each / np.linalg.norm(each) for each in (right, np.cross(back, right), back)]
+        top = float(np.tan(np.radians(fovy) / 2))
+        to_world = np.vstack([np.column_stack([*axes, eye]), [0, 0, 0, 1]])
+        return cls(to_world, (-top * aspect, top * aspect, -top, top))
 
     @property
     def key(self) -> Hashable:

@@ -11,6 +11,7 @@ from ..intersect.embree.library import Device
 from ..vectors import Array, Color
 from ..work import lazy
 from .camera import Camera
+from .checks import Shape, check_shape
 from .lamps import Lamp
 from .material import Material, Texture
 
@@ -20,6 +21,19 @@ class _Shape:
     def identity(self) -> bytes:
         """Stands for it in cache keys, which then need not hold its arrays."""
         return os.urandom(16)
+
+    def _take(self, name: str, *shapes: Shape) -> Array:
+        """Checks a field, and stores it as an array."""
+        owner = type(self).__name__
+        array = vars(self)[name] = check_shape(f"{owner}.{name}", getattr(self, name), *shapes)
+        return array
+
+    def _check_balls(self, places: str) -> None:
+        radii = self._take("radii", ("N",))
+        centres = self._take(places, (len(radii), 3))
+        if not np.isfinite(np.sum(centres) + np.sum(radii)) or np.min(radii, initial=0) < 0:
+            name = type(self).__name__
+            raise ValueError(f"{name} need finite places and radii, and no radius below 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +46,19 @@ class Mesh(_Shape):
     slots: Array | None = None  # (T,) which of its object's materials; None for the first
     attributes: Mapping[str, Array] = field(default_factory=dict)  # (T, 3, C), for textures
 
+    def __post_init__(self) -> None:
+        """A script may give lists, and one normal for each vertex."""
+        count, triangles = len(self._take("vertices", ("V", 3))), self._take("triangles", ("T", 3))
+        if triangles.dtype.kind == "f":
+            if (triangles % 1).any():
+                raise ValueError("Mesh.triangles must be whole numbers")
+            triangles = vars(self)["triangles"] = triangles.astype(np.intp)
+        if triangles.size and triangles.max() >= count:
+            raise ValueError(f"Mesh.triangles names vertex {triangles.max()}, of {count} from 0")
+        if self.normals is not None:
+            normals = self._take("normals", (len(triangles), 3, 3), (count, 3))
+            vars(self)["normals"] = normals if normals.ndim == 3 else normals[triangles]
+
 
 @dataclass(frozen=True, eq=False)
 class Spheres(_Shape):
@@ -42,7 +69,7 @@ class Spheres(_Shape):
     attributes: Mapping[str, Array] = field(default_factory=dict)  # (S, C), for textures
 
     def __post_init__(self) -> None:
-        _check_balls("Spheres", self.centres, self.radii)
+        self._check_balls("centres")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +84,10 @@ class Strands(_Shape):
     point_attributes: Mapping[str, Array] = field(default_factory=dict)  # (P, C)
 
     def __post_init__(self) -> None:
-        _check_balls("Strands", self.points, self.radii)
+        self._check_balls("points")
+        self._take("sizes", ("S",))
         if np.sum(self.sizes) != len(self.points) or np.min(self.sizes, initial=1) < 1:
             raise ValueError("The sizes of Strands must be positive, and add up to their points")
-
-
-def _check_balls(name: str, centres: Array, radii: Array) -> None:
-    if np.ndim(radii) != 1 or np.shape(centres) != (len(radii), 3):
-        shapes = f"{np.shape(centres)} and {np.shape(radii)}"
-        raise ValueError(f"{name} need (N, 3) places and (N,) radii, not {shapes}")
-    if not np.isfinite(np.sum(centres) + np.sum(radii)) or np.min(radii, initial=0) < 0:
-        raise ValueError(f"{name} need finite places and radii, and no radius below 0")
 
 
 NO_MESH = Mesh(np.zeros((0, 3)), np.zeros((0, 3), np.intp))
@@ -93,6 +113,10 @@ class Object:
     spheres: Spheres | None = None  # `to_world` may stretch them into ellipsoids.
     strands: Strands | None = None  # They stay round, and `to_world` scales their radii evenly.
     attributes: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # RGBA, for textures.
+
+    def __post_init__(self) -> None:
+        vars(self)["to_world"] = check_shape("Object.to_world", self.to_world, (4, 4))
+        vars(self)["materials"] = tuple(self.materials)
 
 
 @dataclass(frozen=True)
@@ -132,3 +156,7 @@ class Scene:
     materials: tuple[Material, ...] = (Material(),)
     lamps: tuple[Lamp, ...] = ()
     world: World = World()
+
+    def __post_init__(self) -> None:
+        for name in ("objects", "materials", "lamps"):
+            vars(self)[name] = tuple(getattr(self, name))

@@ -34,6 +34,7 @@ from ..vectors import (
     transform_vectors,
 )
 from ..work import lazy
+from .checks import check_shape
 
 
 class LightSample(NamedTuple):
@@ -123,6 +124,9 @@ class Sun(Lamp):
     strength: float = np.pi
     angle: float = 0.0  # Its apparent diameter.
 
+    def __post_init__(self) -> None:
+        check_shape("A Sun's direction", self.direction, (3,))
+
     @property
     def target(self) -> Target | None:
         return Target(normalize(column(self.direction)), True) if self.angle < 1e-4 else None
@@ -166,11 +170,19 @@ class Spot:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PointLamp(Lamp):
     position: tuple[float, float, float]
-    power: float  # Watts; without falloff, the irradiance l_s.
+    power: float  # Watts; without falloff, or with attenuation, the irradiance l_s.
     has_falloff: bool = True
+    attenuation: tuple[float, float, float] | None = None  # (c, l, q): E = l_s/(c + l d + q d²)
     spot: Spot | None = None
     radius: float = 0.0
     is_disk: bool = False  # A disk that faces each point (Blender's Soft Falloff), or a ball.
+
+    def __post_init__(self) -> None:
+        check_shape("A PointLamp's position", self.position, (3,))
+        if self.attenuation is not None:
+            terms = check_shape("A PointLamp's attenuation", self.attenuation, (3,))
+            if terms.min() < 0 or not terms.any():
+                raise ValueError("A PointLamp's attenuation needs a term above 0, and none below")
 
     @property
     def target(self) -> Target | None:
@@ -205,9 +217,13 @@ class PointLamp(Lamp):
         l = column(self.position) - position
         distance = at_least(length(l), TINY)
         l /= distance
-        if not self.has_falloff:
-            return LightSample(l, distance, column(self.color), np.full_like(distance, self.power))
-        irradiance = self.power / (4 * np.pi) / self._rim_squared(distance)
+        if self.attenuation is not None:
+            constant, linear, quadratic = self.attenuation
+            irradiance = self.power / (constant + (linear + quadratic * distance) * distance)
+        elif self.has_falloff:
+            irradiance = self.power / (4 * np.pi) / self._rim_squared(distance)
+        else:
+            irradiance = np.full_like(distance, self.power)
         return LightSample(l, distance, column(self.color), irradiance)
 
     def _rim_squared(self, distance: Array) -> Array:

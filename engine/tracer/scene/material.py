@@ -16,7 +16,7 @@ Texture = Callable[[Any], Array]
 _WHITE = (1.0, 1.0, 1.0)
 
 
-def _choices(models: Mapping[str, Model]) -> tuple[Choice, ...]:
+def choices_of(models: Mapping[str, Model]) -> tuple[Choice, ...]:
     return tuple(Choice(m.name, m.number, m.label, m.description) for m in models.values())
 
 
@@ -26,14 +26,14 @@ def _weight(name: str, label: str, default: float, description: str) -> Paramete
 
 _COMMON_PARAMETERS = (
     Parameter(
-        "model", "Model", "BLINN_PHONG", "Formula of the highlight", choices=_choices(MODELS)
+        "model", "Model", "BLINN_PHONG", "Formula of the highlight", choices=choices_of(MODELS)
     ),
     Parameter(
         "diffuse_model",
         "Diffuse Model",
         "LAMBERT",
         "Formula of the light that the body scatters",
-        choices=_choices(DIFFUSE_MODELS),
+        choices=choices_of(DIFFUSE_MODELS),
     ),
     _weight("k_a", "Ambient k_a", 1.0, "Weight of the ambient light"),
     _weight("k_d", "Diffuse k_d", 1.0, "Weight of the light that the body scatters"),
@@ -54,6 +54,13 @@ _COMMON_PARAMETERS = (
         "Color of the ambient term",
         high=100,
         when={"own_ambient": True},
+    ),
+    Parameter(
+        "fixed_ambient",
+        "Fixed Ambient",
+        (0.0, 0.0, 0.0),
+        "Added to the ambient term as it is: no world scales it, and it is no lamp",
+        high=100,
     ),
     Parameter("c_s", "Tint c_s", _WHITE, "Color of the highlight: white for plastics", high=100),
     Parameter("c_m", "Tint c_m", _WHITE, "Color of the mirror image"),
@@ -87,6 +94,20 @@ _COMMON_PARAMETERS = (
         is_color=False,
     ),
     Parameter("mirror_fresnel", "Fresnel Mirror", False, "Raise k_m toward 1 at grazing angles"),
+    Parameter(
+        "mirror_adds",
+        "Mirror Adds",
+        False,
+        "Add the mirror image to the surface, without dimming that by 1 − k_m, "
+        "as graphics courses, MTL and POV-Ray do",
+    ),
+    Parameter(
+        "glass_adds",
+        "Glass Adds",
+        False,
+        "Add k_t times one refracted ray to the surface, with no Fresnel factor and no frosting, "
+        "as Whitted did",
+    ),
     Parameter(
         "emission", "Emission L_e", (0.0, 0.0, 0.0), "Radiance that the surface gives", high=1e12
     ),
@@ -151,18 +172,17 @@ class Material:
     ) -> None:
         self.culling, self.probing = culling, probing
         self.name, self.normal, self.pass_index, self.parts = name, normal, pass_index, parts
-        self._values: dict[str, Any] = {key: each.default for key, each in PARAMETERS.items()}
-        self._values |= {key: _checked(key, value) for key, value in values.items()}
+        self._values: dict[str, Any] = {key: _checked(key, value) for key, value in values.items()}
 
     def __getitem__(self, name: str) -> Any:
         """The constant or the texture."""
-        return self._values[name]
+        return self._values.get(name, PARAMETERS[name].default)
 
     def __getattr__(self, name: str) -> Any:
         """A constant, ready for a batch. So a material without textures can serve as `Values`."""
         if name not in PARAMETERS:
             raise AttributeError(name)
-        value = self._values[name]
+        value = self[name]
         return column(value) if isinstance(value, tuple) else value
 
     def changed(self, **values: Constant | Texture) -> "Material":
@@ -197,7 +217,7 @@ class Material:
 
     @property
     def has_rough_glass(self) -> bool:
-        return self.has_glass and bool(self["glass_roughness"] != 0)
+        return self.has_glass and bool(self["glass_roughness"] != 0) and not self["glass_adds"]
 
     @property
     def has_highlight(self) -> bool:
@@ -217,8 +237,8 @@ class Material:
     @property
     def scatters(self) -> bool:
         """False for a pure mirror, or pure glass."""
-        has_body = self["k_d"] != 0 and self["k_t"] != 1
-        return bool(self["k_m"] != 1 and (has_body or self.has_highlight))
+        has_body = self["k_d"] != 0 and (self["k_t"] != 1 or self["glass_adds"])
+        return bool((self["k_m"] != 1 or self["mirror_adds"]) and (has_body or self.has_highlight))
 
     @property
     def reflects_the_scene(self) -> bool:

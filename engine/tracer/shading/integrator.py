@@ -3,6 +3,7 @@
     L = L_e + k_m c_m L_r + (1 − k_m) (L_a + Σ (L_d + L_s))
 
 Glass takes the share k_t of L_a + Σ L_d, which leaves the body (1 − k_m)(1 − k_t).
+`mirror_adds` and `glass_adds` each drop one of those two factors.
 
 Where the equation recurses, as for L_r, a term returns new paths instead of a value. Each carries
 the factor in front of its term as its throughput, and whatever it sees later, times that
@@ -63,10 +64,10 @@ def emission(surface: Surface) -> Array:
 
 
 def ambient(surface: Surface, A: Array) -> Array:
-    """L_a = k_a c_d A"""
+    """L_a = k_a c_d A, and whatever ambient colour the material has fixed."""
     p = surface.values
     color = np.where(p.own_ambient, p.c_a, p.c_d) if np.any(p.own_ambient) else p.c_d
-    return surface.body_share * p.k_a * A * color
+    return surface.body_share * (p.k_a * A * color + p.fixed_ambient)
 
 
 def diffuse(surface: Surface, light: Array | float) -> Array:
@@ -80,7 +81,7 @@ def specular(surface: Surface, light: Array | float) -> Array:
     if not surface.has_highlight.any():
         return np.zeros((3, 1))
     p = surface.values
-    return (1 - surface.k_m) * p.k_s * p.c_s * surface.has_highlight * light
+    return surface.unmirrored * p.k_s * p.c_s * surface.has_highlight * light
 
 
 def mirror(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
@@ -97,11 +98,11 @@ def glass(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[P
         return
     ior = np.where(surface.points.side > 0, p.ior, 1 / p.ior)  # Entering, or leaving.
     cosine = dot(n, v)
-    F = fresnel.dielectric(cosine, ior)
+    reflected, passed = surface.glass_split(fresnel.dielectric(cosine, ior))
     t = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - v / ior
     share = surface.glass_share - surface.rough_glass_share
-    yield spawn(context, paths, surface, Lobe.REFLECTION, surface.r, share * F)
-    yield spawn(context, paths, surface, Lobe.REFRACTION, t, share * (1 - F) * p.c_t)
+    yield spawn(context, paths, surface, Lobe.REFLECTION, surface.r, share * reflected)
+    yield spawn(context, paths, surface, Lobe.REFRACTION, t, share * passed * p.c_t)
 
 
 def specular_spike(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:

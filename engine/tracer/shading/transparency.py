@@ -19,5 +19,5 @@ def passing(surface: Surface, through_glass: bool) -> Array:
     if through_glass and surface.uses(lambda material: material.has_glass):
         # As from outside, on both sides: the ray has not been bent, so it is never trapped inside.
         F = fresnel.dielectric(np.abs(dot(points.normal, points.v)), np.maximum(p.ior, 1 / p.ior))
-        share = share + p.alpha * surface.glass_share * (1 - F) * p.c_t
+        share = share + p.alpha * surface.glass_share * surface.glass_split(F)[1] * p.c_t
     return share

@@ -60,6 +60,7 @@ def test_an_object(scene):
         "instance_collection, particle_systems": Elsewhere(
             "test_objects.py::test_collection_vertex_and_particle_instances_with_lamps"
         ),
+        "glintray.is_sphere": Honoured(),
         "material_slots": Elsewhere("test_objects.py::test_slots_by_face"),
         "light_linking.receiver_collection": Warned("Light linking", group),
         "light_linking.blocker_collection": Warned("Shadow linking", group),

@@ -35,6 +35,9 @@ def test_a_lamp(scene, kind):
         "size_y": Honoured(given={"shape": "RECTANGLE"}),
         "shadow_soft_size, glintray.falloff": Honoured() if is_point else unused,
         "glintray.l_s": Honoured(given={"glintray.falloff": "NONE"}) if is_point else unused,
+        "glintray.attenuation": Honoured(given={"glintray.falloff": "POLYNOMIAL"})
+        if is_point
+        else unused,
         "glintray.irradiance, glintray.intensity": Irrelevant("other units for the power"),
         "node_tree, use_nodes": Elsewhere("test_rna_scene.py::test_the_nodes_of_a_lamp"),
         "cycles.is_portal": Honoured() if kind == "AREA" else unused,

@@ -12,8 +12,10 @@ from numpy.testing import assert_allclose
 SAVED = s.ROOT / "tests" / "data" / "saved_by_4.2.blend"
 VALUES = json.loads(SAVED.with_suffix(".json").read_text())
 # With the values that have been added to the format since.
-EXTENDED = SAVED.with_name("extended_by_4.2.blend")
-ADDED = json.loads(EXTENDED.with_suffix(".json").read_text())
+ADDED = {
+    path.with_suffix(".blend"): json.loads(path.read_text())
+    for path in sorted(SAVED.parent.glob("extended_*.json"))
+}
 
 NUMBERS = {
     "material.model": "NONE PHONG BLINN_PHONG PHONG_RECIPROCAL BLINN_PHONG_RECIPROCAL "
@@ -22,7 +24,7 @@ NUMBERS = {
     "material.diffuse_model": "LAMBERT OREN_NAYAR TOON",
     "material.fresnel": "SCHLICK DIELECTRIC CONDUCTOR",
     "material.interpolation": "PHONG GOURAUD FLAT",
-    "light.falloff": "INVERSE_SQUARE NONE",
+    "light.falloff": "INVERSE_SQUARE NONE POLYNOMIAL",
     "world.lighting": "AUTO AMBIENT ENVIRONMENT",
     "world.ambient_source": "WORLD CUSTOM",
     "scene.intersector": "NUMPY EMBREE",
@@ -48,8 +50,9 @@ DEFAULTS = {
         **{"band_size": 0.5, "band_smooth": 0, "spot_size": 0.2, "spot_smooth": 0},
         **{"glass_roughness": 0, "glass_multiscatter": True, "back_facets": False},
         **{"absorption": [0] * 3, "c_clear": WHITE},
+        **{"mirror_adds": False, "glass_adds": False, "fixed_ambient": [0] * 3},
     },
-    "light": {"falloff": "INVERSE_SQUARE", "l_s": np.pi},
+    "light": {"falloff": "INVERSE_SQUARE", "l_s": np.pi, "attenuation": [1, 0, 0]},
     "world": {"lighting": "AUTO", "ambient_source": "WORLD", "ambient": [0.1] * 3},
     "scene": {
         **{"samples": 16, "light_samples": 1, "max_depth": 8, "indirect_bounces": 0},
@@ -58,6 +61,7 @@ DEFAULTS = {
         **{"clamp_indirect": 0, "stored_backface_culling": False},
     },
     "view_layer": dict.fromkeys(VALUES["view_layer"], False),
+    "object": {"is_sphere": False},
 }
 NOT_SETTINGS = {"rna_type", "name", "edits", "format_version", "irradiance", "intensity"}
 NOT_SETTINGS.add("backface_culling")  # It reads stored_backface_culling.
@@ -70,8 +74,9 @@ def groups(scene):
         scene.world,
         scene,
         scene.view_layers[0],
+        scene.objects["Sphere"],
     )
-    return {name: owner.glintray for name, owner in zip(VALUES, owners, strict=True)}
+    return {name: owner.glintray for name, owner in zip(DEFAULTS, owners, strict=True)}
 
 
 def check(found, expected):
@@ -89,16 +94,20 @@ def saved(scene):
 
 def test_the_files_have_every_property_away_from_its_default(saved):
     for owner, group in groups(saved).items():
-        values = VALUES[owner] | ADDED.get(owner, {})
+        values = {}
+        for each in (VALUES, *ADDED.values()):
+            values |= each.get(owner, {})
         assert set(group.bl_rna.properties.keys()) - NOT_SETTINGS == values.keys()
         assert values.keys() == DEFAULTS[owner].keys()
         assert all(values[name] != default for name, default in DEFAULTS[owner].items())
 
 
-def test_added_values_survive(scene):
-    bpy.ops.wm.open_mainfile(filepath=str(EXTENDED))
-    check(groups(bpy.context.scene), ADDED)
-    assert bpy.context.scene.glintray.backface_culling
+@pytest.mark.parametrize("path", ADDED, ids=lambda path: path.stem)
+def test_added_values_survive(scene, path):
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+    check(groups(bpy.context.scene), ADDED[path])
+    is_culling = ADDED[path].get("scene", {}).get("stored_backface_culling", False)
+    assert bpy.context.scene.glintray.backface_culling == is_culling
 
 
 def test_values_and_picture_survive(saved):

@@ -10,10 +10,13 @@ import staging as s
 pytestmark = pytest.mark.skipif(not shutil.which("povray"), reason="povray is not installed")
 
 
-@pytest.mark.parametrize(("model", "k_m"), [("PHONG", 0), ("BLINN_PHONG", 0), ("PHONG", 0.4)])
-def test_same_picture(scene, tmp_path, model, k_m):
+@pytest.mark.parametrize(
+    ("model", "k_m", "adds"),
+    [("PHONG", 0, False), ("BLINN_PHONG", 0, False), ("PHONG", 0.4, False), ("PHONG", 0.4, True)],
+)
+def test_same_picture(scene, tmp_path, model, k_m, adds):
     s.resize(160, 120)
-    values = {"model": model, "k_d": 0.5, "k_s": 0.4, "e": 25, "k_m": k_m}
+    values = {"model": model, "k_d": 0.5, "k_s": 0.4, "e": 25, "k_m": k_m, "mirror_adds": adds}
     s.plane(s.material(**values, c_d=(0.9, 0.9, 0.9)), size=8), s.camera((0.1, -6, 3))
     s.sphere(
         s.material(**values, c_d=(0.9, 0.2, 0.1)), location=(-1, 0, 1), segments=96, ring_count=48

@@ -189,7 +189,7 @@ def test_workers_and_both_intersectors_draw_the_same():
 
 
 def test_bad_shapes_are_refused_by_name():
-    with pytest.raises(ValueError, match=r"Spheres need \(N, 3\) places"):
+    with pytest.raises(ValueError, match=r"Spheres.centres must be \(1, 3\), not \(2, 3\)"):
         Spheres(np.zeros((2, 3)))
     with pytest.raises(ValueError, match="no radius below 0"):
         Spheres(radii=np.array([-1.0]))
