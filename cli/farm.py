@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from .options import SETTINGS, flag
+from .options import given_scene_options
 from .terminal import CommandError, Terminal
 
 _RETRIES = 2
@@ -63,17 +63,11 @@ def run_while(is_wanted: Callable[[], bool], arguments: list[str]) -> str:
 
 def _worker_arguments(options: Namespace) -> list[str]:
     """The options of `render` that a worker needs, as a command line again."""
-    arguments = [str(options.file.resolve()), "--skip-existing"]
+    arguments = [str(options.file.resolve()), "--skip-existing", *given_scene_options(options)]
     if options.multilayer:
         arguments.append("--multilayer")
-    if options.size:
-        arguments.append("--size={}x{}".format(*options.size))
-    for name in ("scene", "camera", "percent", "threads", "lighting", "preset", *SETTINGS):
-        value = getattr(options, name)
-        if isinstance(value, bool):
-            arguments.append(flag(name if value else f"no_{name}"))
-        elif value is not None:
-            arguments.append(f"{flag(name)}={value}")
+    if options.view_transform:
+        arguments.append(f"--view-transform={options.view_transform}")
     return arguments
 
 

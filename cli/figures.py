@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..engine.lab.comparison import Comparison
 from ..engine.lab.curves import Curves
-from ..engine.tracer.textures.color import linear_to_srgb
+from ..engine.lab.grading.levels import to_levels
 from ..engine.tracer.vectors import Array
 
 Legend = list[tuple[Line2D, str]]
@@ -235,14 +235,17 @@ def _write_csv(results: dict[str, Any], path: Path) -> None:
                 table.writerow([_as_text(label), *angles, *pixels[row, column].tolist()])
 
 
-def save_error_map(pictures: list[tuple[str, Array]], comparison: Comparison, path: Path) -> None:
+def save_error_map(
+    pictures: list[tuple[str, Array]], comparison: Comparison, path: Path, has_gamma: bool
+) -> None:
     height, width = comparison.error.shape
     with mpl.rc_context(_STYLE):
         figure = Figure((14, float(np.clip(4 * height / width, 1, 8)) + 1.1), layout="constrained")
         *sides, errors = figure.subplots(1, 3, sharey=True)
         for axes, (name, pixels) in zip(sides, pictures, strict=True):
-            axes.imshow(linear_to_srgb(np.nan_to_num(pixels).clip(0, 1)).clip(0, 1), origin="lower")
-            axes.set(title=name, xlabel="x")
+            axes.imshow(to_levels(pixels, has_gamma) / 255, origin="lower")
+            axes.set_title(name, parse_math=False)
+            axes.set_xlabel("x")
         sides[0].set_ylabel("y")
         shown = errors.imshow(comparison.error, "magma", vmin=0, origin="lower")
         errors.set(title="difference, worst pixels ringed", xlabel="x")

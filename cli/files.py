@@ -1,4 +1,4 @@
-"""Writes files whole or not at all."""
+"""Finds the files to be read, and writes others whole or not at all."""
 
 import os
 import secrets
@@ -14,12 +14,18 @@ from .terminal import CommandError
 _RETRY_SECONDS = 2
 
 
+def require_file(path: Path) -> None:
+    if not path.is_file():
+        cause = "it is a folder" if path.is_dir() else "no such file"
+        raise CommandError(f"cannot open {path}: {cause}")
+
+
 @contextmanager
 def writing(path: Path, *inputs: Path) -> Iterator[Path]:
     """Yields a path in a temporary folder. On success, that folder's files move into place."""
     if path.is_dir():
         raise CommandError(f"cannot write {path}: it is a folder")
-    if any(path.exists() and path.samefile(each) for each in inputs):
+    if any(path.exists() and each.exists() and path.samefile(each) for each in inputs):
         raise CommandError(f"cannot write {path}: it is the input")
     folder = _draft_folder(path)
     try:

@@ -17,6 +17,7 @@ from ..engine.export.nodes import Reading
 from ..engine.export.objects.attributes import read_balls
 from ..engine.export.objects.particle_hair import has_particle_hair, read_particle_hair
 from ..engine.export.warnings.log import WarningLog
+from ..engine.formats import course
 from ..engine.tracer.work import finish
 from ..operators.building import (
     add_camera,
@@ -27,11 +28,14 @@ from ..operators.building import (
     new_light,
     new_world,
 )
+from ..operators.course.course_import import build_course
 from ..operators.obj.obj_import import import_obj
+from .files import require_file
 from .interrupts import keeping_interrupts
+from .options import SCENE_SUFFIXES, scene_kind
 from .terminal import CommandError
 
-SUFFIXES = (".blend", ".obj", ".glb", ".gltf")
+SUFFIXES = SCENE_SUFFIXES[:4]
 
 
 @contextmanager
@@ -55,19 +59,28 @@ def start_empty() -> Any:
     return bpy.context.scene
 
 
-def load(path: Path, warn: Callable[[str], None] = print, scene_name: str | None = None) -> Any:
-    """The scene to render, set to Glintray."""
-    kind = path.suffix.lower().rstrip("123")  # Blender's backups end in .blend1.
-    if not path.is_file():
-        raise CommandError(
-            f"cannot open {path}: {'it is a folder' if path.is_dir() else 'no such file'}"
-        )
-    if kind not in SUFFIXES:
-        raise CommandError(f"cannot open {path}: it is not one of {', '.join(SUFFIXES)}")
+def load(
+    path: Path,
+    warn: Callable[[str], None] = print,
+    scene_name: str | None = None,
+    *,
+    highlight: str | None = None,
+    light_intensity: float | None = None,
+) -> Any:
+    """The scene to render, set to Glintray. The last two are for a course's file."""
+    require_file(path)
+    if (kind := scene_kind(path)) not in SCENE_SUFFIXES:
+        raise CommandError(f"cannot open {path}: it is not one of {', '.join(SCENE_SUFFIXES)}")
+    if kind not in course.SUFFIXES and (highlight or light_intensity is not None):
+        raise CommandError("--highlight and --light-intensity are for .test and .nff files")
     start_empty().view_settings.view_transform = "Standard"
     with blender_errors(f"open {path}"):
         if kind == ".blend":
             bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False, load_ui=False)
+        elif kind in course.SUFFIXES:
+            found = course.read_course(path, highlight, light_intensity)
+            for warning in build_course(found, bpy.context.scene):
+                warn(warning)
         elif kind == ".obj":
             for warning in import_obj(path):
                 warn(warning)

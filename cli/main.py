@@ -3,15 +3,27 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..engine.lab.grading.verdict import Tolerance
 from ..engine.tracer.reflectance import MODELS
 from ..engine.tracer.work import RenderError
+from . import model_files
 from .interrupts import keeping_interrupts
-from .options import SWEEPABLE, add_material_options, add_scene_options, flag, frame_list, positive
+from .options import (
+    PLAIN_VIEWS,
+    add_material_options,
+    add_scene_options,
+    flag,
+    frame_list,
+    not_negative,
+    positive,
+    sweepable,
+)
 from .terminal import CommandError, Terminal, use_utf8
 
 PLOTS = ("polar", "albedo", "D", "F", "G", "slice")
@@ -29,6 +41,7 @@ def _command(commands: Any, name: str, module: str, summary: str, *examples: str
     )
     parser.set_defaults(module=module, command=name)
     parser.add_argument("--verbose", action="store_true", help="show Blender's own messages")
+    model_files.add_option(parser)
     return parser
 
 
@@ -36,10 +49,11 @@ def _add_rendering(commands: Any) -> None:
     render = _command(
         commands,
         "render",
-        "rendering",
-        "render a .blend, .obj, .glb or .gltf file",
+        "scenes",
+        "render a .blend, .obj, .glb, .gltf, .test or .nff file",
         "scene.blend -o out.png",
         "scene.blend -o out.png --preset REALISTIC",
+        "scene4.test -o scene4.ppm",
         "teapot.obj -o out.exr --size 800x600 --samples 1",
         'shot.blend -o "frames/####.png" --frames 1-250 --scheduler tcp://127.0.0.1:8786',
     )
@@ -49,6 +63,11 @@ def _add_rendering(commands: Any) -> None:
     )
     render.add_argument(
         "--frames", "--frame", "-f", type=frame_list, help="such as 7, 1-250 or 1,5,10-20"
+    )
+    render.add_argument(
+        "--view-transform",
+        metavar="NAME",
+        help="Raw for no gamma, Standard for sRGB, or another of Blender's, such as AgX",
     )
     render.add_argument(
         "--multilayer", action="store_true", help="all layers and passes, in an .exr"
@@ -75,7 +94,7 @@ def _add_rendering(commands: Any) -> None:
     explain = _command(
         commands,
         "explain",
-        "rendering",
+        "scenes",
         "show every vector and term behind one pixel",
         "scene.blend 320 240",
     )
@@ -132,16 +151,43 @@ def _add_pictures(commands: Any) -> None:
     compare = _command(
         commands,
         "compare",
-        "images",
-        "find where and why two renders differ",
+        "compare",
+        "judge other renderers' pictures against a scene or a picture, and say why they differ",
+        "scene4.test submissions/*.png --html report.html --csv grades.csv",
+        "scene4.test mine.ppm --exit-code",
         "ours.exr theirs.png -o error.png",
     )
-    compare.add_argument("ours", type=Path)
-    compare.add_argument("theirs", type=Path)
+    add_scene_options(compare, "REFERENCE")
     compare.add_argument(
-        "-o", "--output", type=Path, help="the error map; default: THEIRS-error.png"
+        "theirs", type=Path, nargs="+", metavar="SUBMISSION", help="a picture, or a folder of them"
     )
+    compare.add_argument(
+        "-o", "--output", type=Path, help="a single one's error map; default: SUBMISSION-error.png"
+    )
+    compare.add_argument(
+        "--tolerance",
+        type=not_negative,
+        default=Tolerance.levels,
+        metavar="LEVELS",
+        help="by how many of 255 a pixel may be off; default: %(default)g",
+    )
+    compare.add_argument(
+        "--allow",
+        type=not_negative,
+        default=Tolerance.share * 100,
+        metavar="PERCENT",
+        help="of the pixels, may be wrong; default: %(default)g",
+    )
+    compare.add_argument(
+        "--view-transform",
+        type=str.title,
+        choices=PLAIN_VIEWS,
+        help="8-bit pictures have no gamma, or sRGB's; default: Raw for .test and .nff",
+    )
+    compare.add_argument("--exit-code", action="store_true", help="exit with 3 unless all pass")
     compare.add_argument("--json", action="store_true", help="print JSON")
+    compare.add_argument("--csv", type=Path, metavar="FILE", help="write a row for each picture")
+    compare.add_argument("--html", type=Path, metavar="FILE", help="write one page with them all")
 
     separate = _command(
         commands,
@@ -174,7 +220,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _with_kind_first(words: list[str]) -> list[str]:
     """In `plot --e 20 polar`, --e would take the kind for a second value to sweep."""
-    flags = set(map(flag, SWEEPABLE))
+    flags = set(map(flag, sweepable()))
     if words[:1] == ["plot"]:
         for place in range(3, len(words)):
             if words[place] in PLOTS and words[place - 2] in flags:
@@ -185,17 +231,22 @@ def _with_kind_first(words: list[str]) -> list[str]:
 def main(arguments: Sequence[str] | None = None) -> int:
     use_utf8()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    options = build_parser().parse_args(_with_kind_first(words))
     try:
+        with redirect_stdout(sys.stderr):  # What a script prints must stay out of any JSON.
+            model_files.run_those_in(words)
+        options = build_parser().parse_args(_with_kind_first(words))
         with Terminal(options.verbose) as terminal, keeping_interrupts():
-            getattr(import_module(f".{options.module}", __package__), options.command)(
-                options, terminal
-            )
+            command = getattr(import_module(f".{options.module}", __package__), options.command)
+            return command(options, terminal) or 0
     except KeyboardInterrupt:
         print("glintray: interrupted", file=sys.stderr)
         return INTERRUPTED
     except (CommandError, RenderError, ValueError, OSError, ImportError, MemoryError) as error:
-        cause = "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).split())
-        print(f"glintray: error: {cause}", file=sys.stderr)
+        print(f"glintray: error: {_cause(error)}", file=sys.stderr)
         return 1
-    return 0
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ModuleNotFoundError) and error.name == "bpy":
+        return "this needs Blender, which is not installed here: pip install bpy"
+    return "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).split())

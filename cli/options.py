@@ -2,9 +2,11 @@
 
 import argparse
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..engine.formats import course
 from ..engine.render_presets import RENDER_PRESETS
 from ..engine.tracer.scene.material import PARAMETERS, Material
 
@@ -13,8 +15,28 @@ _COUNTS = ("samples", "light_samples", "max_depth", "indirect_bounces", "seed")
 _SWITCHES = ("soft_shadows", "rough_reflections", "glass_shadows", "denoise")
 # Options that set the property of the same name in `scene.glintray`.
 SETTINGS = (*_COUNTS, *_SWITCHES, "clamp_indirect", "intersector")
-# `plot` takes several values of these. Not of a colour, where three would be ambiguous.
-SWEEPABLE = [name for name, each in PARAMETERS.items() if isinstance(each.default, float | str)]
+_OF_THE_SCENE = (
+    "scene",
+    "camera",
+    "percent",
+    "threads",
+    "lighting",
+    "preset",
+    "highlight",
+    "light_intensity",
+    *SETTINGS,
+)
+SCENE_SUFFIXES = (".blend", ".obj", ".glb", ".gltf", *course.SUFFIXES)
+PLAIN_VIEWS = ("Raw", "Standard")  # No gamma, and sRGB's.
+
+
+def sweepable() -> list[str]:
+    """`plot` takes several values of these. Not of a colour, where three would be ambiguous."""
+    return [name for name, each in PARAMETERS.items() if isinstance(each.default, float | str)]
+
+
+def scene_kind(path: Path) -> str:
+    return path.suffix.lower().rstrip("123")  # Blender's backups end in .blend1.
 
 
 def flag(name: str) -> str:
@@ -25,6 +47,13 @@ def positive(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
     return int(text)
+
+
+def not_negative(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) < float("inf"):
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 up")
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -45,8 +74,8 @@ def frame_list(text: str) -> list[int]:
     return list(dict.fromkeys(frames))
 
 
-def add_scene_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
+def add_scene_options(parser: argparse.ArgumentParser, name: str = "FILE") -> None:
+    parser.add_argument("file", type=Path, metavar=name)
     group = parser.add_argument_group("overrides for the file's own settings")
     group.add_argument("--scene", metavar="NAME")
     group.add_argument("--camera", metavar="NAME")
@@ -63,6 +92,30 @@ def add_scene_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--clamp-indirect", type=float, metavar="X", help="0 sets no limit")
     group.add_argument("--intersector", type=str.upper, choices=("NUMPY", "EMBREE"))
     group.add_argument("--lighting", type=str.upper, choices=("AUTO", "AMBIENT", "ENVIRONMENT"))
+    group = parser.add_argument_group("how a .test or .nff file is shaded")
+    group.add_argument(
+        "--highlight", type=str.upper, choices=course.HIGHLIGHTS, help="default: BLINN_PHONG"
+    )
+    group.add_argument(
+        "--light-intensity",
+        type=not_negative,
+        metavar="X",
+        help="multiplies each light; default: 1, or 1/√N for NFF's N lights without a colour",
+    )
+
+
+def given_scene_options(options: argparse.Namespace) -> list[str]:
+    """Those of `add_scene_options`, and the models' files, as a command line again."""
+    words = [f"--model-file={path.resolve()}" for path in options.model_file]
+    if options.size:
+        words.append("--size={}x{}".format(*options.size))
+    for name in _OF_THE_SCENE:
+        value = getattr(options, name)
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no_{name}"))
+        elif value is not None:
+            words.append(f"{flag(name)}={value}")
+    return words
 
 
 def add_material_options(parser: argparse.ArgumentParser, sweeps: bool = False) -> None:
@@ -79,9 +132,12 @@ def add_material_options(parser: argparse.ArgumentParser, sweeps: bool = False) 
             text += f"; one of {', '.join(names)}"
         elif isinstance(default, bool):
             how = {"action": "store_true", "default": None}
-        if isinstance(default, tuple) or (sweeps and name in SWEEPABLE):
+        if isinstance(default, tuple) or (sweeps and name in sweepable()):
             how["nargs"] = "+"
-        group.add_argument(flag(name), help=text.replace("%", "%%"), **how)
+        try:
+            group.add_argument(flag(name), help=text.replace("%", "%%"), **how)
+        except argparse.ArgumentError:
+            raise ValueError(f"{flag(name)} is taken, so call that parameter my_{name}") from None
 
 
 def material_from(options: argparse.Namespace, **instead: Any) -> Material:

@@ -1,5 +1,7 @@
 """Reads and writes pictures through Blender, as linear arrays with the bottom row first."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from ..engine.export.images.cache import linear_pixels
 from ..engine.tracer.textures.color import srgb_to_linear
 from ..engine.tracer.vectors import Array
 from ..operators.building import assign
+from .files import require_file
 from .terminal import CommandError
 
 FORMATS = {
@@ -23,8 +26,8 @@ FORMATS = {
     ".hdr": "HDR",
     ".webp": "WEBP",
     ".bmp": "BMP",
+    ".ppm": "BMP",  # Blender has no PPM: see `finish_saving`.
 }
-UNCLIPPED = (".exr", ".hdr")
 
 
 def choose_format(scene: Any, path: Path, multilayer: bool = False) -> None:
@@ -41,19 +44,42 @@ def choose_format(scene: Any, path: Path, multilayer: bool = False) -> None:
         assign(output, color_depth="32", exr_codec="ZIP", use_preview=False)
 
 
+def finish_saving(draft: Path) -> None:
+    """Turns what Blender has saved in the draft's folder into PPM, if its name asks for that."""
+    if draft.suffix.lower() == ".ppm":
+        for path in draft.parent.iterdir():
+            with Image.open(path) as picture:
+                whole = picture.convert("RGB")
+            whole.save(path, "PPM")
+
+
 def read_picture(path: Path) -> Array:
     """(height, width, RGBA)"""
-    if not path.is_file():
-        raise CommandError(f"cannot open {path}: no such file")
+    require_file(path)
     if path.suffix.lower() in (".ppm", ".pgm"):
         return _read_netpbm(path)
+    with _loaded(path) as image:
+        return linear_pixels(image)
+
+
+def read_as_stored(path: Path) -> tuple[Array, bool]:
+    """(height, width, RGB), and whether that is linear. If not, it is levels from 0 to 255."""
+    with _loaded(path) as image:
+        if image.is_float and image.colorspace_settings.name != "sRGB":
+            return linear_pixels(image)[..., :3], True
+        image.colorspace_settings.is_data, image.alpha_mode = True, "CHANNEL_PACKED"
+        return linear_pixels(image)[..., :3] * 255, False
+
+
+@contextmanager
+def _loaded(path: Path) -> Iterator[Any]:
     image: Any = bpy.data.images.load(str(path.resolve()))
     try:
         if not all(image.size):
             raise CommandError(
                 f"cannot open {path}: it is damaged, has layers, or is not a picture"
             )
-        return linear_pixels(image)
+        yield image
     finally:
         bpy.data.images.remove(image)
 
@@ -77,6 +103,7 @@ def write_picture(pixels: Array, path: Path) -> None:
         choose_format(scene, path)
         image.pixels.foreach_set(rgba.astype(np.float32).ravel())
         image.save_render(str(path), scene=scene)
+        finish_saving(path)
     finally:
         bpy.data.images.remove(image)
         bpy.data.scenes.remove(scene)

@@ -1,9 +1,8 @@
-"""The commands that render: `render`, `demo` and `explain`."""
+"""Renders through Blender, for `render` and `demo`, and exports its scenes for other commands."""
 
 import re
 import tempfile
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +12,16 @@ import numpy as np
 from ..engine import messages
 from ..engine.advice import advice_of
 from ..engine.capture import capture
-from ..engine.lab import explain as explaining
-from ..engine.lab.wording import lines
-from ..engine.render_presets import NO_CAUSTICS, RENDER_PRESETS, RenderPreset, settings_for
+from ..engine.render_presets import NO_CAUSTICS, RENDER_PRESETS, settings_for
+from ..engine.tracer import Scene
 from ..engine.tracer.advice.rules import FIXES
 from ..operators.lessons import LESSONS, build, summary, title, view
 from ..operators.render_settings import curves_of
 from .farm import render_on_cluster
 from .files import writing
 from .loading import blender_errors, frame_and_light, load, start_empty
-from .options import SETTINGS, flag
-from .pictures import choose_format, read_picture, write_picture
+from .options import PLAIN_VIEWS, SETTINGS, flag
+from .pictures import choose_format, finish_saving, read_picture, write_picture
 from .terminal import CommandError, Terminal
 
 _GAP = 4  # Pixels between the frames of a lesson.
@@ -33,6 +31,8 @@ def render(options: Namespace, terminal: Terminal) -> None:
     scene = _open(options, terminal)
     output = options.output or Path(f"{options.file.stem}.png")
     choose_format(scene, output, options.multilayer)
+    if options.view_transform:
+        _set_view(scene, options.view_transform)
     frames = options.frames or [scene.frame_current]
     paths = {frame: _numbered(output, frame, len(frames) > 1) for frame in frames}
     if options.skip_existing or options.scheduler:
@@ -81,25 +81,26 @@ def demo(options: Namespace, terminal: Terminal) -> None:
         )
 
 
-def explain(options: Namespace, terminal: Terminal) -> None:
+def captured(options: Namespace, terminal: Terminal) -> Scene:
     scene = _open(options, terminal)
-    if options.frame is not None:
+    if getattr(options, "frame", None) is not None:
         scene.frame_set(options.frame)
     exported = capture(
         scene, next((each for each in scene.view_layers if each.use), scene.view_layers[0])
     )
     for warning in messages.warnings_of(scene.name):
         terminal.warn(warning)
-    y = exported.settings.height - 1 - options.y if options.from_top else options.y
-    explanation = explaining.explain(exported, options.x, y)
-    if options.json:
-        terminal.say_json(asdict(explanation))
-    else:
-        terminal.say("\n".join(lines(explanation)))
+    return exported
 
 
 def _open(options: Namespace, terminal: Terminal) -> Any:
-    scene = load(options.file, terminal.warn, options.scene)
+    scene = load(
+        options.file,
+        terminal.warn,
+        options.scene,
+        highlight=options.highlight,
+        light_intensity=options.light_intensity,
+    )
     if options.size:
         for name, value in zip(("resolution_x", "resolution_y"), options.size, strict=True):
             _override(scene.render, name, value, "--size")
@@ -109,10 +110,7 @@ def _open(options: Namespace, terminal: Terminal) -> Any:
         scene.render.threads_mode = "FIXED"
         _override(scene.render, "threads", options.threads, "--threads")
     if options.preset:
-        preset = RENDER_PRESETS[options.preset]
-        _apply_preset(scene, preset, terminal)
-        if options.glass_shadows is None and settings_for(preset, scene) != preset.settings:
-            terminal.warn(f"{NO_CAUSTICS}. --glass-shadows turns it on")
+        _apply_preset(scene, options, terminal)
     for name in SETTINGS:
         _override(scene.glintray, name, getattr(options, name), flag(name))
     if options.camera:
@@ -126,8 +124,34 @@ def _open(options: Namespace, terminal: Terminal) -> Any:
     return scene
 
 
-def _apply_preset(scene: Any, preset: RenderPreset, terminal: Terminal) -> None:
-    for name, value in settings_for(preset, scene).items():
+def _set_view(scene: Any, wanted: str) -> None:
+    """In any letter case. Only the refusal tells which views a colour configuration has."""
+    try:
+        scene.view_settings.view_transform = wanted
+    except TypeError as error:
+        views = re.findall("'([^']*)'", str(error).partition(" not found in ")[2])
+        if not (same := [each for each in views if each.casefold() == wanted.casefold()]):
+            raise CommandError(
+                f"there is no view {wanted!r}; there are {', '.join(views)}"
+            ) from None
+        wanted = same[0]
+    scene.render.image_settings.color_management = "FOLLOW_SCENE"
+    values: dict[str, Any] = {"view_transform": wanted}
+    if wanted in PLAIN_VIEWS:  # Whoever asks for these wants the numbers, and nothing on top.
+        values |= {"look": "None", "exposure": 0, "gamma": 1, "use_curve_mapping": False}
+        values["use_white_balance"] = False
+        _override(scene.render, "dither_intensity", 0, "--view-transform")
+    for name, value in values.items():
+        if hasattr(scene.view_settings, name):
+            _override(scene.view_settings, name, value, "--view-transform")
+
+
+def _apply_preset(scene: Any, options: Namespace, terminal: Terminal) -> None:
+    preset = RENDER_PRESETS[options.preset]
+    settings = settings_for(preset, scene)
+    if options.glass_shadows is None and settings != preset.settings:
+        terminal.warn(f"{NO_CAUSTICS}. --glass-shadows turns it on")
+    for name, value in settings.items():
         _override(scene.glintray, name, value, "--preset")
     for name, value in preset.view.items():
         try:
@@ -195,6 +219,7 @@ def _render_frames(
             ):
                 scene.render.filepath = _escape_braces(draft)
                 bpy.ops.render.render(write_still=True, scene=scene.name)
+                finish_saving(draft)
             for warning in messages.warnings_of(scene.name):
                 if warning not in warned:
                     warned.add(warning)

@@ -5,13 +5,13 @@ from itertools import product
 
 from ..engine.tracer.reflectance import MODELS
 from ..engine.tracer.scene.material import Material
-from .options import SWEEPABLE, material_from
+from .options import material_from, sweepable
 from .terminal import CommandError
 from .unused import parameters_read
 
 
 def labelled_materials(options: Namespace) -> dict[str, Material]:
-    given = {name: values for name in SWEEPABLE if (values := getattr(options, name))}
+    given = {name: values for name in sweepable() if (values := getattr(options, name))}
     models = given.pop("model", ["GGX" if options.kind in ("D", "F", "G") else None])
     swept = [name for name, values in given.items() if len(values) > 1]
     materials = [each for model in models for each in _sweep(options, model, given)]

@@ -1,6 +1,5 @@
 """The checkout as a pip package and as a plain library, and the examples in the manual."""
 
-import json
 import os
 import re
 import shutil
@@ -10,7 +9,10 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import homework
 import pytest
+from manual import example, page
+from PIL import Image
 from staging import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -19,12 +21,6 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 def sources():
     return [
         path for top in ("engine", "operators", "ui", "cli") for path in (ROOT / top).rglob("*.py")
-    ]
-
-
-def example(page):
-    return re.search(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)[
-        1
     ]
 
 
@@ -59,41 +55,32 @@ def test_the_tracer_the_lab_the_formats_and_the_library_example_need_only_numpy(
     others = ["bpy", "mathutils", "scipy", "matplotlib", "PIL"]
     code = f"import sys; sys.modules.update(dict.fromkeys({others}))\nimport {', '.join(modules)}\n"
     # A sun with I = 1 shines straight down on k_d c_d = 0.8, and the highlight adds k_s = 0.2.
-    assert python(code + example("scripting.md"), tmp_path).split() == ["[1.", "1.", "1.", "1.]"]
+    assert python(code + example("scripting.md"), tmp_path).splitlines()[:4] == [
+        "[1. 1. 1. 1.]",
+        "[0.2 0.2 0.2]",
+        "Pixel (32, 32), counted from the lower left",
+        "Total = (1, 1, 1)",
+    ]
 
 
-def test_the_manuals_new_model_gets_a_panel_entry_plots_and_laws(tmp_path):
-    copy = tmp_path / "glintray"
-    shutil.copytree(
-        ROOT, copy, ignore=shutil.ignore_patterns(".*", "docs", "tests", "out", "build", "dist")
-    )
-    folder = copy / "engine" / "tracer" / "reflectance"
-    (folder / "ward.py").write_text(example("models.md"), "utf-8")
-    table = (
-        (folder / "__init__.py")
-        .read_text("utf-8")
-        .replace("from .model ", "from . import ward\nfrom .model ")
-    )
-    (folder / "__init__.py").write_text(
-        table.replace("microfacet.GGX,", "microfacet.GGX, ward.WARD,"), "utf-8"
-    )
-    code = """
-import bpy, glintray
-from glintray.cli.main import main
-assert main("check --model WARD --width 0.1 --k-d 0 --k-s 1 --json".split()) == 0
-assert main(["plot", "polar", "--model", "WARD", "-o", "ward.svg"]) == 0
-glintray.register()
-values = bpy.data.materials["Material"].glintray
-values.model, values.width = "WARD", 0.1
-assert values.bl_rna.properties["width"].description
-bpy.context.scene.render.engine, bpy.context.scene.render.resolution_percentage = "GLINTRAY", 3
-bpy.ops.render.render()
-"""
-    output = python(code, tmp_path, tmp_path)
-    laws = json.loads(output[output.index("{") : output.index("}") + 1])
-    assert laws["positive"]
-    assert laws["reciprocal"]
-    assert laws["max_albedo"] == pytest.approx(1 - 3 * 0.1**2, abs=0.002)  # To order w².
+@pytest.mark.slow
+@pytest.mark.skipif(not os.environ.get("CI"), reason="installs packages: CI only")
+def test_the_manuals_install_without_blender_grades(tmp_path):
+    source, python = tmp_path / "source", tmp_path / "venv" / "bin" / "python"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "out", "build", "dist"))
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", python.parents[1]], check=True)
+    steps = re.findall("^    (pip|glintray) (.*)", page("grading.md"), re.MULTILINE)
+    (source / "hw3.test").write_text(homework.SCENE)
+    (source / "submissions").mkdir()
+    Image.fromarray(homework.Homework(homework.SCENE).picture()).save(source / "submissions/a.ppm")
+    programs = {"pip": [sys.executable, "-m", "pip", "-q", "--python", python]}
+    programs["glintray"] = [python.with_name("glintray")]
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    for program, words in steps:
+        words = words.replace("install", "install --no-compile").split()
+        subprocess.run([*programs[program], *words], cwd=source, env=environment, check=True)
+    assert "a.ppm,pass" in (source / "grades.csv").read_text("utf-8-sig")
+    assert not list(tmp_path.glob("venv/lib/*/site-packages/bpy*"))
 
 
 def test_the_zip_has_a_readme_that_links_only_to_what_the_zip_holds(tmp_path):
@@ -109,18 +96,18 @@ def test_the_zip_has_a_readme_that_links_only_to_what_the_zip_holds(tmp_path):
 
 
 def test_every_link_in_the_manual_leads_to_a_file_and_a_heading():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        text = page.read_text("utf-8")
-        assert "../shared" not in text, page
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        text = path.read_text("utf-8")
+        assert "../shared" not in text, path
         for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-            target = page.parent / name if name else page
-            assert target.exists(), (page, name)
+            target = path.parent / name if name else path
+            assert target.exists(), (path, name)
             if anchor:
                 headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
                 slugs = [
                     re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
                 ]
-                assert anchor in slugs, (page, name, anchor)
+                assert anchor in slugs, (path, name, anchor)
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

@@ -2,7 +2,12 @@
 
 Read probe.py, which evaluates a material without a scene, then albedo.py and laws.py. curves.py,
 lobe.py and fit.py build on those. explain.py, comparison.py and separation.py work on pixels,
-and wording.py puts an explained pixel into words.
+and wording.py puts an explained pixel into words. grading/ judges other renderers' pictures, and
+library.py is what scripts may call.
 
 May import: tracer.
 """
+
+from .library import evaluate_model, explain_pixel
+
+__all__ = ["evaluate_model", "explain_pixel"]

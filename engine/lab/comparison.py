@@ -40,9 +40,15 @@ class Comparison:
 
 
 def compare(
-    ours: Array, theirs: Array, ceilings: tuple[float, float] = (np.inf, np.inf)
+    ours: Array,
+    theirs: Array,
+    ceilings: tuple[float, float] = (np.inf, np.inf),
+    guesses: bool = True,
 ) -> Comparison:
-    """Two linear (H, W, 3) pictures, and the value at which the file of each clips."""
+    """Two linear (H, W, 3) pictures, and the value at which the file of each clips.
+
+    Without `guesses`, the only hint is about NaN.
+    """
     if ours.shape != theirs.shape:
         sizes = " and ".join(f"{each.shape[1]}x{each.shape[0]}" for each in (ours, theirs))
         raise ValueError(f"the pictures differ in size: {sizes}")
@@ -59,7 +65,9 @@ def compare(
     worst = np.argsort(-error, axis=None, kind="stable")[:5]
     places = [(int(i % error.shape[1]), int(i // error.shape[1])) for i in worst if error.flat[i]]
     rms = float(np.sqrt(np.mean(difference**2)))
-    return Comparison(error, rms, places, hints + _guess(ours, theirs, ceilings))
+    if guesses:
+        hints += _guess(ours, theirs, ceilings)
+    return Comparison(error, rms, places, hints)
 
 
 def _guess(ours: Array, theirs: Array, ceilings: tuple[float, float]) -> list[str]:
@@ -73,18 +81,24 @@ def _guess(ours: Array, theirs: Array, ceilings: tuple[float, float]) -> list[st
         if not a.any() or not b.any():
             continue
         for factor in {1.0, float(np.abs(b).sum() / np.abs(a).sum())}:
-            hints = [each for each in (layout, channels, gamma, _name_factor(factor)) if each]
+            hints = [
+                each
+                for each in (layout, channels, gamma, _name_factor(factor, ceilings[0]))
+                if each
+            ]
             residual = np.abs(a - b / factor).sum() / np.abs(a).sum()
             guesses.append(((residual + 0.005) * 2 ** len(hints), residual, hints))
     _, residual, hints = min(guesses, default=(0, 0, []))
     return hints if residual < 0.2 else []
 
 
-def _name_factor(factor: float) -> str:
+def _name_factor(factor: float, our_ceiling: float) -> str:
     if factor == 1:
         return ""
     side, ratio = ("bright", factor) if factor > 1 else ("dark", 1 / factor)
     for name, value in _FACTORS.items():
         if abs(ratio / value - 1) < 0.04:
             return f"theirs is too {side} by a factor of {name}: Lambert's f is k_d/π, and I is E/π"
-    return f"theirs is too {side} by a factor of {ratio:.3g}: check the lamps' units"
+    # A picture for display has been through a view transform, and Blender's default is not sRGB.
+    view = "that ours was saved with the Standard view and not AgX, and " * (our_ceiling == 1)
+    return f"theirs is too {side} by a factor of {ratio:.3g}: check {view}the lamps' units"

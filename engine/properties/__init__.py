@@ -11,8 +11,9 @@ from typing import Any
 import bpy
 
 from ..export.exporter import FORMAT_VERSION
+from ..tracer.scene import own_models
 from . import other_engine
-from .material import MaterialEdits, MaterialSettings
+from .material import MaterialEdits, MaterialSettings, follow_tables
 from .settings import (
     LabSettings,
     LightSettings,
@@ -46,12 +47,15 @@ def register() -> None:
     for owner, group in _OWNERS.items():
         bpy.utils.register_class(group)
         owner.glintray = bpy.props.PointerProperty(name="Glintray", type=group)
+    follow_tables()
+    own_models.LISTENERS.append(follow_tables)
     bpy.app.handlers.save_pre.append(_write_format_version)
     other_engine.register()
 
 
 def unregister() -> None:
     other_engine.unregister()
+    own_models.LISTENERS.remove(follow_tables)
     bpy.app.handlers.save_pre.remove(_write_format_version)
     for owner, group in _OWNERS.items():
         del owner.glintray

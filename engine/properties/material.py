@@ -130,11 +130,14 @@ def _property(parameter: Parameter, **options: Any) -> Any:
 class MaterialEdits(bpy.types.PropertyGroup):
     """A property here counts only once it has been set."""
 
-    __annotations__ = {name: _property(each) for name, each in PARAMETERS.items()}
-
 
 class MaterialSettings(bpy.types.PropertyGroup):
-    __annotations__ = {
-        name: _property(each, **_accessors(each)) for name, each in PARAMETERS.items()
-    }
-    __annotations__["edits"] = bpy.props.PointerProperty(type=MaterialEdits, options={"HIDDEN"})
+    edits: bpy.props.PointerProperty(type=MaterialEdits, options={"HIDDEN"})
+
+
+def follow_tables() -> None:
+    """Gives the registered groups a property for each parameter. A script may add to those."""
+    _drawn.clear()
+    for name, parameter in PARAMETERS.items():
+        setattr(MaterialEdits, name, _property(parameter))
+        setattr(MaterialSettings, name, _property(parameter, **_accessors(parameter)))

@@ -9,16 +9,19 @@ May import nothing of Glintray's outside it, and never bpy.
 """
 
 from .frame import render
+from .parameter import Parameter
 from .scene.camera import Camera
 from .scene.description import Mesh, Object, Scene, Settings, Spheres, Strands, World
 from .scene.lamps import PointLamp, Sun
 from .scene.material import Material
+from .scene.own_models import add_model
 
 __all__ = [
     "Camera",
     "Material",
     "Mesh",
     "Object",
+    "Parameter",
     "PointLamp",
     "Scene",
     "Settings",
@@ -26,5 +29,6 @@ __all__ = [
     "Strands",
     "Sun",
     "World",
+    "add_model",
     "render",
 ]

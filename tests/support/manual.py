@@ -11,6 +11,10 @@ def page(name):
     return (DOCS / name).read_text(encoding="utf-8")
 
 
+def example(name):
+    return re.search(r"```python\n(.*?)```", page(name), re.DOTALL)[1]
+
+
 def pictures_and_commands():
     """Each picture of lab.md by its file's name, and the last command that is printed above it."""
     found, command = {}, None

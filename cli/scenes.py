@@ -1,0 +1,101 @@
+"""`render` and `explain`, and the scene for `compare`. A course's file needs no Blender.
+
+Other files, and the options that only Blender has, go to rendering.py.
+"""
+
+import warnings
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ..engine import tracer
+from ..engine.formats.course import SUFFIXES, Course, read_course
+from ..engine.formats.course.course import DEEPEST, LARGEST_SIDE
+from ..engine.lab import explain_pixel
+from ..engine.tracer.vectors import Array
+from .files import require_file, writing
+from .options import PLAIN_VIEWS, flag
+from .rasters import WRITABLE, write_raster
+from .terminal import CommandError, Terminal
+
+# What is done without Blender, and its limits. They are those of Blender's properties.
+_LIMITS = {"samples": (1, 4096), "max_depth": (0, DEEPEST), "seed": (0, 2**31 - 1)}
+_FOR_BLENDER = (
+    *("scene", "camera", "preset", "light_samples", "indirect_bounces", "soft_shadows"),
+    *("rough_reflections", "glass_shadows", "denoise", "clamp_indirect", "intersector", "lighting"),
+    *("frames", "multilayer", "skip_existing", "scheduler"),
+)
+
+
+def render(options: Namespace, terminal: Terminal) -> None:
+    output = options.output or Path(f"{options.file.stem}.png")
+    view = (options.view_transform or "Raw").title()
+    is_plain = view in PLAIN_VIEWS and output.suffix.lower() in WRITABLE and "#" not in output.name
+    if _needs_blender(options) or not is_plain:
+        from . import rendering
+
+        rendering.render(options, terminal)
+        return
+    scene = open_scene(options, terminal).scene
+    with writing(output, options.file) as draft:
+        write_raster(traced(scene, options, terminal), draft, has_gamma=view == "Standard")
+    terminal.say(f"Saved {output}")
+
+
+def explain(options: Namespace, terminal: Terminal) -> None:
+    scene = open_scene(options, terminal).scene
+    y = scene.settings.height - 1 - options.y if options.from_top else options.y
+    explanation = explain_pixel(scene, options.x, y)
+    if options.json:
+        terminal.say_json(asdict(explanation))
+    else:
+        terminal.say(str(explanation))
+
+
+def is_course(options: Namespace) -> bool:
+    return options.file.suffix.lower() in SUFFIXES
+
+
+def _needs_blender(options: Namespace) -> bool:
+    given = (getattr(options, name, None) for name in _FOR_BLENDER)
+    return not is_course(options) or any(each is not None and each is not False for each in given)
+
+
+def open_scene(options: Namespace, terminal: Terminal) -> Course:
+    """With the options applied. The warnings have been given."""
+    if _needs_blender(options):
+        from .rendering import captured
+
+        return Course(captured(options, terminal), [], [])
+    require_file(options.file)
+    course = read_course(options.file, options.highlight, options.light_intensity)
+    for warning in course.warnings:
+        terminal.warn(warning)
+    return course._replace(scene=_with_options(course.scene, options))
+
+
+def _with_options(scene: tracer.Scene, options: Namespace) -> tracer.Scene:
+    given: dict[str, Any] = {name: getattr(options, name) for name in _LIMITS}
+    given = {name: value for name, value in given.items() if value is not None}
+    for name, value in given.items():
+        if not _LIMITS[name][0] <= value <= _LIMITS[name][1]:
+            raise CommandError("{} must be from {} to {}".format(flag(name), *_LIMITS[name]))
+    size = options.size or (scene.settings.width, scene.settings.height)
+    width, height = (each and max(each * (options.percent or 100) // 100, 1) for each in size)
+    if not 0 < min(width, height) <= max(width, height) <= LARGEST_SIDE:
+        raise CommandError(f"the picture's sides must be from 1 to {LARGEST_SIDE} pixels")
+    top = scene.camera.window[3]  # The vertical angle stays, as when the file's size is edited.
+    camera = replace(scene.camera, window=(-top * width / height, top * width / height, -top, top))
+    settings = replace(scene.settings, width=width, height=height, **given)
+    return replace(scene, camera=camera, settings=settings)
+
+
+def traced(scene: tracer.Scene, options: Namespace, terminal: Terminal) -> Array:
+    """(height, width, RGBA)"""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        pixels = tracer.render(scene, options.threads)["combined"]
+    for each in caught:
+        terminal.warn(str(each.message))
+    return pixels

@@ -1,0 +1,89 @@
+"""The nearest lights and finishes that `.test` has, with a warning for whatever is lost."""
+
+from collections.abc import Callable
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+
+from ...tracer import Material, PointLamp, Sun
+from ...tracer.reflectance import DIFFUSE_MODELS, MODELS
+from ...tracer.scene.lamps import AreaLamp, Lamp
+from ...tracer.scene.material import PARAMETERS
+from ...tracer.vectors import Array, Color
+from .course import NO_ATTENUATION, Finish, Light
+
+Warn = Callable[[str], None]
+
+_INVERSE_SQUARE = (0.0, 0.0, 1.0)
+_HELD_OF_LAMPS = "name color seen_by direction strength position power has_falloff attenuation"
+_HELD_OF_MATERIALS = {
+    *("model", "k_a", "k_d", "k_s", "k_m", "c_a", "c_d", "c_s", "c_m", "e"),
+    *("own_ambient", "fixed_ambient", "emission", "mirror_adds"),
+}
+# These count only together with something that has its own warning.
+_DEPENDENT = {
+    *("c_t", "c_clear", "glass_adds", "glass_roughness", "glass_multiscatter", "back_facets"),
+    *(each.name for m in (*MODELS.values(), *DIFFUSE_MODELS.values()) for each in m.parameters),
+}
+
+
+def warn_of_fields(part: Any, held: str, warn: Warn) -> None:
+    """Names each field of a dataclass that is not `held`, and is not at its default."""
+    for each in fields(part):
+        is_open = each.name not in held.split() and each.default is not MISSING
+        if is_open and getattr(part, each.name) != each.default:
+            warn(f"The format has no place for {each.name}")
+
+
+def nearest_light(lamp: Lamp, warn: Warn) -> Light | None:
+    """The format's light is I = E/π."""
+    if isinstance(lamp, AreaLamp):
+        warn("An area lamp is written as a point")
+        vector, E, terms = lamp.to_world[:3, 3], lamp.power / np.pi, _INVERSE_SQUARE
+        return _light(vector, E, lamp, terms, warn)
+    if not isinstance(lamp, Sun | PointLamp):
+        warn("The format has no such lamp, so it is left out")
+        return None
+    warn_of_fields(lamp, _HELD_OF_LAMPS, warn)
+    if isinstance(lamp, Sun):
+        return _light(lamp.direction, lamp.strength, lamp, None, warn)
+    if lamp.has_falloff and lamp.attenuation is None:
+        return _light(lamp.position, lamp.power / (4 * np.pi), lamp, _INVERSE_SQUARE, warn)
+    return _light(lamp.position, lamp.power, lamp, lamp.attenuation or NO_ATTENUATION, warn)
+
+
+def _light(vector: Any, E: float, lamp: Lamp, terms: Color | None, warn: Warn) -> Light | None:
+    color = np.multiply(lamp.color, E / np.pi)
+    if color.min() < 0:
+        warn("A negative lamp is left out")
+        return None
+    return Light(_rgb(vector), _rgb(color), terms)
+
+
+def nearest_finish(p: Material, ambient: Array, has_mirrors: bool, warn: Warn) -> Finish:
+    """Of a material without textures, whose model is Blinn-Phong or none. `ambient` is A."""
+    for name, parameter in PARAMETERS.items():
+        if name not in _HELD_OF_MATERIALS | _DEPENDENT and p[name] != parameter.default:
+            warn(f"The format has no place for {name}")
+    if p.emits:
+        warn("In this format, emission lights nothing else")
+    rest = 1 if p.mirror_adds else 1 - p.k_m
+    highlight, mirror = rest * p.k_s * p.c_s * p.has_highlight, p.k_m * p.c_m
+    if has_mirrors and not np.allclose(highlight, mirror, atol=0.002):
+        kept = "mirror" if p.k_m else "highlight"
+        warn(f"The format has one colour for highlight and mirror, and the {kept}'s is written")
+    return Finish(
+        ambient=_rgb(
+            rest * (p.k_a * (p.c_a if p.own_ambient else p.c_d) * ambient + p.fixed_ambient)
+        ),
+        emission=p["emission"],
+        diffuse=_rgb(rest * p.k_d * p.c_d),
+        specular=_rgb(mirror if has_mirrors and p.k_m else highlight),
+        shininess=p.e,
+    )
+
+
+def _rgb(values: Any) -> Color:
+    x, y, z = np.ravel(values).tolist()
+    return x, y, z

@@ -1,0 +1,146 @@
+"""From a course's scene to verdicts, as a teacher runs it. All but the last tests have no bpy."""
+
+import csv
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import staging as s
+from command import glintray as with_blender
+from homework import SCENE, Homework
+from PIL import Image
+
+SMALL = SCENE.replace("160 120", "64 48") + "output ../escaped.png\n"
+ODD = "=SUM(1) & <b>.png" if os.name != "nt" else "=SUM(1) &amp;.png"
+_WITHOUT_BPY = "import sys; sys.modules['bpy'] = None; from glintray.cli.main import main; "
+_WITHOUT_BPY += "sys.exit(main())"
+
+
+def glintray(*arguments, code=0):
+    command = [sys.executable, "-c", _WITHOUT_BPY, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300)
+    assert result.returncode == code, result.stderr
+    return result
+
+
+def levels(path):
+    with Image.open(path) as picture:
+        return np.asarray(picture.convert("RGB"), int)
+
+
+@pytest.fixture(autouse=True)
+def course(tmp_path, monkeypatch):
+    (tmp_path / "course" / "in").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "course")
+    Path("hw 1.test").write_text(SMALL)
+    Image.fromarray(Homework(SMALL).picture()).save("in/right.ppm")
+    Image.fromarray(Homework(SMALL, "phong").picture()).save("in/Zoë.png")
+
+
+@pytest.mark.parametrize("name", ["hw 1.png", "a.ppm"])
+def test_a_scene_is_rendered_without_gamma(name):
+    glintray("render", "hw 1.test", *["-o", name] * (name == "a.ppm"))
+    assert np.abs(levels(name) - levels("in/right.ppm")).max() <= 1
+    assert not Path("../escaped.png").exists()
+
+
+def test_a_class_is_graded_although_some_files_are_bad():
+    Image.fromarray(Homework(SMALL, "no shadows", "upside down").picture()).save(ODD)
+    Image.new("RGB", (9, 9)).save("in/small.png")
+    Path("in/cut.ppm").write_bytes(Path("in/right.ppm").read_bytes()[:999])
+    reports = "--json", "--csv", "a.csv", "--html", "a.html", "--exit-code"
+    result = glintray("compare", "hw 1.test", "in", "=*.png", "none.png", *reports, code=3)
+    rows = {Path(each["file"]).name: each for each in json.loads(result.stdout)["submissions"]}
+    assert {name: each["verdict"] for name, each in rows.items()} == {
+        **dict.fromkeys(("cut.ppm", "small.png", "none.png"), "error"),
+        **{"right.ppm": "pass", "Zoë.png": "fail", ODD: "fail"},
+    }
+    assert "differ in size" in rows["small.png"]["error"] and "cut.ppm" in result.stderr
+    with Path("a.csv").open(encoding="utf-8-sig", newline="") as file:
+        table = {each["file"]: each for each in csv.DictReader(file)}
+    assert set(table[f"./{ODD}"]["mistakes"].split()) == {"no_shadows", "upside_down"}
+    page = Path("a.html").read_text("utf-8")
+    assert ODD not in page and "Zoë.png" in page
+    assert all(each.startswith(("data:", "#")) for each in re.findall('(?:src|href)="(.*?)"', page))
+
+
+def test_the_printed_command_explains_a_pixel_of_the_same_scene():
+    said = glintray("compare", "hw 1.test", "in/right.ppm", "--highlight", "phong").stdout
+    assert "FAIL" in said and "is Blinn-Phong's" in said
+    words = shlex.split(re.search("See: glintray (.*)", said)[1])
+    found = json.loads(glintray(*words, "--json").stdout)
+    expected = levels("in/Zoë.png")[47 - found["y"], found["x"]]
+    assert np.abs(np.clip(found["total"], 0, 1) * 255 - expected).max() <= 1
+    assert Path("right-error.png").exists()
+
+
+@pytest.mark.slow
+def test_a_picture_is_a_reference_too_and_the_limits_can_be_set():
+    glintray("render", "hw 1.test", "-o", "ours.exr")
+    both = "compare", "ours.exr", "in/right.ppm", "--exit-code", "--csv", "a.csv"
+    assert "lacks gamma" in glintray(*both, code=3).stdout
+    glintray(*both, "--view-transform", "raw")
+    glintray(*both, "--tolerance", 255), glintray(*both, "--allow", 100)
+    assert "needs a scene" in glintray(*both, "--samples", 4, code=1).stderr
+    assert "it is the input" in glintray(*both[:3], "--html", "ours.exr", code=1).stderr
+
+
+@pytest.mark.slow
+def test_the_lab_runs_and_what_needs_blender_says_so():
+    glintray("check"), glintray("plot", "polar", "-o", "a.svg")
+    assert "pip install bpy" in glintray("render", "hw 1.test", "--denoise", code=1).stderr
+
+
+@pytest.mark.slow
+def test_the_page_in_a_browser_shows_every_picture_and_names_as_text(tmp_path):
+    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not installed")
+    name = "<img src=x onerror=alert(1)><h1>.png"
+    shutil.copy("in/Zoë.png", name)
+    glintray("compare", "hw 1.test", "in", name, "--html", "a.html")
+    # The page runs no script, so one around it asks the browser what it has made of it.
+    Path("around.html").write_text(
+        """<iframe src="a.html" onload="const d = this.contentDocument;
+        document.body.textContent = JSON.stringify([[...d.images].map(i => i.naturalWidth),
+        [...d.links].map(a => a.textContent.length), d.querySelectorAll('h1').length])"></iframe>"""
+    )
+    flags = "--headless --disable-gpu --no-first-run --disable-background-networking --dump-dom"
+    flags += " --disable-component-update --disable-sync --allow-file-access-from-files"
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
+    shown = subprocess.check_output([*command, Path("around.html").resolve().as_uri()], timeout=120)
+    widths, names, headings = json.loads(re.search(rb"<body>(.*)</body>", shown)[1])
+    assert (widths, names[-1], headings) == ([64] * 6, len(name), 1)
+
+
+@pytest.mark.slow
+def test_a_blend_is_compared_without_its_view_and_saved_with_another(scene):
+    bpy = s.bpy
+    s.camera(), s.lamp(), s.sphere(s.material(model="BLINN_PHONG", e=9))
+    scene.view_settings.view_transform, scene.view_settings.exposure = "AgX", 2
+    scene.glintray.samples = 1
+    bpy.ops.wm.save_as_mainfile(filepath=str(Path("a.blend").resolve()))
+    expected = np.round(s.render()[::-1, :, :3].clip(0, 1) * 255)
+    with_blender("render", "a.blend", "-o", "a.ppm", "--view-transform", "raw")
+    assert Path("a.ppm").read_bytes()[:2] == b"P6" and np.abs(levels("a.ppm") - expected).max() <= 1
+    found = json.loads(with_blender("compare", "a.blend", "a.ppm", "--json").stdout)
+    assert [each["name"] for each in found["mistakes"]] == ["gamma"]
+
+
+@pytest.mark.slow
+def test_sixteen_bits_are_read_whole(scene):
+    s.camera(), s.world((0.2, 0.3, 0.4))
+    scene.view_settings.view_transform, scene.render.dither_intensity = "Standard", 0
+    s.render(samples=1)
+    result = s.bpy.data.images["Render Result"]
+    result.save_render(str(Path("a.exr").resolve()))
+    s.assign(scene.render.image_settings, {"file_format": "PNG", "color_depth": "16"})
+    result.save_render(str(Path("a.png").resolve()))
+    assert json.loads(with_blender("compare", "a.exr", "a.png", "--json").stdout)["max"] < 1e-4

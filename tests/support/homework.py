@@ -1,0 +1,227 @@
+"""A student's ray tracer for `.test` files, with each usual mistake as a switch.
+
+It is written from the format's description, and shares no code with Glintray.
+"""
+
+import numpy as np
+
+SWITCHES = {  # And the name that `compare` must give.
+    "no shadows": "no_shadows",
+    "acne": "shadow_acne",
+    "blocker beyond": "blocker_beyond_lamp",
+    "no ambient": "no_ambient",
+    "no emission": "no_emission",
+    "no attenuation": "no_attenuation",
+    "no highlight": "no_highlight",
+    "phong": "phong_for_blinn_phong",
+    "h = l + v": "unnormalised_half_vector",
+    "h = (l + v)/2": "unnormalised_half_vector",
+    "unclamped": "unclamped_dot_products",
+    "normals by M": "normals_not_inverse_transposed",
+    "normals untouched": "normals_not_inverse_transposed",
+    "no reflection": "no_reflection",
+    "one bounce": "shallow_reflection",
+    "corner rays": "half_pixel_offset",
+    "fovx": "wrong_field_of_view",
+    "fov 60": "wrong_field_of_view",
+    "gamma": "gamma",
+    "no clamp": "overflow",
+    "upside down": "upside_down",
+    "left-handed": "mirrored",
+    "bgr": "red_and_blue_swapped",
+}
+
+# Every mistake shows here: the wall lies beyond a lamp, and mirrors face each other.
+SCENE = """
+size 160 120
+maxdepth 4
+camera 0 2.5 7  0 0.8 0  0 1 0  45
+attenuation 1 0.05 0.01
+point -1.5 3 2  1.1 1 0.9
+directional 1 1 0.2  0.3 0.3 0.4
+vertex -5 0 -3
+vertex 5 0 -3
+vertex 5 0 5
+vertex -5 0 5
+vertex -5 6 -3
+vertex -5 6 5
+ambient 0.15 0.12 0.1
+diffuse 0.4 0.4 0.35
+specular 0.4 0.4 0.4
+shininess 8
+tri 0 2 1
+tri 0 3 2
+specular 0 0 0
+tri 0 4 5
+tri 0 5 3
+emission 0.2 0 0
+diffuse 0.7 0.2 0.1
+specular 0.5 0.5 0.5
+shininess 6
+sphere -1.3 1 0.5 1
+emission 0 0 0
+diffuse 0.1 0.3 0.7
+shininess 3
+pushTransform
+translate 1.4 1.2 0
+rotate 0 0 1 35
+scale 1.5 0.7 1
+sphere 0 0 0 1
+popTransform
+"""
+
+
+def unit(a):
+    return a / np.linalg.norm(a, axis=-1, keepdims=True)
+
+
+def dot(a, b):
+    return (a * b).sum(axis=-1, keepdims=True)
+
+
+def about(axis, degrees):
+    x, y, z = unit(np.array(axis))
+    K, angle = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]]), np.radians(degrees)
+    return np.eye(3) + np.sin(angle) * K + (1 - np.cos(angle)) * K @ K
+
+
+class Homework:
+    def __init__(self, text, *switches):
+        assert set(switches) <= {*SWITCHES, "anti-aliased", "big epsilon"}
+        self.has, self.shapes, self.lights = set(switches), [], []
+        self.state = {"ambient": [0.2] * 3, "attenuation": [1, 0, 0], "maxdepth": [5]}
+        self.state |= {
+            "emission": [0] * 3,
+            "diffuse": [0] * 3,
+            "specular": [0] * 3,
+            "shininess": [0],
+        }
+        self.epsilon = 0 if "acne" in self.has else 1e-3 if "big epsilon" in self.has else 1e-6
+        vertices, stack = [], [np.eye(4)]
+        for line in text.splitlines():
+            command, *words = line.split("#")[0].split() or ["output"]
+            values, step = [] if command == "output" else [float(w) for w in words], np.eye(4)
+            if command == "vertex":
+                vertices.append([*values, 1])
+            elif command == "tri":
+                corners = (np.array([vertices[int(i)] for i in values]) @ stack[-1].T)[:, :3]
+                self.shapes.append((corners, None, dict(self.state)))
+            elif command == "sphere":
+                self.shapes.append((np.array(values), stack[-1], dict(self.state)))
+            elif command in ("point", "directional"):
+                self.lights.append((command, np.array(values), self.state["attenuation"]))
+            elif command == "pushTransform":
+                stack.append(stack[-1])
+            elif command == "popTransform":
+                stack.pop()
+            elif command == "translate":
+                step[:3, 3] = values
+            elif command == "scale":
+                step[:3, :3] = np.diag(values)
+            elif command == "rotate":
+                step[:3, :3] = about(values[:3], values[3])
+            else:
+                self.state[command] = values
+            stack[-1] = stack[-1] @ step
+
+    def picture(self):
+        """(height, width, 3) bytes, top row first."""
+        spots = [(0, 0)] if "corner rays" in self.has else [(0.5, 0.5)]
+        if "anti-aliased" in self.has:
+            spots = [(x / 6, y / 6) for x in (1, 3, 5) for y in (1, 3, 5)]
+        color = np.maximum(np.mean([self.shoot(*each) for each in spots], axis=0), 0)
+        color = color ** (1 / 2.2) if "gamma" in self.has else color
+        color = np.minimum(color, 1e6 if "no clamp" in self.has else 1)
+        picture = ((color * 255).astype(np.int64) % 256).astype(np.uint8)
+        picture = picture[::-1] if "upside down" in self.has else picture
+        return picture[..., ::-1] if "bgr" in self.has else picture
+
+    def shoot(self, dx, dy):
+        (width, height), camera = map(int, self.state["size"]), np.array(self.state["camera"])
+        w = unit(camera[:3] - camera[3:6])
+        u = unit(np.cross(camera[6:9], w))
+        v, u = np.cross(w, u), -u if "left-handed" in self.has else u
+        tangent = np.tan(np.radians(60 if "fov 60" in self.has else camera[9]) / 2)
+        tangent *= height / width if "fovx" in self.has else 1
+        i, j = np.mgrid[:height, :width].reshape(2, -1, 1)
+        alpha, beta = (j + dx - width / 2) / (height / 2), (height / 2 - i - dy) / (height / 2)
+        direction = unit(tangent * (alpha * u + beta * v) - w)
+        depth = 1 if "one bounce" in self.has else self.state["maxdepth"][0]
+        depth *= "no reflection" not in self.has
+        return self.trace(camera[:3] + 0 * direction, direction, depth).reshape(height, width, 3)
+
+    def distances(self, origin, direction):
+        """(shapes, rays)"""
+        with np.errstate(all="ignore"):
+            found = np.array([self.hit(*shape[:2], origin, direction) for shape in self.shapes])
+            return np.where(found > 0, found, np.inf)
+
+    def hit(self, numbers, matrix, origin, direction):
+        if matrix is None:
+            a, b, c = numbers
+            n = np.cross(b - a, c - a)
+            t = (a - origin) @ n / (direction @ n)
+            p = origin + t[:, None] * direction
+            sides = [
+                (p - start) @ np.cross(n, end - start) for start, end in ((a, b), (b, c), (c, a))
+            ]
+            return np.where(np.min(sides, axis=0) >= -1e-9, t, np.inf)
+        inverse = np.linalg.inv(matrix)
+        o, d = (
+            origin @ inverse[:3, :3].T + inverse[:3, 3] - numbers[:3],
+            direction @ inverse[:3, :3].T,
+        )
+        a, b, c = dot(d, d), dot(o, d), dot(o, o) - numbers[3] ** 2
+        near, far = ((-b + sign * np.sqrt(b * b - a * c)) / a for sign in (-1, 1))
+        return np.where(near > 0, near, far)[:, 0]
+
+    def normal(self, numbers, matrix, p, v):
+        if matrix is None:
+            n = unit(np.cross(numbers[1] - numbers[0], numbers[2] - numbers[0]))
+            return n * np.sign(dot(n, v))
+        linear = matrix[:3, :3]
+        own = (p - matrix[:3, 3]) @ np.linalg.inv(linear).T - numbers[:3]
+        if "normals untouched" in self.has:
+            return unit(own)
+        return unit(own @ (linear.T if "normals by M" in self.has else np.linalg.inv(linear)))
+
+    def trace(self, origin, direction, depth):
+        color, t = np.zeros_like(origin), self.distances(origin, direction)
+        nearest = np.where(np.isfinite(t.min(axis=0)), t.argmin(axis=0), -1)
+        for number in set(nearest) - {-1}:
+            (numbers, matrix, m), mine = self.shapes[number], nearest == number
+            p, v = origin[mine] + t[number, mine, None] * direction[mine], -direction[mine]
+            n = self.normal(numbers, matrix, p, v)
+            color[mine] = sum(self.light(each, number, m, p, n, v) for each in self.lights)
+            for term in ("ambient", "emission"):
+                color[mine] += np.multiply(m[term], f"no {term}" not in self.has)
+            if depth > 0 and any(m["specular"]):
+                start = p + max(self.epsilon, 1e-6) * n
+                color[mine] += m["specular"] * self.trace(start, 2 * dot(n, v) * n - v, depth - 1)
+        return color
+
+    def light(self, light, number, m, p, n, v):
+        kind, numbers, (constant, linear, quadratic) = light
+        l, d, color = unit(numbers[:3]) + 0 * p, np.inf, numbers[3:]
+        if kind == "point":
+            l, d = unit(numbers[:3] - p), np.linalg.norm(numbers[:3] - p, axis=1, keepdims=True)
+            if "no attenuation" not in self.has:
+                color = color / (constant + linear * d + quadratic * d * d)
+        t = self.distances(p + self.epsilon * n, l)
+        if "unclamped" in self.has and "acne" not in self.has:
+            t[number] = np.inf  # Without this short cut, a shape would hide what is behind it.
+        is_clear = t.min(axis=0)[:, None] >= (np.inf if "blocker beyond" in self.has else d)
+        h = (
+            l + v
+            if "h = l + v" in self.has
+            else (l + v) / 2
+            if "h = (l + v)/2" in self.has
+            else unit(l + v)
+        )
+        n_l = dot(n, l)
+        cosine = dot(2 * n_l * n - l, v) if "phong" in self.has else dot(n, h)
+        if "unclamped" not in self.has:
+            n_l, cosine = np.maximum(n_l, 0), np.maximum(cosine, 0) * (n_l > 0)
+        lobe = cosine ** m["shininess"][0] * ("no highlight" not in self.has)
+        shade = color * (m["diffuse"] * n_l + m["specular"] * lobe)
+        return shade * (is_clear | ("no shadows" in self.has))
