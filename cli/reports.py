@@ -49,7 +49,7 @@ def _counts(row: Row) -> str:
     if row["verdict"] == "error":
         return _printable(row["error"])
     wrong, allowed, edges = (row[f"{each}_pixels"] for each in ("wrong", "allowed", "edge"))
-    return f"{wrong:,} wrong pixels, {allowed:,} allowed; {edges:,} more differ at edges"
+    return f"{wrong:,} wrong pixels, {allowed:,} allowed" + f"; {edges:,} more differ at edges" * bool(edges)
 
 
 def _notes(row: Row) -> Iterator[str]:
@@ -151,7 +151,7 @@ class Page:
 <h1>{self._title}</h1>
 <p>{summary(self._rows)}. A pixel is wrong if it is off by more than {judge.tolerance.levels:g} of
 255 levels, and {judge.allowed:,} may be. In the error maps, wrong pixels run from red to yellow.
-Blue ones differ at an edge, and count only if a mistake explains them.</p>
+Blue ones differ at an edge, as those of correct tracers may.</p>
 <table><tr><th>File<th>Verdict<th class="number">Wrong pixels<th>Mistakes
 {line.join(self._table)}
 </table>

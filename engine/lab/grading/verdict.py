@@ -53,9 +53,11 @@ class Judge:
         findings = []
         if self._diagnostician is not None:
             findings = self._diagnostician.diagnose(picture, self._is_edge)
-        # A half-pixel offset shows at edges alone, so a mistake that is found ends the discount.
-        if max(is_wrong.sum(), sum(each.pixels for each in findings)) <= self.allowed:
-            return Verdict(True, error, is_wrong, is_discounted)
+        if is_wrong.sum() <= self.allowed:
+            if sum(each.pixels for each in findings) <= self.allowed:
+                return Verdict(True, error, is_wrong, is_discounted)
+            # A half-pixel offset shows at edges alone. What a mistake explains gets no discount.
+            is_wrong, is_discounted = differs, np.zeros_like(differs)
         if findings:
             return Verdict(False, error, is_wrong, is_discounted, findings, findings[0].pixel)
         is_plain = is_wrong & ~self._is_edge

@@ -38,7 +38,7 @@ def test_the_manuals_model_gets_options_laws_and_plots():
     assert laws["positive"] and laws["reciprocal"]
     assert laws["max_albedo"] == pytest.approx(1 - 3 * 0.1**2, abs=0.002)  # To order w².
     glintray("plot", "polar", *ward, "--my-width", 0.1, 0.2, "-o", "ward.csv")
-    assert "0.2" in Path("ward.csv").read_text("utf-8").splitlines()[0]
+    assert "my_width = 0.2" in Path("ward.csv").read_text("utf-8")
     assert "--my-width" in glintray("match", *ward[:2], "--to", "MY_WARD").stdout
 
 
