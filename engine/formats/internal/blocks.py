@@ -1,0 +1,104 @@
+"""A .blend file is a header and a run of blocks, each a copy of a piece of Blender's memory."""
+
+import gzip
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+from typing import NamedTuple
+
+from ..text import FormatError
+
+FIRST_WITHOUT_INTERNAL = 280
+
+_HEADER = re.compile(rb"BLENDER([_-])([vV])([0-9]{3})")
+_HEADER_SIZE = 12
+_LATER_HEADERS = (b"\x28\xb5\x2f\xfd", b"BLENDER17")  # Zstandard came in 3.0, the other in 5.0.
+_CODE = re.compile(rb"[A-Z][A-Z0-9]{3}|[A-Z]{2}\0\0|\0\0[A-Z]{2}")
+# A small gzip file can unpack to any length. These bound the time that it takes to refuse one.
+_MOST_BYTES = 4 << 30
+_MOST_BLOCKS = 4_000_000
+
+
+class Header(NamedTuple):
+    pointer_size: int
+    byte_order: str  # "<" or ">", as in the struct module.
+    version: int  # 248 for Blender 2.48.
+
+    @property
+    def pointer_format(self) -> str:
+        return "I" if self.pointer_size == 4 else "Q"
+
+
+class Block(NamedTuple):
+    code: str  # "MA" for a material; "DATA" for something that the last datablock owns.
+    size: int
+    address: int  # Where it was in memory, which is what pointers to it hold.
+    struct_index: int
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedIOBase]:
+    """Unpacks gzip as it reads. Whatever goes wrong becomes a FormatError that names the file."""
+    try:
+        if path.exists() and not path.is_file():
+            raise FormatError("it is not a file")
+        with path.open("rb") as file:
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+    except FormatError as error:
+        raise FormatError(f"Cannot read {path.name}: {error}") from None
+    except EOFError:
+        raise FormatError(f"Cannot read {path.name}: it is cut short") from None
+    except (zlib.error, gzip.BadGzipFile):
+        raise FormatError(f"Cannot read {path.name}: its gzip compression is damaged") from None
+    except OSError as error:
+        raise FormatError(f"Cannot read {path}: {error.strerror or error}") from None
+
+
+def version_of(path: Path) -> int | None:
+    """None unless it begins as a file from before 2.80 does."""
+    try:
+        with opened(path) as stream:
+            return read_header(stream).version
+    except FormatError:
+        return None
+
+
+def read_header(stream: BufferedIOBase) -> Header:
+    start = stream.read(_HEADER_SIZE)
+    found = _HEADER.fullmatch(start)
+    if start.startswith(_LATER_HEADERS) or (found and int(found[3]) >= FIRST_WITHOUT_INTERNAL):
+        raise FormatError("it was saved by Blender 2.80 or later, which drops the old values")
+    if found is None:
+        is_cut = b"BLENDER".startswith(start[:7]) and len(start) < _HEADER_SIZE
+        raise FormatError("it is cut short" if is_cut else "it is not a .blend file")
+    return Header(4 if found[1] == b"_" else 8, "<" if found[2] == b"v" else ">", int(found[3]))
+
+
+def read_exactly(stream: BufferedIOBase, size: int) -> bytes:
+    data = stream.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data
+
+
+def blocks_of(stream: BufferedIOBase, header: Header) -> Iterator[Block]:
+    """At each block the stream stands at its contents, which the caller may read or leave."""
+    layout = struct.Struct(f"{header.byte_order}4si{header.pointer_format}ii")
+    position = _HEADER_SIZE
+    for _ in range(_MOST_BLOCKS):
+        stream.seek(position)
+        code = read_exactly(stream, 4)
+        if code == b"ENDB":  # Some old files end with only part of this block's header.
+            return
+        _, size, address, index, _ = layout.unpack(code + read_exactly(stream, layout.size - 4))
+        if size < 0 or not _CODE.fullmatch(code):
+            raise FormatError(f"it is damaged at byte {position:,}")
+        position += layout.size + size
+        if position > _MOST_BYTES:
+            raise FormatError(f"it is damaged, or longer than {_MOST_BYTES >> 30} GB")
+        yield Block(code.strip(b"\0").decode(), size, address, index)
+    raise FormatError(f"it is damaged, or has more than {_MOST_BLOCKS:,} blocks")
