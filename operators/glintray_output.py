@@ -46,6 +46,14 @@ def glintray_output(material: Any) -> Any:
     return node
 
 
+def input_for(material: Any, name: str) -> Any:
+    """The socket of the material's Glintray Output that gives a parameter."""
+    node = glintray_output(material)
+    if name not in node.inputs:
+        _add_input(node.node_tree, name)
+    return node.inputs[name]
+
+
 def material_output(tree: Any) -> Any:
     """The one that Glintray reads. If there is none, one is added."""
     found = tree.get_output_node("CYCLES") or tree.get_output_node("EEVEE")
@@ -78,12 +86,16 @@ def _group() -> Any:
     about = "The shader that Glintray draws. Without one, it draws the Material Output's"
     group.interface.new_socket("Surface", description=about, socket_type="NodeSocketShader")
     for name in INPUTS:
-        parameter = PARAMETERS[name]
-        kind = "NodeSocketColor" if isinstance(parameter.default, tuple) else "NodeSocketFloat"
-        socket = group.interface.new_socket(name, socket_type=kind)
-        # Only links count here. Numbers are typed in the Material tab.
-        assign(socket, description=parameter.description, hide_value=True)
+        _add_input(group, name)
     group.nodes.new("NodeGroupInput").location.x = -200  # The glTF exporter fails without one.
     # Blender updates a material only for changes that reach an output. A nameless one is idle.
     add_node(group, "OutputAOV", label="Keeps previews up to date")
     return group
+
+
+def _add_input(group: Any, name: str) -> None:
+    parameter = PARAMETERS[name]
+    kind = "NodeSocketColor" if isinstance(parameter.default, tuple) else "NodeSocketFloat"
+    socket = group.interface.new_socket(name, socket_type=kind)
+    # Only links count here. Numbers are typed in the Material tab.
+    assign(socket, description=parameter.description, hide_value=True)

@@ -21,7 +21,7 @@ _NEUTRAL = {
     "interpolation": "PHONG",
     **dict.fromkeys(("mirror_fresnel", "mirror_adds", "glass_adds"), False),
     **dict.fromkeys(("k_a", "k_d", "k_s"), 1.0),
-    **dict.fromkeys(("k_m", "k_t", "glass_roughness"), 0.0),
+    **dict.fromkeys(("k_m", "k_t", "glass_roughness", "mirror_roughness"), 0.0),
     **dict.fromkeys(("c_s", "c_m", "c_t"), _WHITE),
 }
 

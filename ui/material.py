@@ -196,7 +196,8 @@ class GLINTRAY_PT_mirror(_Section):
     bl_label = "Mirror and Glass"
 
     def rows(self, values: dict[str, Any]) -> list[str]:
-        mirror = ["c_m", "mirror_adds"] if values["k_m"] != 0 or values["mirror_fresnel"] else []
+        has_mirror = values["k_m"] != 0 or values["mirror_fresnel"]
+        mirror = ["c_m", "mirror_roughness", "mirror_adds"] if has_mirror else []
         glass = ["c_t", "ior", "glass_adds"] if values["k_t"] != 0 else []
         if glass and not values["glass_adds"]:
             glass.append("glass_roughness")
@@ -218,6 +219,9 @@ class GLINTRAY_PT_more(_Section):
             "own_ambient",
             *["c_a"] * values["own_ambient"],
             "fixed_ambient",
+            "backdrop",
+            "takes_shadows",
+            *["terminator"] * values["takes_shadows"],
         ]
 
     def draw(self, context: Any) -> None:

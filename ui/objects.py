@@ -6,6 +6,10 @@ from ..engine.export.lamps import attenuation_of, has_falloff
 from .common import GlintrayPanel, node_inputs, props
 
 
+def _is_hemi(light: Any) -> bool:
+    return bool(light.type == "SUN" and light.glintray.is_hemi)
+
+
 class GLINTRAY_PT_light(GlintrayPanel):
     bl_context = "data"
     bl_label = "Light"
@@ -37,7 +41,10 @@ class GLINTRAY_PT_light(GlintrayPanel):
         column.prop(light.glintray, "intensity", text="I = E/π")
         layout.separator()
         props(layout.column(align=True), light, "diffuse_factor", "specular_factor")
-        layout.prop(light, "use_shadow", text="Cast Shadow")
+        if not _is_hemi(light):
+            layout.prop(light, "use_shadow", text="Cast Shadow")
+            if light.use_shadow:
+                props(layout, light.glintray, "shadow_color", "only_shadow")
 
 
 class GLINTRAY_PT_light_shape(GlintrayPanel):
@@ -49,10 +56,20 @@ class GLINTRAY_PT_light_shape(GlintrayPanel):
         layout, light = self.form(), context.light
         if light.type == "AREA":
             sizes = ("size", "size_y") if light.shape in ("RECTANGLE", "ELLIPSE") else ("size",)
-            props(layout, light, "shape", *sizes, "spread")
+            props(layout, light, "shape", *sizes)
+            layout.prop(light.glintray, "from_center")
+            if light.glintray.from_center:
+                layout.prop(context.scene.glintray, "soft_shadows")
+            else:
+                layout.prop(light, "spread")
+            return
+        if light.type == "SUN":
+            layout.prop(light.glintray, "is_hemi")
+        if _is_hemi(light):
             return
         if light.type == "SPOT":
             props(layout, light, "spot_size", "spot_blend", "show_cone")
+            layout.prop(light.glintray, "spot_exponent")
         layout.prop(context.scene.glintray, "soft_shadows", text="Soft Shadows")
         column = layout.column()
         column.active = context.scene.glintray.soft_shadows
@@ -97,6 +114,9 @@ class GLINTRAY_PT_world_lighting(GlintrayPanel):
         column.prop(own, "ambient_source")
         if own.ambient_source == "CUSTOM":
             column.prop(own, "ambient")
+        if own.lighting == "OCCLUDED":
+            column.prop(context.world.light_settings, "distance")
+            props(column, own, "occlusion_falloff", "lamp_occlusion")
 
 
 class GLINTRAY_PT_panorama(GlintrayPanel):

@@ -98,7 +98,7 @@ class Exporter:
             key = material.as_pointer() if material else 0
             if key not in known:
                 subject = f'material "{material.name if material else ""}"'
-                reading = Reading(subject, warnings, self._images, camera)
+                reading = Reading(subject, warnings, self._images, camera, settings.width)
                 if (world := layer.world_override or blender_scene.world) is not None:
                     reading.occlusion_distance = world.light_settings.distance
                 materials.append(export_material(material, reading, culls))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..tracer.intersect import RayKind
+from ..tracer.scene.broad_lamps import CentredAreaLamp, Hemi
 from ..tracer.scene.lamps import AreaLamp, Lamp, PointLamp, Spot, Sun
 from ..tracer.textures.lamp_nodes import ColorByDistance, distance
 from ..tracer.vectors import Array
@@ -37,6 +38,8 @@ def export_lamp(
         "diffuse_factor": light.diffuse_factor * bool(visibility & RayKind.DIFFUSE),
         "specular_factor": light.specular_factor * bool(visibility & RayKind.GLOSSY),
         "casts_shadow": light.use_shadow,
+        "shadow_color": light.glintray.shadow_color[:],
+        "only_shadow": light.glintray.only_shadow,
         "seen_by": seen_by,
     }
     power = power_of(light, to_world)
@@ -62,20 +65,21 @@ def export_lamp(
     if not scale.all() or (light.type == "AREA" and not np.prod(_size(light, to_world))):
         warnings.add(subject, "A lamp with no direction or no area is left out")
         return None
+    own = light.glintray
     if light.type == "SUN":
         direction = tuple(to_world[:3, 2] / scale[2])
+        if own.is_hemi:
+            return Hemi(direction=direction, strength=power, **common | {"casts_shadow": False})
         return Sun(direction=direction, strength=power, angle=light.angle * soft_shadows, **common)
     if light.type == "SPOT":
-        common["spot"] = Spot(np.linalg.pinv(to_world[:3, :3]), light.spot_size, light.spot_blend)
+        to_lamp = np.linalg.pinv(to_world[:3, :3])
+        common["spot"] = Spot(to_lamp, light.spot_size, light.spot_blend, own.spot_exponent)
         return _point_lamp(light, to_world, power, soft_shadows, common)
-    return AreaLamp(
-        to_world=without_scale(to_world),
-        size=_size(light, to_world),
-        power=power,
-        is_round=light.shape in ("DISK", "ELLIPSE"),
-        spread=max(light.spread, _NARROWEST_SPREAD),
-        **common,
-    )
+    common |= {"to_world": without_scale(to_world), "size": _size(light, to_world), "power": power}
+    common["is_round"] = light.shape in ("DISK", "ELLIPSE")
+    if own.from_center:
+        return CentredAreaLamp(is_soft=soft_shadows and light.use_shadow, **common | {"seen_by": 0})
+    return AreaLamp(spread=max(light.spread, _NARROWEST_SPREAD), **common)
 
 
 def without_scale(to_world: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from ..tracer.intersect import RayKind
 from ..tracer.lights.suns import SunlitWorld
 from ..tracer.scene.camera import Camera
-from ..tracer.scene.description import World
+from ..tracer.scene.description import Occlusion, World
 from .images.cache import Images, same_image
 from .nodes import Reading, surface_of, uses_nodes
 from .nodes.layers import emission_of
@@ -71,12 +71,17 @@ def _export_world(world: Any, reading: Reading) -> World:
             visibility ^= kind
     own = world.glintray
     make = partial(SunlitWorld, suns=tuple(reading.suns)) if reading.suns else World
+    occlusion = None
+    if own.lighting == "OCCLUDED":
+        distance = world.light_settings.distance
+        occlusion = Occlusion(distance, own.occlusion_falloff, own.lamp_occlusion)
     return make(
         color if callable(color) else _finite(color, reading),
-        own.lighting,
+        "AMBIENT" if occlusion else own.lighting,
         _finite(own.ambient, reading) if own.ambient_source == "CUSTOM" else None,
         visibility,
         max((each.texels.shape[1] for each in reading.pictures), default=0),
+        occlusion,
     )
 
 

@@ -23,7 +23,8 @@ _TERMS = {
 }
 _USUAL = {"k_t": 0, "alpha": 1, "mirror_fresnel": False, "interpolation": "PHONG"}
 _USUAL |= {"glass_roughness": 0, "absorption": [0, 0, 0], "c_clear": [1, 1, 1]}
-_USUAL |= {"mirror_adds": False, "glass_adds": False}
+_USUAL |= {"mirror_adds": False, "glass_adds": False, "mirror_roughness": 0}
+_USUAL |= {"backdrop": 0, "takes_shadows": True, "terminator": 0}
 
 
 @dataclass
@@ -131,8 +132,9 @@ class _Writer:
             yield f"{lamp.visible:.1%} gets through"
         yield self._directions(l=lamp.l, r=lamp.r, h=lamp.h)
         yield self._values(lamp.dots)
-        if p["interpolation"] == "GOURAUD":
-            yield f"From the corners:  {self._values({'L_d': lamp.L_d, 'L_s': lamp.L_s})}"
+        if p["interpolation"] == "GOURAUD" or lamp.dots["n·l"] <= 0:
+            how = "From the corners" if p["interpolation"] == "GOURAUD" else "By the lamp's formula"
+            yield f"{how}:  {self._values({'L_d': lamp.L_d, 'L_s': lamp.L_s})}"
             return
         equation, factors = _diffuse(lamp)
         yield from self._worked(equation, [p["k_d"], p["c_d"], *factors, *through], lamp.L_d)

@@ -149,6 +149,7 @@ class WorldSettings(bpy.types.PropertyGroup):
             ),
             ("AMBIENT", "Ambient", "The classic constant term, k_a c_d A, with no shadows", 1),
             ("ENVIRONMENT", "Environment", "Light from every direction, with shadows", 2),
+            ("OCCLUDED", "Ambient Occlusion", "The ambient term, dimmed by what is near", 3),
         ],
         update=_refresh,
     )
@@ -168,6 +169,21 @@ class WorldSettings(bpy.types.PropertyGroup):
         default=(0.1, 0.1, 0.1),
         min=0,
         soft_max=1,
+        update=_refresh,
+    )
+    occlusion_falloff: FloatProperty(
+        name="Falloff",
+        description="A surface at the distance d occludes only exp(−Falloff d) as much",
+        min=0,
+        soft_max=10,
+        update=_refresh,
+    )
+    lamp_occlusion: FloatProperty(
+        name="Dim Lamps",
+        description="The share of the lamps' light that occlusion dims too",
+        subtype="FACTOR",
+        min=0,
+        max=1,
         update=_refresh,
     )
 
@@ -223,7 +239,7 @@ class LightSettings(bpy.types.PropertyGroup):
         name="Irradiance l_s",
         description="E before any attenuation. The default, π, makes the intensity I equal 1",
         default=math.pi,
-        min=0,
+        soft_min=0,
         soft_max=20,
         precision=4,
         update=_refresh,
@@ -235,6 +251,38 @@ class LightSettings(bpy.types.PropertyGroup):
         min=0,
         soft_max=2,
         precision=4,
+        update=_refresh,
+    )
+    spot_exponent: FloatProperty(
+        name="Exponent",
+        description="Also dim a spot by this power of the cosine from its axis, as OpenGL does",
+        min=0,
+        soft_max=128,
+        update=_refresh,
+    )
+    is_hemi: BoolProperty(
+        name="Hemi",
+        description="Make a sun half a sky without shadows, as in Blender Internal: "
+        "(1 + n·l)/2 takes the place of n·l",
+        update=_refresh,
+    )
+    from_center: BoolProperty(
+        name="From Center",
+        description="Give an area lamp its exact irradiance without noise, and the highlight of "
+        "a point, as in Blender Internal. Its shadow is hard without Soft Shadows",
+        update=_refresh,
+    )
+    shadow_color: FloatVectorProperty(
+        name="Shadow Color",
+        description="The share of the lamp's diffuse light that is left in its shadow",
+        subtype="COLOR",
+        min=0,
+        max=1,
+        update=_refresh,
+    )
+    only_shadow: BoolProperty(
+        name="Only Shadow",
+        description="Give no light, and take from the shadow the diffuse light that it lacks",
         update=_refresh,
     )
     irradiance: _in_textbook_units(

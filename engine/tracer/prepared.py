@@ -14,7 +14,7 @@ from .geometry.packing import Geometry, pack
 from .intersect import Accelerators, Intersector, RayKind, Shadows
 from .lights.emitters import Emitters
 from .lights.environment import Environment, tabulate_world
-from .scene.description import Object, Scene
+from .scene.description import Object, Occlusion, Scene
 from .scene.lamps import Lamp
 from .scene.material import Material, Probing
 from .vectors import Array, column
@@ -67,8 +67,11 @@ class PreparedScene:
     has_catcher: bool
     has_holdout: bool
     has_gouraud: bool
+    has_backdrop: bool
+    has_shadow_options: bool
     # How the world lights the scene: as a constant ambient term, or by rays.
     ambient: Array  # (3, 1); zero if by rays.
+    occlusion: Occlusion | None  # Likewise None.
     world_gives_light: bool  # Rays that a material scatters collect the world's light.
     samples_world: bool  # Shadow rays are aimed at the world's bright parts too.
     # Which rays there will be.
@@ -129,6 +132,10 @@ class PreparedScene:
         self.has_catcher = bool(self.geometry.is_catcher.any())
         self.has_holdout = bool(self.geometry.is_holdout.any())
         self.has_gouraud = any(material["interpolation"] == "GOURAUD" for material in materials)
+        self.has_backdrop = any(material["backdrop"] != 0 for material in materials)
+        self.has_shadow_options = any(
+            each["terminator"] != 0 or not each["takes_shadows"] for each in materials
+        ) or any(any(lamp.shadow_color) or lamp.only_shadow for lamp in self.scene.lamps)
         self._has_mirror_or_glass = any(material.reflects_the_scene for material in materials)
 
     def _choose_world_lighting(self) -> None:
@@ -140,6 +147,7 @@ class PreparedScene:
             by_rays = scene.world.lighting == "ENVIRONMENT"
         by_rays |= scene.settings.indirect_bounces > 0
         self.ambient = np.zeros((3, 1)) if by_rays else self._ambient()
+        self.occlusion = None if by_rays else scene.world.occlusion
         self.world_gives_light = by_rays and bool(environment.mean.any())
         self.samples_world = self.world_gives_light and not environment.is_uniform
 
@@ -160,7 +168,7 @@ class PreparedScene:
         self.scatters = self.world_gives_light or self.emitters.exist or self.light_bounces
         sized = [number for number, lamp in enumerate(scene.lamps) if not lamp.is_ideal]
         self.lamp_sources = [sized] if len(sized) > _MOST_SOURCES else [[each] for each in sized]
-        is_frosted = any(each.has_rough_glass for each in scene.materials)
+        is_frosted = any(each.has_rough_glass or each.has_rough_mirror for each in scene.materials)
         self.is_noisy = is_lit_by_world or bool(sized) or is_frosted
         is_random = (
             self.is_noisy or (self.scatters and takes_light) or scene.camera.lens is not None
@@ -181,7 +189,8 @@ class PreparedScene:
         self.camera = self.accelerators.from_camera(self.scene.camera.projection(self._window()))
         self.shadows = [self._shadows_of(lamp) for lamp in self.scene.lamps]
         asks_materials = self.has_partial_shadows or self.has_probes
-        if self.scatters or self._has_mirror_or_glass or asks_materials or self.has_catcher:
+        casts_rays = self.scatters or self._has_mirror_or_glass or self.occlusion is not None
+        if casts_rays or asks_materials or self.has_catcher:
             self.accelerators.scattered(RayKind.GLOSSY)  # Adds the BVH to the builds.
         # The BVH takes longest, so it starts first. Outlines come last: they wait for the edges.
         self.builds = [

@@ -17,7 +17,7 @@ _MAY_DIFFER = {  # Any other field must have its default.
 }
 _FIXED = (
     "diffuse_model interpolation own_ambient fixed_ambient mirror_fresnel mirror_adds "
-    "k_t absorption alpha emission"
+    "k_t absorption alpha emission mirror_roughness backdrop takes_shadows terminator"
 )
 
 

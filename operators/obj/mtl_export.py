@@ -27,6 +27,9 @@ _MAP_KEYWORDS = {
 # The values that MTL has a place for.
 _WRITTEN = {*_MAP_KEYWORDS, "k_d", "k_s", "k_m", "k_t", "c_m", "c_t", "ior"}
 
+_WITHOUT_A_PLACE = ["glass_roughness", "glass_adds", "absorption", "c_clear", "fixed_ambient"]
+_WITHOUT_A_PLACE += ["mirror_roughness", "backdrop", "takes_shadows", "terminator"]
+
 
 class GLINTRAY_OT_export_mtl(bpy.types.Operator, ExportHelper):  # type: ignore[misc]
     """Write Glintray's materials to an MTL file. Other models become the nearest Blinn-Phong"""
@@ -69,7 +72,7 @@ def _statements(material: Any, folder: Path, warn: mtl_shading.Warn) -> mtl.Stat
         warn("The diffuse model is written as Lambert")
     if plain.interpolation != "PHONG":
         warn("Gouraud and flat interpolation are not written")
-    for name in ("glass_roughness", "glass_adds", "absorption", "c_clear", "fixed_ambient"):
+    for name in _WITHOUT_A_PLACE:
         if plain[name] != PARAMETERS[name].default:
             warn(f"MTL has no place for {name}")
     values = {name: plain[name] for name in PARAMETERS}

@@ -18,6 +18,7 @@ from ...engine.export.materials import edits_of
 from ...engine.export.nodes import Outputs, Reading, outputs_of, surface_of, uses_nodes
 from ...engine.export.nodes.glintray_output import linked_inputs
 from ...engine.properties.material import constants, current_values, touch
+from ...engine.tracer.reflectance import DIFFUSE_MODELS
 from ...engine.tracer.scene.material import PARAMETERS
 from ...engine.tracer.work import RenderError
 from ..glintray_output import material_output, turn_on_nodes
@@ -26,6 +27,9 @@ from . import wiring
 from .formulas import Link, Operation, links_in
 from .principled import principled_inputs
 from .textures import texture_formulas
+
+_WITHOUT_AN_INPUT = ["absorption", "c_clear", "fixed_ambient", "glass_adds", "mirror_roughness"]
+_WITHOUT_AN_INPUT += ["backdrop", "takes_shadows", "terminator"]
 
 
 class GLINTRAY_OT_write_to_nodes(MaterialOperator):
@@ -128,10 +132,12 @@ def _differences(material: Any, values: dict[str, Any], inputs: dict[str, Any]) 
         found.append("Keyframes and drivers are written as they are in this frame")
     if tree.get_output_node("EEVEE") not in (None, material_output(tree)):
         found.append("EEVEE has an output of its own, which stays as it is")
-    if material.glintray.diffuse_model == "TOON":
-        found.append("A Principled BSDF has no toon shading, so the body is written as Lambert")
-    for name in ("absorption", "c_clear", "fixed_ambient", "glass_adds"):
-        if name in edits_of(material) and values[name] != PARAMETERS[name].default:
+    if not (body := material.glintray.diffuse_model).endswith(("LAMBERT", "OREN_NAYAR")):
+        label = DIFFUSE_MODELS[body].label.lower()
+        found.append(f"A Principled BSDF has no {label} shading, so the body is written as Lambert")
+    own = {*edits_of(material), *linked_inputs(outputs_of(material, Reading("")).glintray)}
+    for name in _WITHOUT_AN_INPUT:
+        if name in own and values[name] != PARAMETERS[name].default:
             found.append(f"A Principled BSDF has no input for {name}")
     if isinstance(color, Operation) and any(map(_is_image, links_in(color))):
         found.append("Blender's OBJ exporter cannot dim or mix an image, as k_d does here")

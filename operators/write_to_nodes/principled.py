@@ -37,7 +37,8 @@ def principled_inputs(values: dict[str, Any], p: Formulas, own: Set[str] | None)
     elif is_needed("c_d") and _has_body(p):
         inputs["Base Color"] = p["c_d"]
     if is_needed("diffuse_model", "sigma"):
-        inputs["Diffuse Roughness"] = p["sigma"] if p["diffuse_model"] == "OREN_NAYAR" else 0.0
+        is_rough = p["diffuse_model"].endswith("OREN_NAYAR")
+        inputs["Diffuse Roughness"] = p["sigma"] if is_rough else 0.0
     if is_needed("emission"):
         inputs |= _emission(p["emission"])
     if is_needed("alpha"):

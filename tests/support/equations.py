@@ -61,9 +61,27 @@ def ashikhmin_shirley(n, v, l, p):
 
 
 def toon(theta, size, smooth):
-    full, gone = size * np.pi / 2, (size + smooth) * np.pi / 2
-    solid_angle = 2 * np.pi * (1 - np.cos(min(gone, np.pi / 2)))
-    return np.interp(theta, [full, gone + 1e-12], [1, 0]) / solid_angle
+    solid_angle = 2 * np.pi * (1 - np.cos(min(size + smooth, 1) * np.pi / 2))
+    return band(theta, size, smooth) / solid_angle
+
+
+def band(theta, size, smooth):
+    return np.interp(theta, [size * np.pi / 2, (size + smooth) * np.pi / 2 + 1e-12], [1, 0])
+
+
+def internal_blinn(n, v, l, p):
+    """With Blinn's (1977) own form of F, which lacks the half."""
+    h = unit(l + v)
+    c, m = dot(v, h), 1 / np.sqrt(p.e) if p.e < 100 else 10 / p.e
+    g = np.sqrt(p.highlight_ior**2 + c**2 - 1)
+    f = ((g - c) / (g + c)) ** 2 * (1 + ((c * (g + c) - 1) / (c * (g - c) + 1)) ** 2)
+    masking = np.minimum(1, 2 * dot(n, h) * np.minimum(dot(n, v), dot(n, l)) / c)
+    return f * masking * np.exp(-((angle(n, h) / m) ** 2) / 2)
+
+
+def ward(n, v, l, m):
+    lobe = np.exp(-((np.tan(angle(n, unit(l + v))) / m) ** 2))
+    return lobe / (4 * np.pi * m**2 * np.sqrt(dot(n, l) * dot(n, v)))
 
 
 def kajiya_kay(v, l, p):
@@ -93,6 +111,12 @@ def highlight(n, v, l, irradiance, p):
             irradiance * toon(angle(2 * dot(n, l) * n - l, v), p.spot_size, p.spot_smooth)
         ),
         "KAJIYA_KAY": lambda: irradiance / np.pi * kajiya_kay(v, l, p),
+        "INTERNAL_COOKTORR": lambda: irradiance / np.pi * blinn / (0.1 + dot(n, v)),
+        "INTERNAL_BLINN": lambda: irradiance / np.pi * internal_blinn(n, v, l, p),
+        "INTERNAL_WARD": lambda: arriving / np.pi * ward(n, v, l, p.roughness),
+        "INTERNAL_TOON": lambda: (
+            irradiance / np.pi * band(angle(n, unit(l + v)), p.spot_size, p.spot_smooth)
+        ),
     }.get(p.model, lambda: microfacet(n, v, l, p) * arriving)()
 
 

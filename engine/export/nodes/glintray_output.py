@@ -11,6 +11,9 @@ from .reader import Node
 
 MARK = "glintray_output"  # A custom property of the group, which outlasts a change of its name.
 INPUTS = ("k_a", "k_d", "k_s", "c_s", "e", "k_m")
+# A group gets these only when one of them is first needed.
+FURTHER_INPUTS = ("c_m", "k_t", "c_t", "c_clear", "fixed_ambient", "backdrop", "terminator")
+_KNOWN = ("Surface", *INPUTS, *FURTHER_INPUTS)
 
 
 def glintray_outputs(tree: Any) -> list[Any]:
@@ -23,5 +26,5 @@ def linked_inputs(node: Node | None) -> dict[str, Any]:
     """The sockets that something feeds, by name."""
     if node is None:
         return {}
-    known = (each for each in node.rna.inputs if each.name in ("Surface", *INPUTS))
+    known = (each for each in node.rna.inputs if each.name in _KNOWN)
     return {each.name: each for each in known if node.tree.is_fed(each)}

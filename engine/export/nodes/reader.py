@@ -31,6 +31,7 @@ class Reading:
     warnings: WarningLog = field(default_factory=WarningLog)
     images: Images | None = None  # None when only the constants are wanted.
     camera: Camera | None = None
+    frame_width: int = 1  # In pixels.
     is_world: bool = False
     lamp_type: str = ""  # Blender's, if the nodes are a lamp's.
     lamp_distance: Any = 1.0  # How far a lamp's light has come: a constant or a texture.

@@ -105,7 +105,6 @@ STAND_INS: dict[str, StandIn | dict[str, StandIn]] = {
     "VectorDisplacement": _ZERO,
     "VolumeInfo": _ZERO,
     "Wavelength": _WHITE,
-    "Wireframe": _number(0, "0, which is no wire"),
     # EEVEE's ways to read light.
     "LightAccumulation": _matte("Diffuse Color"),
     "LightEvaluation": {"Factor": _ONE, "Mask": _ONE, "Direction": _NORMAL, "Distance": _ONE},

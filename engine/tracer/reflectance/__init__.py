@@ -12,8 +12,14 @@ from . import (
     beckmann_spizzichino,
     blinn_phong,
     diffuse,
+    internal_blinn,
+    internal_cooktorr,
+    internal_diffuse,
+    internal_toon,
+    internal_ward,
     kajiya_kay,
     microfacet,
+    minnaert,
     phong,
     toon,
 )
@@ -39,8 +45,23 @@ MODELS = {
         beckmann_spizzichino.BECKMANN_SPIZZICHINO,
         toon.HIGHLIGHT,
         kajiya_kay.KAJIYA_KAY,
+        internal_cooktorr.COOKTORR,
+        internal_blinn.BLINN,
+        internal_ward.WARD,
+        internal_toon.HIGHLIGHT,
     )
 }
-DIFFUSE_MODELS = {model.name: model for model in (diffuse.LAMBERT, diffuse.OREN_NAYAR, toon.BODY)}
+DIFFUSE_MODELS = {
+    model.name: model
+    for model in (
+        diffuse.LAMBERT,
+        diffuse.OREN_NAYAR,
+        toon.BODY,
+        minnaert.MINNAERT,
+        internal_toon.BODY,
+        internal_diffuse.OREN_NAYAR,
+        internal_diffuse.FRESNEL,
+    )
+}
 
 __all__ = ["DIFFUSE_MODELS", "MODELS", "NONE", "Directions", "Model", "draw_cosine"]

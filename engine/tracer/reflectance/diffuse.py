@@ -16,7 +16,8 @@ SIGMA = Parameter(
     "Slope σ",
     0.35,
     "Standard deviation of the facets' slope angle. Zero is Lambert; more looks flat and dusty",
-    high=np.pi / 2,
+    high=np.pi,
+    slider=(0, np.pi / 2),
     is_angle=True,
 )
 
@@ -25,10 +26,13 @@ def lambert(d: Directions, p: Values) -> Array:
     return np.asarray(1 / np.pi)
 
 
+def oren_nayar_terms(sigma: Array) -> tuple[Array, Array]:
+    variance = sigma**2
+    return 1 - variance / (2 * (variance + 0.33)), 0.45 * variance / (variance + 0.09)
+
+
 def oren_nayar(d: Directions, p: Values) -> Array:
-    variance = p.sigma**2
-    a = 1 - variance / (2 * (variance + 0.33))
-    b = 0.45 * variance / (variance + 0.09)
+    a, b = oren_nayar_terms(p.sigma)
     # This is cos Δφ sin θ_l sin θ_v, which leaves only the tangent's cosine to divide by.
     across = np.maximum(dot(d.l, d.v) - d.n_l * dot(d.n, d.v), 0)
     return (a + b * across / np.maximum(d.n_l, d.n_v)) / np.pi

@@ -22,7 +22,7 @@ BAND_SMOOTH = Parameter(
     "band_smooth", "Smooth", 0.0, "The further angle over which the tone fades; 1 is 90°"
 )
 SPOT_SIZE = Parameter(
-    "spot_size", "Size", 0.2, "How far from the mirror direction the highlight is full; 1 is 90°"
+    "spot_size", "Size", 0.2, "How far from its middle the highlight is full; 1 is 90°"
 )
 SPOT_SMOOTH = replace(BAND_SMOOTH, name="spot_smooth")
 
@@ -32,16 +32,20 @@ def _rim(size: Array, smooth: Array) -> Array:
     return (np.maximum(size, 1e-5) + smooth) * (np.pi / 2)
 
 
-def _depth(rim: Array) -> Array:
+def cone_depth(size: Array, smooth: Array) -> Array:
     """1 − cos of the cone's half angle, which is at most a right angle."""
-    return 2 * np.sin(np.minimum(rim, np.pi / 2) / 2) ** 2
+    return 2 * np.sin(np.minimum(_rim(size, smooth), np.pi / 2) / 2) ** 2
+
+
+def band(cosine: Array, size: Array, smooth: Array) -> Array:
+    """b(θ)"""
+    inside = _rim(size, smooth) - np.arccos(cosine)
+    return clamp(inside / np.maximum(smooth * (np.pi / 2), TINY), 0, 1) * (cosine > 0)
 
 
 def tone(cosine: Array, size: Array, smooth: Array) -> Array:
     """b(θ)/Ω"""
-    rim = _rim(size, smooth)
-    b = clamp((rim - np.arccos(cosine)) / np.maximum(smooth * (np.pi / 2), TINY), 0, 1)
-    return b * (cosine > 0) / (2 * np.pi * _depth(rim))
+    return band(cosine, size, smooth) / (2 * np.pi * cone_depth(size, smooth))
 
 
 def body(d: Directions, p: Values) -> Array:
@@ -54,12 +58,12 @@ def highlight(d: Directions, p: Values) -> Array:
 
 
 def draw(d: Directions, p: Values, u: Array) -> Array:
-    depth = _depth(_rim(p.spot_size, p.spot_smooth))
+    depth = cone_depth(p.spot_size, p.spot_smooth)
     return around(reflect(d.v, d.n), 1 - u[0] * depth, 2 * np.pi * u[1])
 
 
 def density(d: Directions, p: Values) -> Array:
-    depth = _depth(_rim(p.spot_size, p.spot_smooth))
+    depth = cone_depth(p.spot_size, p.spot_smooth)
     return (d.r_v > 1 - depth) / (2 * np.pi * depth)
 
 

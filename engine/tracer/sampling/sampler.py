@@ -13,6 +13,8 @@ class Dimension(IntEnum):
     """What random numbers are for. Changing one of these changes the noise of saved scenes."""
 
     ROULETTE = 10  # Plus the number of the lobe.
+    OCCLUSION = 38  # And the next.
+    MIRROR_FACET = 41
     FACET = 42
     WEAK_LOBE = 43
     PIXEL = 44

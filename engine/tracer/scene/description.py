@@ -120,12 +120,22 @@ class Object:
 
 
 @dataclass(frozen=True)
+class Occlusion:
+    """Dims the ambient light where other surfaces are near."""
+
+    distance: float = 10.0  # How near.
+    falloff: float = 0.0  # A surface at d counts exp(−falloff d).
+    of_lamps: float = 0.0  # The share of the lamps' light that it dims too.
+
+
+@dataclass(frozen=True)
 class World:
     color: Color | Texture = (0.0, 0.0, 0.0)
     lighting: str = "AUTO"  # Or AMBIENT, or ENVIRONMENT.
     ambient: Color | None = None  # None for the world's mean.
     visibility: int = RayKind.ALL
     detail: int = 0  # The width of the widest image in the texture.
+    occlusion: Occlusion | None = None  # It counts only where the world's light is ambient.
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ material has picked.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class LightSample(NamedTuple):
     color: Array  # (3, 1) or (3, N)
     E: Array  # (N,)
     density: Array | None = None  # The source's pdf of l, per solid angle; None if it is ideal.
+    shading: Callable[[Any], tuple[Array, Array | None]] | None = None  # See broad_lamps.py.
 
 
 class Cone(NamedTuple):
@@ -66,6 +67,8 @@ class Lamp(ABC):
     diffuse_factor: float = 1.0
     specular_factor: float = 1.0
     casts_shadow: bool = True
+    shadow_color: Color = (0.0, 0.0, 0.0)  # The share of L_d that is left in its shadow.
+    only_shadow: bool = False  # It gives no light, and its shadow takes L_d away.
     seen_by: int = RayKind.GLOSSY | RayKind.TRANSMISSION  # Which rays show it, if it has a size.
     # From (N,) distances to (3, N) factors on its colour, as its nodes give. A sun has none.
     by_distance: Callable[[Array], Array] | None = None
@@ -159,12 +162,14 @@ class Spot:
     to_lamp: Array  # (3, 3) into the space where it shines down -z. Scale makes the cone oval.
     angle: float
     blend: float = 0.0
+    exponent: float = 0.0  # Of a further factor, the cosine itself, as in OpenGL.
 
     def share(self, l: Array) -> Array:
         cosine = normalize(transform_vectors(self.to_lamp, l))[2]
         edge = np.cos(self.angle / 2)
         x = clamp((cosine - edge) / max((1 - edge) * self.blend, TINY), 0, 1)
-        return x * x * (3 - 2 * x)
+        share = x * x * (3 - 2 * x)
+        return share * np.maximum(cosine, 0) ** self.exponent if self.exponent else share
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -93,6 +93,12 @@ _COMMON_PARAMETERS = (
         slider=(0, 10),
         is_color=False,
     ),
+    Parameter(
+        "mirror_roughness",
+        "Mirror Roughness",
+        0.0,
+        "Spread m of the mirror's facets: 0 is sharp, and more is blurred",
+    ),
     Parameter("mirror_fresnel", "Fresnel Mirror", False, "Raise k_m toward 1 at grazing angles"),
     Parameter(
         "mirror_adds",
@@ -113,6 +119,21 @@ _COMMON_PARAMETERS = (
     ),
     Parameter("alpha", "Alpha", 1.0, "Share of the surface that is there at all, shadows included"),
     Parameter("c_clear", "Tint c_clear", _WHITE, "Color of the light that alpha passes", high=3),
+    Parameter(
+        "backdrop",
+        "Backdrop",
+        0.0,
+        "Share at which the camera sees the world instead, whatever lies between, as in mist",
+    ),
+    Parameter("takes_shadows", "Takes Shadows", True, "Let the shadows of lamps fall on it"),
+    Parameter(
+        "terminator",
+        "Terminator Bias",
+        0.0,
+        "The n·l at which the light of a lamp with shadows ends, "
+        "which hides the steps in a coarse mesh's own shadow",
+        when={"takes_shadows": True},
+    ),
     Parameter(
         "interpolation",
         "Interpolation",
@@ -218,6 +239,11 @@ class Material:
     @property
     def has_rough_glass(self) -> bool:
         return self.has_glass and bool(self["glass_roughness"] != 0) and not self["glass_adds"]
+
+    @property
+    def has_rough_mirror(self) -> bool:
+        is_mirror = self["k_m"] != 0 or self["mirror_fresnel"]
+        return bool(is_mirror and self["mirror_roughness"] != 0)
 
     @property
     def has_highlight(self) -> bool:

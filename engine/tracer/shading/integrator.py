@@ -23,10 +23,12 @@ from .caustics import add_mirrored_lamps
 from .context import ShadingContext
 from .lighting.direct import DirectLight
 from .lighting.gathering import gather
+from .lighting.occlusion import occlude
 from .lighting.sized_lamps import add_sized_lamps
 from .lighting.sources import ambient_light
 from .paths import Lobe, Paths
 from .rough_glass import rough_glass
+from .rough_mirror import mirror_direction
 from .vertices import PathVertices
 
 
@@ -41,9 +43,10 @@ def shade(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[P
         lamps.add_ideal_lamps()
     if context.takes(Layers.SAMPLED, paths):
         add_sized_lamps(lamps)
+    A = occlude(lamps) if prepared.occlusion else ambient_light(prepared, surface)
     film.add(
         paths,
-        ambient=ambient(surface, ambient_light(prepared, surface)),
+        ambient=ambient(surface, A),
         diffuse=diffuse(surface, lamps.diffuse),
         specular=specular(surface, lamps.specular),
     )
@@ -87,8 +90,8 @@ def specular(surface: Surface, light: Array | float) -> Array:
 def mirror(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:
     """k_m c_m L_r"""
     if surface.k_m.any():
-        factor = surface.k_m * surface.values.c_m
-        yield spawn(context, paths, surface, Lobe.MIRROR, surface.r, factor)
+        r = mirror_direction(context, paths, surface)
+        yield spawn(context, paths, surface, Lobe.MIRROR, r, surface.k_m * surface.values.c_m)
 
 
 def glass(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:

@@ -1,4 +1,4 @@
-"""Surfaces that are not wholly there: those with alpha, holdouts and shadow catchers."""
+"""Surfaces that are not wholly there: alpha, backdrops, holdouts and shadow catchers."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,6 +26,10 @@ def apply(context: ShadingContext, paths: Paths, surface: Surface) -> tuple[Path
     ):
         onward.append(pass_through(paths, surface, passing(surface, through_glass)))
         paths = replace(paths, throughput=paths.throughput * surface.values.alpha)
+    if paths.kind == RayKind.CAMERA and prepared.has_backdrop:
+        share = surface.values.backdrop
+        _show_backdrop(context, replace(paths, throughput=paths.throughput * share))
+        paths = replace(paths, throughput=paths.throughput * (1 - share))
     if paths.kind == RayKind.CAMERA and prepared.has_holdout:
         is_holdout = pick(prepared.geometry.is_holdout, points.owner)
         context.film.uncover(paths.sample, paths.throughput.mean(axis=0) * is_holdout)
@@ -36,6 +40,15 @@ def apply(context: ShadingContext, paths: Paths, surface: Surface) -> tuple[Path
             onward += _catch_shadows(context, paths[index], surface[index])
             paths = replace(paths, throughput=paths.throughput * ~is_catcher)
     return paths, onward
+
+
+def _show_backdrop(context: ShadingContext, paths: Paths) -> None:
+    scene = context.prepared.scene
+    if scene.settings.transparent_film:
+        context.film.uncover(paths.sample, paths.throughput.mean(axis=0))
+    else:
+        radiance = radiance_of(scene.world, paths.rays.direction, paths.kind)
+        context.film.add(paths, background=radiance)
 
 
 def _catch_shadows(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[Paths]:

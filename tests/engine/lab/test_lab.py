@@ -61,7 +61,8 @@ def test_the_slice_of_blinn_phong_depends_on_the_half_angle_alone():
 def test_laws_say_which_models_are_reciprocal(model):
     laws = measure_laws(Material(model=model, e=2000))
     assert laws.positive
-    assert laws.reciprocal == (model not in ("PHONG", "BLINN_PHONG", "TOON", "KAJIYA_KAY"))
+    one_way = ("PHONG", "BLINN_PHONG", "TOON", "KAJIYA_KAY", "INTERNAL_BLINN", "INTERNAL_TOON")
+    assert laws.reciprocal == (model not in (*one_way, "INTERNAL_COOKTORR"))
     if not laws.reciprocal:
         smaller, greater = sorted(np.cos(np.radians(laws.reciprocity_angles)))
         assert 0.1 < laws.reciprocity_error <= 1 - smaller / greater

@@ -20,12 +20,14 @@ ADDED = {
 NUMBERS = {
     "material.model": "NONE PHONG BLINN_PHONG PHONG_RECIPROCAL BLINN_PHONG_RECIPROCAL "
     "PHONG_NORMALIZED BLINN_PHONG_NDF BLINN_PHONG_NORMALIZED TORRANCE_SPARROW COOK_TORRANCE GGX "
-    "ASHIKHMIN_SHIRLEY BECKMANN_SPIZZICHINO TOON KAJIYA_KAY",
-    "material.diffuse_model": "LAMBERT OREN_NAYAR TOON",
+    "ASHIKHMIN_SHIRLEY BECKMANN_SPIZZICHINO TOON KAJIYA_KAY INTERNAL_COOKTORR INTERNAL_BLINN "
+    "INTERNAL_WARD INTERNAL_TOON",
+    "material.diffuse_model": "LAMBERT OREN_NAYAR TOON MINNAERT INTERNAL_TOON "
+    "INTERNAL_OREN_NAYAR INTERNAL_FRESNEL",
     "material.fresnel": "SCHLICK DIELECTRIC CONDUCTOR",
     "material.interpolation": "PHONG GOURAUD FLAT",
     "light.falloff": "INVERSE_SQUARE NONE POLYNOMIAL",
-    "world.lighting": "AUTO AMBIENT ENVIRONMENT",
+    "world.lighting": "AUTO AMBIENT ENVIRONMENT OCCLUDED",
     "world.ambient_source": "WORLD CUSTOM",
     "scene.intersector": "NUMPY EMBREE",
 }
@@ -51,9 +53,14 @@ DEFAULTS = {
         **{"glass_roughness": 0, "glass_multiscatter": True, "back_facets": False},
         **{"absorption": [0] * 3, "c_clear": WHITE},
         **{"mirror_adds": False, "glass_adds": False, "fixed_ambient": [0] * 3},
+        **{"highlight_ior": 4, "darkness": 1, "rim_power": 0.5, "rim_blend": 1.25},
+        **{"mirror_roughness": 0, "backdrop": 0, "takes_shadows": True, "terminator": 0},
     },
-    "light": {"falloff": "INVERSE_SQUARE", "l_s": np.pi, "attenuation": [1, 0, 0]},
-    "world": {"lighting": "AUTO", "ambient_source": "WORLD", "ambient": [0.1] * 3},
+    "light": {"falloff": "INVERSE_SQUARE", "l_s": np.pi, "attenuation": [1, 0, 0]}
+    | {"spot_exponent": 0, "is_hemi": False, "from_center": False}
+    | {"shadow_color": [0] * 3, "only_shadow": False},
+    "world": {"lighting": "AUTO", "ambient_source": "WORLD", "ambient": [0.1] * 3}
+    | {"occlusion_falloff": 0, "lamp_occlusion": 0},
     "scene": {
         **{"samples": 16, "light_samples": 1, "max_depth": 8, "indirect_bounces": 0},
         **{"soft_shadows": False, "seed": 0, "intersector": "NUMPY"},

@@ -118,12 +118,6 @@ def _point_info(node: Node) -> Any:
     }
 
 
-def _wireframe(node: Node) -> Any:
-    if node.rna.use_pixel_size:
-        return None
-    return apply(lambda away, size: 1.0 * (away < np.abs(size) / 2), inputs.to_edge, node["Size"])
-
-
 def _fresnel(node: Node, ior: Any) -> Any:
     return apply(inputs.fresnel_factor, inputs.incoming, normal_of(node), inputs.backfacing, ior)
 
@@ -140,7 +134,6 @@ SOURCES: dict[str, Translator] = {
     "VertexColor": lambda node: _color_attribute(node, node.rna.layer_name),
     "NewGeometry": _geometry,
     "Tangent": _tangent,
-    "Wireframe": _wireframe,
     "ObjectInfo": _object_info,
     "HairInfo": _hair_info,
     "PointInfo": _point_info,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....tracer.scene.camera import Camera
 from ....tracer.textures import inputs
-from ....tracer.textures.graph import apply
+from ....tracer.textures.graph import apply, product
 from ....tracer.vectors import (
     Array,
     inverse,
@@ -93,6 +93,20 @@ def _camera_data(node: Node) -> Any:
     }
 
 
+def _pixel_size(camera: Camera, frame_width: int, position: Array) -> Array:
+    left, right, _, _ = camera.window
+    depth = np.ones(1) if camera.kind == "ORTHOGRAPHIC" else camera.depth(position)
+    return depth * (right - left) / frame_width
+
+
+def _wireframe(node: Node) -> Any:
+    size = node["Size"]
+    if node.rna.use_pixel_size:
+        pixel = partial(_pixel_size, camera_of(node), node.reading.frame_width)
+        size = product(size, apply(pixel, inputs.position))
+    return apply(lambda away, width: 1.0 * (away < np.abs(width) / 2), inputs.to_edge, size)
+
+
 def _world_space(node: Node) -> tuple[Any, Any]:
     return np.eye(4)[:3], np.eye(4)[:3]
 
@@ -132,4 +146,5 @@ SPACES: dict[str, Translator] = {
     "UVMap": lambda node: _of_mesh(node, inputs.UV + node.rna.uv_map),
     "CameraData": _camera_data,
     "VectorTransform": _vector_transform,
+    "Wireframe": _wireframe,
 }

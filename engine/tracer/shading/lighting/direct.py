@@ -1,6 +1,5 @@
 """Light that comes straight from a source: Σ (L_d + L_s), with shadows."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,10 +12,8 @@ from ..context import ShadingContext
 from ..vertices import PathVertices
 from . import gouraud, responses
 from .responses import Response
-from .shadows import target_of, transmittance
-
-# Given a light and the numbers of some points: the share of it that reaches each.
-Visibility = Callable[[LightSample, Array], Array]
+from .shadow_options import with_options
+from .shadows import Visibility, target_of, transmittance
 
 
 class DirectLight:
@@ -62,7 +59,11 @@ class DirectLight:
         if lamp.casts_shadow:
             visibility = partial(self.transmittance, ideal=lamp.target, projected=projected)
         response = self.join(by_group, lamp.diffuse_factor * gain, lamp.specular_factor * gain)
-        self.add(lamp.name, light, response, visibility)
+        if visibility and self.context.prepared.has_shadow_options:
+            for part in with_options(self.at.surface, lamp, response, visibility):
+                self.add(lamp.name, light, *part)
+        else:
+            self.add(lamp.name, light, response, visibility)
 
     def join(
         self, by_group: list[Response], diffuse: Array | float, specular: Array | float

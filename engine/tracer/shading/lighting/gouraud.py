@@ -1,5 +1,7 @@
 """Gouraud (1971): light a triangle's corners, and interpolate the results across it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...geometry.interaction import SurfaceInteraction
@@ -9,7 +11,7 @@ from ...reflectance import NONE, Directions
 from ...scene.lamps import Lamp
 from ...vectors import Array, normalize
 from ..paths import Paths
-from .responses import Response
+from .responses import Response, to_light
 
 
 def at_corners(
@@ -25,8 +27,9 @@ def at_corners(
     ):
         light = lamp.illuminate(corner, None if u is None else group.part_of(u))
         tangent = tangent_at(points.moved_to(corner), n) if group.model.is_anisotropic else None
-        d = Directions(n, normalize(eye - corner), light.l, tangent)
-        body = body + group.body(d) * (weight * light.E)
-        if (lobe := group.highlight(d)) is not None:
-            highlight = highlight + lobe * (weight * light.E)
+        view = Directions(n, normalize(eye - corner), n, tangent)
+        there = to_light(replace(group, index=None, view=view), light).times(weight)
+        body = body + there.body
+        if there.highlight is not None:
+            highlight = highlight + there.highlight
     return Response(body, None if group.model is NONE else highlight)

@@ -31,6 +31,8 @@ class Response(NamedTuple):
 
 def to_light(group: MaterialGroup, light: LightSample) -> Response:
     """To an ideal lamp."""
+    if light.shading is not None:
+        return Response(*light.shading(group))
     d, irradiance = group.toward(light.l), group.part_of(light.E)
     body, highlight = group.body(d), group.highlight(d)
     return Response(body * irradiance, None if highlight is None else highlight * irradiance)
@@ -40,6 +42,8 @@ def to_light_sample(
     group: MaterialGroup, light: LightSample, body_aims: Array | None, lobe_aims: Array
 ) -> Response:
     """To a direction that the light has picked. The material aims rays too, with these chances."""
+    if light.shading is not None:
+        return to_light(group, light)
     assert light.density is not None
     d, irradiance = group.toward(light.l), group.part_of(light.E)
     body, highlight, density = group.body(d), group.highlight(d), group.part_of(light.density)

@@ -1,5 +1,7 @@
 """How much of a light gets through to a point."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...geometry.interaction import SurfaceInteraction
@@ -11,6 +13,9 @@ from ...vectors import Array, indices_of, pick, subset
 from .. import absorption
 from ..paths import MOST_LAYERS
 from ..transparency import passing
+
+# Given a light and the numbers of some points: the share of it that reaches each.
+Visibility = Callable[[LightSample, Array], Array]
 
 
 def target_of(light: LightSample, position: Array, lit: Array) -> Target:

@@ -103,12 +103,6 @@ NEUTRAL = {
     "Subsurface": (lambda n: n("SubsurfaceScattering", {0: RED, "Normal": bumps(n)}), matte),
     "Portal": (lambda n: n("BsdfRayPortal"), lambda n: n("BsdfTransparent")),
     "Holdout": (lambda n: n("Holdout"), lambda n: n("Emission", {"Strength": 0})),
-    "Wireframe": (
-        lambda n: n(
-            "MixShader", {0: n("Wireframe", use_pixel_size=True), 1: matte(n), 2: n("Emission")}
-        ),
-        matte,
-    ),
 }
 
 
@@ -120,6 +114,14 @@ def test_a_stand_in_leaves_the_rest_of_the_material_as_it_is(scene, name):
     assert name.split()[0] in s.warnings()
     ball.active_material = s.shader(NEUTRAL[name][1])
     assert_allclose(with_it, s.render(samples=1), atol=1e-6)
+    assert not s.warnings()
+
+
+@pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
+def test_a_wireframe_in_pixels_is_as_wide_as_in_cycles(scene, kind):
+    s.cube(s.shader(lambda n: n("Wireframe", {"Size": 3}, use_pixel_size=True)))
+    s.camera((2, -5, 3), type=kind)
+    assert_allclose(s.mean_ratio(s.render(samples=16), s.render_cycles(16)), 1, atol=0.1)
     assert not s.warnings()
 
 

@@ -248,7 +248,7 @@ NODES = {
     "VertexColor": ({}, {"layer_name": Honoured("Dirt")}),
     "Wireframe": (
         {"Size": 0.03},
-        {"inputs[Size]": Honoured(), "use_pixel_size": Warned("Wireframe")},
+        {"inputs[Size]": Honoured(), "use_pixel_size": Honoured()},
     ),
 }
 

@@ -26,6 +26,8 @@ every_model = pytest.mark.parametrize(
     "choice", EVERY, ids=lambda c: c.get("diffuse_model", c["model"])
 )
 ONE_WAY = ("PHONG", "BLINN_PHONG", "TOON", "KAJIYA_KAY")
+ONE_WAY += ("INTERNAL_COOKTORR", "INTERNAL_BLINN", "INTERNAL_TOON")
+BY_THE_LAMP_ALONE = ("TOON", "INTERNAL_TOON", "INTERNAL_FRESNEL")  # Bodies.
 # The least exponent from which a model keeps energy; infinity if it never promises to.
 CONSERVES_FROM = {
     **dict.fromkeys((*ONE_WAY, "BLINN_PHONG_NDF"), math.inf),
@@ -86,10 +88,15 @@ def test_finite_and_never_negative(choice, data, v, l):
 @given(st.data(), any_direction(1.57), any_direction(1.57))
 def test_reciprocal_or_off_by_the_ratio_of_the_cosines(choice, data, v, l):
     material = data.draw(any_material(choice))
-    if material.diffuse_model == "TOON":  # Its tone depends on the lamp alone.
+    if material.diffuse_model == "MINNAERT" and material.darkness > 1:  # By the viewer alone.
+        assert_allclose(sum(brdf(material, v, l)), sum(brdf(material, v, v)))
+        return
+    if material.diffuse_model in BY_THE_LAMP_ALONE:
         assert_allclose(sum(brdf(material, v, l)), sum(brdf(material, l, l)))
         return
     ratio = l[2] / v[2] if material.model in ONE_WAY else 1
+    if material.model == "INTERNAL_COOKTORR":
+        ratio = ratio * (0.1 + v[2]) / (0.1 + l[2])
     assert_allclose(
         sum(brdf(material, v, l)) * ratio, sum(brdf(material, l, v)), rtol=1e-5, atol=1e-9
     )
@@ -105,13 +112,17 @@ def test_energy(choice, data, degrees):
         width = max(material.correlation, 5 * material.wavelength.max(), 10 * material.height)
         material, degrees = material.changed(correlation=width), min(degrees, 60)
     found = head_on(material, degrees)
-    if material.diffuse_model == "OREN_NAYAR":
+    if material.diffuse_model.endswith("OREN_NAYAR"):
         # The qualitative model is known to gain a little at grazing angles.
         assert found < 1.03
     elif material.diffuse_model == "TOON":  # At most π/Ω of the lamp's light, over its cosine.
         rim = min(max(material.band_size, 1e-5) + material.band_smooth, 1) * np.pi / 2
         assert found <= 1.001 / (2 * (1 - math.cos(rim)) * math.cos(math.radians(degrees)))
-    elif name in ONE_WAY:
+    elif material.diffuse_model == "MINNAERT":  # Its floor, or its 1.001.
+        assert found <= 1.002 * max(0.1 ** (material.darkness - 1), 1)
+    elif name in ("INTERNAL_COOKTORR", "INTERNAL_BLINN"):  # 2 ∫ μ/(0.1 + μ) dμ is 1.52; 2F ≤ 2.
+        assert found <= (2 if name == "INTERNAL_BLINN" else 1.53) / math.cos(math.radians(degrees))
+    elif name in ONE_WAY or material.diffuse_model in BY_THE_LAMP_ALONE:
         assert found <= 1.001 / math.cos(math.radians(degrees))
     elif material.e < CONSERVES_FROM.get(name, 0):
         assert found <= (4.001 if name == "BLINN_PHONG_NDF" else np.pi * 1.001)
@@ -130,6 +141,9 @@ def test_energy(choice, data, degrees):
         ("BLINN_PHONG_RECIPROCAL", {"e": 0}, 0, np.pi),
         ("PHONG", {"e": 1}, 80, 2 / (3 * np.pi) * (np.tan(np.radians(80)) + np.radians(100))),
         ("BLINN_PHONG", {"e": 0}, 60, 2),
+        ("INTERNAL_COOKTORR", {"e": 0}, 0, 2 - 0.2 * np.log(11)),
+        ("INTERNAL_WARD", {"roughness": 0.001}, 0, 1 / np.pi),
+        ("INTERNAL_TOON", {"spot_size": 0.2}, 0, np.sin(0.2 * np.pi) ** 2),
         # The mean cosine within the cone, and (1/π) ∫ cos^(e+2) θ dθ ∫ sin φ dφ.
         *(("TOON", {"spot_size": s}, 20, np.cos(s * np.pi / 4) ** 2) for s in (0.01, 0.2, 0.7)),
         *(
