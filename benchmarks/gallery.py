@@ -54,21 +54,25 @@ class Row:
     causes: list[str]
 
 
-def _render(scene: Any) -> Picture:
+def shown(path: str) -> NDArray[Any]:
+    rgba = imread(path)
+    return rgba[..., :3] * rgba[..., 3:] + 0.25 * (1 - rgba[..., 3:])
+
+
+def render(scene: Any) -> Picture:
     started = time.perf_counter()
     bpy.ops.render.render()
     seconds = time.perf_counter() - started
     with tempfile.TemporaryDirectory() as folder:
         bpy.data.images["Render Result"].save_render(f"{folder}/frame.png", scene=scene)
-        rgba = imread(f"{folder}/frame.png")
-    return Picture(rgba[..., :3] * rgba[..., 3:] + 0.25 * (1 - rgba[..., 3:]), seconds)
+        return Picture(shown(f"{folder}/frame.png"), seconds)
 
 
-def _shrink(scene: Any, size: int) -> None:
+def shrink(scene: Any, size: int) -> None:
     render, output = scene.render, scene.render.image_settings
-    shrink = size / max(render.resolution_x, render.resolution_y)
+    factor = size / max(render.resolution_x, render.resolution_y)
     width, height = (
-        4 * round(each * shrink / 4) for each in (render.resolution_x, render.resolution_y)
+        4 * round(each * factor / 4) for each in (render.resolution_x, render.resolution_y)
     )
     assign(render, resolution_x=width, resolution_y=height, resolution_percentage=100)
     assign(render, use_compositing=False, use_sequencer=False, use_border=False)
@@ -88,10 +92,10 @@ def compare(path: Path, size: int, with_eevee: bool) -> Row:
     print(path.name, flush=True)
     scene: Any = load(path)
     frame_and_light(scene, print)
-    _shrink(scene, size)
+    shrink(scene, size)
     operators: Any = bpy.ops
     operators.glintray.apply_render_preset(preset="REALISTIC")
-    ours, eevee = _render(scene), None
+    ours, eevee = render(scene), None
     causes = [*filter(None, [KNOWN.get(path.name)]), *messages.warnings_of(scene.name)]
 
     scene.render.engine = "CYCLES"  # With the file's own bounces, clamps and caustics.
@@ -99,12 +103,12 @@ def compare(path: Path, size: int, with_eevee: bool) -> Row:
     assign(scene.cycles, use_denoising=True, denoiser="OPENIMAGEDENOISE")
     for layer in scene.view_layers:
         layer.samples, layer.cycles.use_denoising = 0, True
-    cycles = _render(scene)
+    cycles = render(scene)
     if with_eevee and _relies_on_eevee():
         is_next = bpy.app.version < (5, 0)
         scene.render.engine = "BLENDER_EEVEE_NEXT" if is_next else "BLENDER_EEVEE"
         scene.eevee.taa_render_samples = 16
-        eevee = _render(scene)
+        eevee = render(scene)
     return Row(path.name, ours, cycles, eevee, causes)
 
 

@@ -17,6 +17,7 @@ from .denoising import load_denoiser
 from .export.cameras import export_camera
 from .export.exporter import Exporter, export_settings
 from .export.warnings.log import WarningLog
+from .internal_files import warn_if_unrestored
 from .memory import check_memory
 from .passes import Pass, pass_settings, warn_of_lacking_passes, written_passes
 from .tracer.advice.rules import Advice, ask
@@ -109,6 +110,7 @@ class FinalRender:
         layer = depsgraph.view_layer_eval
         settings = replace(settings, **pass_settings(scene, layer, passes, is_denoised))
         warn_of_lacking_passes(scene, layer, warnings)
+        warn_if_unrestored(scene, warnings)
         region, threads = _region(engine, scene.render), depsgraph.scene.render.threads
         if self._runner.has_lost_files:
             self._prepared = None

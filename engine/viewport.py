@@ -21,6 +21,7 @@ from .denoising import load_denoiser
 from .export.exporter import Exporter, export_settings
 from .export.views import export_view
 from .export.warnings.log import WarningLog
+from .internal_files import warn_if_unrestored
 from .tracer.denoise.library import Denoiser
 from .tracer.film.passes import GUIDES
 from .tracer.frame import workers_that_fit
@@ -63,6 +64,7 @@ class Viewport:
         """The scene has changed."""
         try:
             warnings, size = WarningLog(), (context.region.width, context.region.height)
+            warn_if_unrestored(depsgraph.scene, warnings)
             camera, _ = export_view(context, depsgraph, warnings)
             settings = export_settings(depsgraph.scene_eval, *size, warnings)
             self._denoiser = load_denoiser(depsgraph, warnings)

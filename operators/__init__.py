@@ -2,7 +2,8 @@
 
 Read registration.py for the list, then materials.py, which is typical. building.py makes objects
 and nodes for lessons/, for the importer in obj/, and for the command line. write_to_nodes/ makes
-nodes for other engines, and glintray_output.py for Glintray alone.
+nodes for other engines, and glintray_output.py for Glintray alone. internal/ restores files that
+were made for Blender Internal.
 
 May import: engine, bpy.
 """

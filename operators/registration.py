@@ -8,6 +8,7 @@ from ..engine import advice, messages
 from . import (
     explain,
     glintray_output,
+    internal,
     lab,
     lessons,
     materials,
@@ -35,6 +36,7 @@ _register, _unregister = bpy.utils.register_classes_factory(
         explain.GLINTRAY_OT_clear_explanation,
         obj_import.GLINTRAY_OT_import_obj,
         mtl_export.GLINTRAY_OT_export_mtl,
+        internal.GLINTRAY_OT_restore_internal,
         lessons.GLINTRAY_OT_open_lesson,
         lessons.GLINTRAY_OT_show_lesson,
         lessons.GLINTRAY_OT_show_case,

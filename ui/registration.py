@@ -35,12 +35,17 @@ def _lessons_entry(menu: Any, context: Any) -> None:
     menu.layout.operator_menu_enum("glintray.open_lesson", "lesson", text="Glintray Lessons")
 
 
+def _render_entry(panel: Any, context: Any) -> None:
+    render.draw_presets(panel, context)
+    render.draw_internal_notice(panel, context)
+
+
 _ENTRIES = {
     "TOPBAR_MT_file_import": _import_entry,
     "TOPBAR_MT_file_export": _export_entry,
     "IMAGE_MT_image": _image_entry,
     "NODE_MT_category_shader_output": nodes.add_entry,
-    "RENDER_PT_context": render.draw_presets,
+    "RENDER_PT_context": _render_entry,
     "TOPBAR_MT_help": _lessons_entry,
 }
 

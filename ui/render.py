@@ -5,6 +5,7 @@ from typing import Any
 from ..engine import messages
 from ..engine.advice import advice_of
 from ..engine.export.rna import setting
+from ..engine.internal_files import SAVING_LOSES, is_original, is_unrestored
 from ..engine.passes import LACKING
 from ..engine.render_engine import ENGINE
 from ..engine.render_presets import RENDER_PRESETS, is_in_use
@@ -28,6 +29,18 @@ def draw_presets(panel: Any, context: Any) -> None:
             row.operator(
                 "glintray.apply_render_preset", text=name.title(), depress=is_pressed
             ).preset = name
+
+
+def draw_internal_notice(panel: Any, context: Any) -> None:
+    """With any engine: an old file opens with EEVEE, where it looks just as wrong."""
+    if not is_original():
+        return
+    box = panel.layout.box()
+    if is_unrestored():
+        text = "This file was made for Blender Internal. Its materials, lamps and world are lost "
+        paragraph(box, context, text + "until they are restored", "INFO")
+        box.operator("glintray.restore_internal", text="Restore for Glintray")
+    paragraph(box, context, f"{SAVING_LOSES}. Use Save As", "ERROR")
 
 
 class _RenderPanel(GlintrayPanel):

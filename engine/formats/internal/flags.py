@@ -31,7 +31,8 @@ class LampMode(IntFlag):
 
 
 class WorldMode(IntFlag):
-    AMBIENT_OCCLUSION = 1 << 4
+    ENVIRONMENT_LIGHT = 1 << 4
+    AMBIENT_OCCLUSION = 1 << 6
     INDIRECT_LIGHT = 1 << 7
 
 
@@ -52,6 +53,25 @@ class MapTo(IntFlag):
     AMBIENT = 1 << 11
     DISPLACEMENT = 1 << 12
     WARP = 1 << 13
+
+
+class TextureType(IntEnum):
+    CLOUDS, WOOD, MARBLE, MAGIC, BLEND, STUCCI, NOISE, IMAGE, PLUGIN, ENVIRONMENT_MAP = range(1, 11)
+    MUSGRAVE, VORONOI, DISTORTED_NOISE, POINT_DENSITY, VOXEL_DATA, OCEAN = range(11, 17)
+
+
+class ImageOption(IntFlag):
+    """Of an image texture."""
+
+    INTERPOLATION = 1
+    USE_ALPHA = 1 << 1
+    FLIP_AXES = 1 << 4
+    CALCULATE_ALPHA = 1 << 5
+    NORMAL_MAP = 1 << 11
+    DERIVATIVE_MAP = 1 << 14
+
+
+IGNORES_ALPHA = 1 << 12  # A flag of the image itself.
 
 
 def slots_of(owner: Struct) -> list[Struct]:

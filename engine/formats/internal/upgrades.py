@@ -8,15 +8,27 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .flags import LampMode, MapTo, MaterialMode, MaterialType, WorldMode, slots_of
+from .flags import (
+    IGNORES_ALPHA,
+    ImageOption,
+    LampMode,
+    MapTo,
+    MaterialMode,
+    MaterialType,
+    TextureType,
+    WorldMode,
+    slots_of,
+)
 from .structs import Struct
 
 Step = Callable[[Struct], None]
 
+_ALPHA_ON_IMAGES = 265, 5
+
 
 def upgrade(version: tuple[int, int], named: Callable[[str], Mapping[str, Struct]]) -> None:
     for since, codes, step in _STEPS:
-        if version < since:
+        if version < since and (step is not _uses_alpha or version >= _ALPHA_ON_IMAGES):
             for code in codes.split():
                 for datablock in named(code).values():
                     step(datablock)
@@ -53,7 +65,7 @@ def _buffer_shadows(material: Struct) -> None:
 def _stucci_without_color(material: Struct) -> None:
     """Stucci gave only a bump then."""
     for slot in slots_of(material):
-        if slot["tex"] and slot["tex"]["type"] == 6:
+        if slot["tex"] and slot["tex"]["type"] == TextureType.STUCCI:
             slot["mapto"] &= ~int(MapTo.COLOR | MapTo.SPECULAR | MapTo.DIFFUSE)
 
 
@@ -71,11 +83,10 @@ def _gloss(material: Struct) -> None:
 
 
 def _normal_map_space(material: Struct) -> None:
-    camera, tangent, normal_map = 0, 3, 2048
+    tangent = 3
     for slot in slots_of(material):
-        if slot["tex"] and slot["tex"]["imaflag"] & normal_map:
-            is_tangent = material["mode"] & MaterialMode.TANGENT_NORMAL_MAP
-            slot["normapspace"] = tangent if is_tangent else slot["normapspace"] or camera
+        if slot["tex"] and material["mode"] & MaterialMode.TANGENT_NORMAL_MAP:
+            slot["normapspace"] = tangent
 
 
 def _material_type(material: Struct) -> None:
@@ -88,18 +99,12 @@ def _material_type(material: Struct) -> None:
     material["mode"] = int(mode | bit if is_clear else mode & ~bit)
 
 
-def _engine(scene: Struct) -> None:
-    if not scene["r"]["engine"]:
-        scene["r"]["engine"] = "BLENDER_RENDER"
-
-
 # A slot had one factor for all colours and one for all values, and a bit to negate each.
 _FACTORS = {
     "colfac": {"colspecfac": 4, "mirrfac": 8, "zenupfac": 4, "zendownfac": 8, "colfac": 1},
     "varfac": {"difffac": 16, "specfac": 32, "emitfac": 64, "alphafac": 128, "hardfac": 256}
     | {"raymirrfac": 512, "translfac": 1024, "ambfac": 2048, "blendfac": 1},
     "norfac": {"norfac": 2},
-    "dispfac": {"dispfac": 4096},
     "warpfac": {"warpfac": 8192},
 }
 
@@ -128,10 +133,6 @@ def _split_occlusion(world: Struct) -> None:
     _set(**{name: world[name] / 2 for name in ("ambr", "ambg", "ambb")})(world)
 
 
-def _object_color_flag(material: Struct) -> None:
-    material["shade_flag"] |= 4
-
-
 def _mask_transparency(material: Struct) -> None:
     """Alpha without a method of transparency showed the sky, which is now the method Mask."""
     mode = material["mode"]
@@ -144,29 +145,32 @@ def _mask_transparency(material: Struct) -> None:
 
 
 def _black_sky_is_transparent(scene: Struct) -> None:
-    render, world, transparent = scene["r"], scene["world"], 1
-    is_black = not world or not any(world[name] for name in ("horr", "horg", "horb"))
-    if render["alphamode"] == 2 or (not render["alphamode"] and is_black):
-        render["alphamode"] = transparent
+    world, blend_sky, transparent = scene["world"], 1, 1
+    parts = ("hor", "zen") if world and world["skytype"] & blend_sky else ("hor",)
+    if not world or not any(world[part + channel] for part in parts for channel in "rgb"):
+        scene["r"]["alphamode"] = transparent
+
+
+def _casts_shadows(material: Struct) -> None:
+    if "mode2" not in material:
+        material["mode2"] = 1
 
 
 def _image_alpha(texture: Struct) -> None:
-    use_alpha, ignore_alpha = 2, 4096
-    if texture["type"] == 8 and not texture["imaflag"] & use_alpha and texture["ima"]:
-        texture["ima"]["flag"] |= ignore_alpha
+    is_image = texture["type"] == TextureType.IMAGE and texture["ima"]
+    premultiplies = 4
+    if is_image and not texture["imaflag"] & ImageOption.USE_ALPHA:
+        texture["ima"]["flag"] |= 0 if texture["ima"]["flag"] & premultiplies else IGNORES_ALPHA
 
 
-def _always_use_alpha(texture: Struct) -> None:
-    if texture["type"] == 8:
-        texture["imaflag"] |= 2
+def _uses_alpha(texture: Struct) -> None:
+    """For some versions in between, only the image had a say."""
+    if texture["type"] == TextureType.IMAGE:
+        texture["imaflag"] |= ImageOption.USE_ALPHA.value
 
 
 def _spot_in_radians(lamp: Struct) -> None:
     lamp["spotsize"] = math.radians(lamp["spotsize"])
-
-
-def _casts_shadows(material: Struct) -> None:
-    material["mode2"] = 1
 
 
 _MUSGRAVE = {"mg_H": 1.0, "mg_lacunarity": 2.0, "mg_octaves": 2.0, "mg_offset": 1.0, "mg_gain": 1.0}
@@ -195,16 +199,15 @@ _STEPS: list[tuple[tuple[int, int], str, Step]] = [
     ((246, 0), "MA", _gloss),
     ((246, 0), "MA", _each_where_zero(strand_min=1.0)),
     ((250, 1), "MA", _material_type),
-    ((250, 0), "SC", _engine),
     ((250, 4), "MA LA WO", _slot_factors),
     ((250, 15), "MA", _double_ambient),
     ((250, 15), "WO", _split_occlusion),
-    ((250, 17), "MA", _object_color_flag),
     ((253, 0), "TE", _each_where_zero(saturation=1.0)),
     ((256, 3), "MA", _mask_transparency),
+    ((260, 3), "CA", _each_where_zero(sensor_x=32.0, sensor_y=18.0)),
     ((265, 5), "SC", _black_sky_is_transparent),
-    ((265, 5), "TE", _image_alpha),
-    ((266, 1), "TE", _always_use_alpha),
+    (_ALPHA_ON_IMAGES, "TE", _image_alpha),
+    ((266, 1), "TE", _uses_alpha),
     ((269, 4), "LA", _spot_in_radians),
     ((270, 2), "MA", _casts_shadows),
 ]

@@ -1,0 +1,158 @@
+"""The operator, and the order of its steps."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...engine import messages
+from ...engine.export.warnings.log import WarningLog
+from ...engine.formats.internal import Struct, read_blend
+from ...engine.formats.text import FormatError
+from ...engine.internal_files import RESTORED, SAVING_LOSES, is_for_internal, is_original
+from ...engine.properties.material import forget_edits
+from ...engine.render_engine import ENGINE
+from ..building import with_nodes
+from .lamps import restore_lamp
+from .materials import restore_material
+from .objects import restore_objects
+from .pairing import pair
+from .scenes import restore_scene
+from .setting import Setting
+from .shadows import rendered_objects
+from .textures.slots import usable_slots
+from .wiring import tidy
+from .world import restore_world
+
+
+class GLINTRAY_OT_restore_internal(bpy.types.Operator):
+    """Restore the materials, lamps and world of a file made for Blender Internal, before 2.80"""
+
+    bl_idname = "glintray.restore_internal"
+    bl_label = "Restore Blender Internal"
+    bl_options = {"UNDO"}
+
+    filepath: bpy.props.StringProperty(
+        name="Original",
+        description="The file as the old Blender saved it, if not the open one. It is only read",
+        subtype="FILE_PATH",
+        options={"SKIP_SAVE"},
+    )
+    filter_glob: bpy.props.StringProperty(default="*.blend*", options={"HIDDEN"})
+
+    def invoke(self: Any, context: Any, event: Any) -> set[Any]:
+        if self.filepath or is_original():
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self: Any, context: Any) -> set[Any]:
+        try:
+            warnings = restore(self.filepath)
+        except FormatError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        messages.publish(context.scene.name, warnings)
+        for warning in [*warnings, *[SAVING_LOSES] * is_original()]:
+            self.report({"WARNING"}, warning)
+        return {"FINISHED"}
+
+
+def restore(filepath: str = "") -> list[str]:
+    """Returns the warnings. If it raises FormatError, nothing has changed.
+
+    What an earlier call has restored is left alone, with any edits that it has had since.
+    """
+    if not filepath and not is_original():
+        raise FormatError(
+            "The open file was not saved before 2.80 for Blender Internal. "
+            "If it is a later copy of such a file, give the path of the original"
+        )
+    file = read_blend(Path(bpy.path.abspath(filepath or bpy.data.filepath)))
+    old_scenes = {name: old for name, old in file.named("SC").items() if is_for_internal(old)}
+    if not old_scenes:
+        raise FormatError(f"{file.path.name} was not made for Blender Internal")
+    if not any(scene.name in old_scenes for scene in bpy.data.scenes) and len(old_scenes) > 1:
+        raise FormatError(f"{file.path.name} has none of the open file's scenes")
+    warnings = WarningLog()
+    pairs = pair(file, warnings)
+    scenes = [each for each in bpy.data.scenes if each in pairs and is_for_internal(pairs[each])]
+    if not scenes:  # Its one scene has been renamed.
+        scenes, pairs[bpy.context.scene] = [bpy.context.scene], next(iter(old_scenes.values()))
+    scenes.sort(key=lambda each: each != bpy.context.scene)
+    for scene in set(bpy.data.scenes) - set(scenes):
+        warnings.add(f'scene "{scene.name}"', "Not made for Blender Internal, so left as it is")
+    made: dict[Any, Any] = {}
+    shares = _shares(scenes, pairs, warnings)
+    pending = {each for share in shares.values() for each in share}
+    for scene, share in shares.items():
+        _restore_in(Setting(scene, pairs[scene], warnings, pairs, pending, made), share)
+    return warnings.messages()
+
+
+def _shares(
+    scenes: list[Any], pairs: dict[Any, Struct], warnings: WarningLog
+) -> dict[Any, list[Any]]:
+    """Each datablock is restored once, for the first scene that shows it, or else the first."""
+    shown_in: dict[Any, Any] = {}
+    for scene in [*scenes, *bpy.data.scenes]:
+        items = rendered_objects(scene)
+        materials = (slot.material for item in items for slot in item.material_slots)
+        for datablock in (scene.world, *materials, *(item.data for item in items)):
+            shown_in.setdefault(datablock, scene)
+    shares: dict[Any, list[Any]] = {scene: [] for scene in scenes}
+    data: Any = bpy.data
+    for datablock in (*data.lights, *data.worlds, *data.materials):
+        scene = shown_in.get(datablock, scenes[0])
+        if RESTORED in datablock or scene not in shares:
+            continue
+        if datablock in pairs:
+            shares[scene].append(datablock)
+        elif datablock in shown_in and RESTORED not in scene:
+            cause = "Not in the original under this name, so left as it is"
+            warnings.add(_subject(datablock), cause)
+    return shares
+
+
+def _restore_in(setting: Setting, datablocks: list[Any]) -> None:
+    scene = setting.scene
+    lights = [each for each in datablocks if isinstance(each, bpy.types.Light)]
+    for light in lights:
+        with _restoring(light, setting) as old:
+            restore_lamp(light, old, setting)
+            if any(slot["mapto"] for slot in usable_slots(old, setting, _subject(light))):
+                setting.warn(_subject(light), "A lamp's texture is left out")
+    if is_new := RESTORED not in scene:
+        with _restoring(scene, setting):
+            scene.render.engine = ENGINE
+            restore_scene(scene, setting)
+            restore_world(scene, setting)
+    for material in (each for each in datablocks if isinstance(each, bpy.types.Material)):
+        with _restoring(material, setting) as old:
+            forget_edits(material)
+            with_nodes(material).node_tree.nodes.clear()
+            restore_material(material, old, setting)
+            tidy(material.node_tree)
+    if is_new:
+        with _restoring(scene, setting):
+            restore_objects(scene, setting)
+    if scene.world in setting.pending:
+        scene.world[RESTORED] = True
+    setting.pending -= {scene.world, *lights}
+
+
+@contextmanager
+def _restoring(datablock: Any, setting: Setting) -> Iterator[Struct]:
+    """One datablock with impossible values must not cost the user all the others."""
+    try:
+        yield setting.pairs[datablock]
+    except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError) as error:
+        setting.warn(_subject(datablock), f"Restored only in part, because of {error!r}")
+    datablock[RESTORED] = True
+
+
+def _subject(datablock: Any) -> str:
+    kind = "lamp" if isinstance(datablock, bpy.types.Light) else datablock.bl_rna.name.lower()
+    return f'{kind} "{datablock.name}"'

@@ -1,0 +1,33 @@
+"""What every step of a restoration may ask: the scene, the old values, and where to warn."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...engine.export.warnings.log import WarningLog
+from ...engine.formats.internal import Struct
+
+
+@dataclass
+class Setting:
+    scene: Any
+    old_scene: Struct
+    warnings: WarningLog
+    pairs: dict[Any, Struct]  # Each of Blender's datablocks that the original has.
+    pending: set[Any]  # Those of them that this run restores.
+    made: dict[Any, Any] = field(default_factory=dict)  # What materials share, such as groups.
+    material: Any = None  # The one whose nodes are being made.
+
+    @property
+    def old_world(self) -> Struct | None:
+        return self.old_scene["world"] or None
+
+    def warn(self, subject: str, cause: str) -> None:
+        self.warnings.add(subject, cause)
+
+    def original(self, datablock: Any) -> Struct | None:
+        """None if it was restored before, or is not from the original."""
+        return self.pairs[datablock] if datablock in self.pending else None
+
+    def datablock(self, old: Struct | None) -> Any:
+        """What today's Blender made of it, or None."""
+        return next((each for each, own in self.pairs.items() if own is old), None)

@@ -1,0 +1,137 @@
+"""A slot's influence on the normal: a normal map, or one of three generations of bumps."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ....engine.formats.internal import Struct
+from ....engine.formats.internal.flags import ImageOption, TextureType
+from ..setting import Setting
+from ..wiring import Value, Wiring
+from .images import image_of
+from .places import Coordinates, Place, in_texture_space, transformed, uv_map_of
+from .procedurals import WALL_OUT, relief
+from .samples import Sample, luminance, mean
+
+_COMPATIBLE, _OBJECT_SPACE, _TEXTURE_SPACE = 128, 1024, 2048
+_TAPS = 256 | 512 | 8192  # Low, Medium and Best Quality.
+_NORMAL_SPACES = {0: "CAMERA", 1: "WORLD", 2: "OBJECT"}
+_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_STEP = 0.002  # For the slope in coordinates that run from −1 to 1.
+_WITHOUT_SLOPE = (TextureType.MAGIC, TextureType.BLEND, TextureType.NOISE)
+
+
+class Bump(NamedTuple):
+    w: Wiring
+    slot: Struct
+    setting: Setting
+    place: Place
+    sample_at: Callable[[Place], Sample]
+
+    def applied_to(self, normal: Value, stencil: Value) -> Value:
+        w, slot, texture = self.w, self.slot, self.slot["tex"]
+        is_image = texture["type"] == TextureType.IMAGE
+        strength = w.multiply(slot["norfac"], stencil)
+        if is_image and not image_of(texture["ima"] or None, self.setting, is_color=False):
+            return normal
+        if is_image and texture["imaflag"] & ImageOption.NORMAL_MAP:
+            return self._from_normal_map(normal, stencil)
+        if slot["texflag"] & _COMPATIBLE:
+            return self._by_coordinates(normal, w.multiply(strength, 0.04))
+        if slot["texflag"] & _TAPS:
+            return self._by_height(normal, strength, is_image)
+        if is_image:  # Its slope is taken from one pixel of the picture to the next.
+            distance = w.multiply(strength, 1.5, self._width_of_a_pixel())
+            return _bumped(w, normal, mean(w, self.sample_at(self.place).color), distance)
+        tilt = w.multiply(transformed(w, self.slope(), "CAMERA", "WORLD"), strength)
+        share = w.scale_and_add(w.math("DOT_PRODUCT", tilt, normal), 0.5, -0.5)
+        return w.math("NORMALIZE", w.scale_and_add(tilt, share, normal))
+
+    def slope(self) -> Value:
+        """The Original method's, which Warp also uses: the fall over one Nabla along each axis."""
+        w, texture = self.w, self.slot["tex"]
+        if texture["type"] in _WITHOUT_SLOPE or texture["type"] == TextureType.IMAGE:
+            color = self.sample_at(self.place).color
+            return (
+                (0.0, 0.0, 0.0) if color is None or texture["type"] == TextureType.IMAGE else color
+            )
+        place = in_texture_space(w, self.slot, self.place).value(w)
+        here, step = relief(w, texture, place, self.setting), texture["nabla"]
+        is_stucci = texture["type"] == TextureType.STUCCI
+        if is_stucci:
+            step = w.multiply(texture["turbul"] / 200, *[here] * (2 if texture["stype"] else 0))
+        ahead = [
+            relief(w, texture, w.scale_and_add(step, axis, place), self.setting) for axis in _AXES
+        ]
+        fall = w.subtract(ahead[2] if is_stucci else here, w.join(*ahead))
+        return w.multiply(fall, -1.0 if is_stucci and texture["stype"] == WALL_OUT else 1.0)
+
+    def _height(self, place: Place) -> Value:
+        sample = self.sample_at(place)
+        is_intensity = sample.color is None or (
+            self.slot["tex"]["type"] != TextureType.IMAGE and not sample.has_alpha
+        )
+        return sample.intensity if is_intensity else luminance(self.w, sample.color)
+
+    def _by_height(self, normal: Value, strength: Value, is_image: bool) -> Value:
+        w, flags = self.w, self.slot["texflag"]
+        if flags & _TEXTURE_SPACE and is_image:  # As if the image were 1024 texels wide.
+            across = math.sqrt(abs(math.prod(self.slot["size"][:2]))) or 1.0
+            return self._by_coordinates(normal, w.multiply(strength, 13 / 512 / across))
+        distance = w.multiply(strength, 13.0 if flags & _TEXTURE_SPACE else 0.1)
+        if flags & _OBJECT_SPACE:
+            local = transformed(w, normal, "WORLD", "OBJECT")
+            distance = w.math("DIVIDE", distance, w.math("LENGTH", local))
+        return _bumped(w, normal, self._height(self.place), distance)
+
+    def _by_coordinates(self, normal: Value, strength: Value) -> Value:
+        """The slope is per unit of the slot's coordinates, whatever their size in the scene."""
+        w, is_uv = self.w, self.slot["texco"] == Coordinates.UV
+        steps = [w.multiply(axis, _STEP) for axis in _AXES[: 2 if is_uv else 3]]
+        here = self._height(self.place)
+        rises = [w.subtract(self._height(self.place.plus(*step)), here) for step in steps]
+        tilt = w.multiply(w.join(*(*rises, 0.0)[:3]), strength, 1 / _STEP)
+        if is_uv:
+            color = w.scale_and_add(tilt, 0.5, (0.5, 0.5, 1.0))
+            return self._in_tangent_space(normal, color, 1.0)
+        if self.slot["texco"] == Coordinates.GENERATED:
+            turned = w.math("NORMALIZE", transformed(w, tilt, "OBJECT", "WORLD"))
+            tilt = w.multiply(turned, w.math("LENGTH", tilt))
+        level = w.subtract(tilt, w.math("PROJECT", tilt, normal))
+        return w.math("NORMALIZE", w.add(normal, level))
+
+    def _from_normal_map(self, normal: Value, stencil: Value) -> Value:
+        w, factor = self.w, self.slot["norfac"]
+        color, sign = self.sample_at(self.place).color, math.copysign(1, factor)
+        color = w.scale_and_add(color, (sign, sign, 1.0), ((1 - sign) / 2, (1 - sign) / 2, 0.0))
+        share = w.math("MINIMUM", w.multiply(abs(factor), stencil), 1.0)
+        if (space := _NORMAL_SPACES.get(self.slot["normapspace"])) is None:
+            return self._in_tangent_space(normal, color, share)
+        # Internal's normals point into the surface, and it reads red with the other sign.
+        direction = w.scale_and_add(color, (2.0, -2.0, -2.0), (-1.0, 1.0, 1.0))
+        if space != "WORLD":
+            direction = transformed(w, direction, space, "WORLD")
+        return w.math("NORMALIZE", w.mix(share, normal, w.math("NORMALIZE", direction)))
+
+    def _in_tangent_space(self, normal: Value, color: Value, share: Value) -> Value:
+        w, uv_map = self.w, uv_map_of(self.slot, self.setting)
+        mapped = w.shared("NormalMap", {"Strength": share, "Color": color}, uv_map=uv_map)[0]
+        unbumped = w.shared("NewGeometry")["Normal"]
+        if normal == unbumped:
+            return mapped
+        return w.math("NORMALIZE", w.add(mapped, w.subtract(normal, unbumped)))
+
+    def _width_of_a_pixel(self) -> Value:
+        scene = self.setting.scene
+        camera, render = scene.camera and scene.camera.data, scene.render
+        pixels = max(render.resolution_x, render.resolution_y) * render.resolution_percentage / 100
+        if getattr(camera, "type", "") == "ORTHO":
+            return camera.ortho_scale / pixels
+        spread = camera.sensor_width / camera.lens if hasattr(camera, "lens") else 1.0
+        return self.w.multiply(self.w.shared("CameraData")["View Z Depth"], spread / pixels)
+
+
+def _bumped(w: Wiring, normal: Value, height: Value, distance: Value) -> Value:
+    """In Internal, white is low."""
+    inputs = {"Height": w.multiply(height, distance), "Distance": 1.0, "Normal": normal}
+    return w.shared("Bump", inputs, invert=True)[0]

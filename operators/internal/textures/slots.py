@@ -1,0 +1,153 @@
+"""A stack of texture slots: each is laid over what those before it have left."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ....engine.formats.internal import Struct
+from ....engine.formats.internal.flags import ImageOption, MapTo, TextureType
+from ..setting import Setting
+from ..wiring import Value, Wiring
+from .blending import blend_color, blend_value
+from .bumps import Bump
+from .groups import decoded
+from .images import image_sample
+from .places import Coordinates, Place, coordinates, in_texture_space
+from .procedurals import PROCEDURALS, procedural
+from .projections import on_image
+from .samples import Sample, luminance
+
+_RGB_TO_INTENSITY, _STENCIL, _NEGATIVE = 1, 2, 4
+# A material's channel: the bit that turns the influence on, and the field that has its strength.
+_COLORS = {
+    "color": (MapTo.COLOR, "colfac"),
+    "specular_color": (MapTo.SPECULAR_COLOR, "colspecfac"),
+    "mirror_color": (MapTo.MIRROR_COLOR, "mirrfac"),
+}
+_UNBOUNDED = 1e4
+_VALUES = {  # With the range that the result is kept in.
+    "ref": (MapTo.DIFFUSE, "difffac", 0.0, _UNBOUNDED),
+    "spec": (MapTo.SPECULAR, "specfac", 0.0, _UNBOUNDED),
+    "emit": (MapTo.EMIT, "emitfac", 0.0, _UNBOUNDED),
+    "alpha": (MapTo.ALPHA, "alphafac", 0.0, 1.0),
+    "har": (MapTo.HARDNESS, "hardfac", 1.0, 511.0),
+    "ray_mirror": (MapTo.RAY_MIRROR, "raymirrfac", 0.0, 1.0),
+    "translucency": (MapTo.TRANSLUCENCY, "translfac", 0.0, 1.0),
+    "amb": (MapTo.AMBIENT, "ambfac", 0.0, 1.0),
+}
+_FULL_HARDNESS = 128  # What a value of 1 stands for.
+_ANY_COLOR = MapTo.COLOR | MapTo.SPECULAR_COLOR | MapTo.MIRROR_COLOR
+
+
+def usable_slots(owner: Struct, setting: Setting, subject: str) -> Iterator[Struct]:
+    """Those that are switched on, and have a texture that can be restored."""
+    for index, slot in enumerate(owner["mtex"] or ()):
+        if not (slot and (texture := slot["tex"])) or owner["septex"] >> index & 1:
+            continue
+        kind = texture["type"]
+        if texture["use_nodes"] and texture["nodetree"]:
+            setting.warn(subject, "A texture's nodes are left out")
+        if kind in PROCEDURALS or kind == TextureType.IMAGE:
+            yield slot
+        elif kind:
+            name = {each.value: each.name for each in TextureType}.get(kind, "UNKNOWN")
+            setting.warn(subject, f"A texture of type {name.replace('_', ' ').title()} is left out")
+
+
+def slot_output(w: Wiring, slot: Struct, sample: Sample, stencil: Value) -> tuple[Sample, Value]:
+    """After RGB to Intensity, Negative and Stencil; and the stencil for what follows."""
+    flags = slot["texflag"]
+    if flags & _RGB_TO_INTENSITY and sample.color is not None:
+        sample = Sample(luminance(w, sample.color), is_encoded=sample.is_encoded)
+    if flags & _NEGATIVE:
+        color = None if sample.color is None else w.subtract(1.0, sample.color)
+        sample = sample._replace(intensity=w.subtract(1.0, sample.intensity), color=color)
+    if flags & _STENCIL:
+        own = "intensity" if sample.color is None else "alpha"
+        stencil = w.multiply(stencil, getattr(sample, own))
+        sample = sample._replace(**{own: stencil})
+    return sample, stencil
+
+
+def paint(w: Wiring, slot: Struct, sample: Sample, setting: Setting) -> tuple[Value, Value]:
+    """The colour that a slot lays on, and how much of it."""
+    color, share = sample.color, sample.alpha
+    if color is None:
+        color, share = (slot["r"], slot["g"], slot["b"]), sample.intensity
+    return decoded(w, setting, color) if sample.is_encoded else color, share
+
+
+def apply_slots(w: Wiring, material: Struct, channels: dict[str, Value], setting: Setting) -> None:
+    """Changes the channels, and adds `normal`."""
+    subject = f'material "{material.name}"'
+    unbumped = normal = w.shared("NewGeometry")["Normal"]
+    stencil, warp = 1.0, None
+    for slot in usable_slots(material, setting, subject):
+        place = coordinates(w, slot, setting, normal)
+        _warn_of_slot(slot, place, setting, subject)
+        if place is None:
+            continue
+        if warp is not None:
+            place = Place(w.add(place.value(w), warp))
+        sample_at = partial(_sample, w, slot, setting)
+        sample, stencil = slot_output(w, slot, sample_at(place), stencil)
+        _influence_colors(w, slot, sample, stencil, channels, setting)
+        _influence_values(w, slot, sample, stencil, channels)
+        bump = Bump(w, slot, setting, place, sample_at)
+        if slot["mapto"] & MapTo.WARP:
+            warp = w.multiply(bump.slope(), slot["warpfac"])
+        if slot["mapto"] & MapTo.NORMAL and slot["norfac"]:
+            normal = bump.applied_to(normal, 1.0 if slot["texflag"] & _STENCIL else stencil)
+    channels["normal"] = None if normal == unbumped else normal
+
+
+def _sample(w: Wiring, slot: Struct, setting: Setting, place: Place) -> Sample:
+    texture = slot["tex"]
+    if texture["type"] == TextureType.IMAGE:
+        is_color = bool(slot["mapto"] & _ANY_COLOR)
+        return image_sample(w, texture, on_image(w, slot, place), setting, is_color)
+    return procedural(w, texture, in_texture_space(w, slot, place).value(w), setting)
+
+
+def _influence_colors(
+    w: Wiring,
+    slot: Struct,
+    sample: Sample,
+    stencil: Value,
+    channels: dict[str, Value],
+    setting: Setting,
+) -> None:
+    for name, (bit, strength) in _COLORS.items():
+        if slot["mapto"] & bit:
+            color, share = paint(w, slot, sample, setting)
+            if sample.color is not None and slot["mapto"] & MapTo.ALPHA:  # Its alpha goes there.
+                share = stencil
+            factor = w.multiply(share, slot[strength], stencil)
+            channels[name] = blend_color(w, slot, channels[name], color, factor)
+
+
+def _influence_values(
+    w: Wiring, slot: Struct, sample: Sample, stencil: Value, channels: dict[str, Value]
+) -> None:
+    intensity = sample.intensity
+    if sample.color is not None:
+        intensity = sample.alpha if sample.has_alpha else luminance(w, sample.color)
+    for name, (bit, strength, low, high) in _VALUES.items():
+        if slot["mapto"] & bit:
+            unit = _FULL_HARDNESS if name == "har" else 1
+            base = w.multiply(channels[name], 1 / unit)
+            blended = blend_value(w, slot, base, intensity, slot[strength], stencil)
+            channels[name] = w.clamp(w.multiply(blended, unit), low, high)
+
+
+def _warn_of_slot(slot: Struct, place: Place | None, setting: Setting, subject: str) -> None:
+    texture, influences = slot["tex"], slot["mapto"]
+    is_image = texture["type"] == TextureType.IMAGE
+    if place is None and influences:
+        name = {each.value: each.name for each in Coordinates}.get(slot["texco"], "STICKY")
+        setting.warn(subject, f"A texture with {name.title()} coordinates is left out")
+    if influences & MapTo.DISPLACEMENT and slot["dispfac"]:
+        setting.warn(subject, "A texture's displacement is left out")
+    if is_image and influences & MapTo.NORMAL and texture["imaflag"] & ImageOption.DERIVATIVE_MAP:
+        setting.warn(subject, "A derivative map is read as a height")
+    if influences & MapTo.WARP and is_image:
+        setting.warn(subject, "An image's Warp is left out")
