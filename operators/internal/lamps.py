@@ -6,145 +6,123 @@ from typing import Any
 import numpy as np
 from mathutils import Vector
 
-from ...engine.export.nodes import uses_nodes
-from ..building import assign, with_nodes
+from ..building import assign
+from .falloff import clear_nodes, restore_falloff, restore_gamma
 from .setting import Setting
-from .shadows import (
-    AREA,
-    HEMI,
-    POINT,
-    SHAPES,
-    SPOT,
-    SUN,
-    has_ray_shadow,
-    has_shadow,
-    rendered_objects,
-)
-from .wiring import Value, Wiring, equals, tidy
+from .shadows import AREA, HEMI, POINT, SHAPES, SPOT, SUN, has_ray_shadow, has_shadow, shown_objects
 
 _TYPES = {POINT: "POINT", SUN: "SUN", SPOT: "SPOT", HEMI: "SUN", AREA: "AREA"}
-_CONSTANT, _INVERSE_LINEAR, _INVERSE_SQUARE, _CURVE, _SLIDERS, _COEFFICIENTS = range(6)
-_HALO, _OWN_LAYER, _NEGATIVE, _ONLY_SHADOW = 1 << 1, 1 << 2, 1 << 4, 1 << 5
-_SPHERE, _SQUARE = 1 << 6, 1 << 7
+_HALO, _OWN_LAYER, _NEGATIVE, _ONLY_SHADOW, _SQUARE = 1 << 1, 1 << 2, 1 << 4, 1 << 5, 1 << 7
 _NO_DIFFUSE, _NO_SPECULAR, _LAYER_SHADOW = 1 << 11, 1 << 12, 1 << 15
+_STILL_ANIMATED = {"energy", "color", "spot_size", "spot_blend", "size", "size_y"}
 
 
 def restore_lamp(light: Any, old: Any, setting: Setting) -> None:
     kind, mode = old["type"], old["mode"]
     light.type = _TYPES.get(kind, "POINT")
     light = light.type_recast()
-    assign(
-        light,
-        color=(old["r"], old["g"], old["b"]),
-        diffuse_factor=float(not mode & _NO_DIFFUSE),
-        specular_factor=float(not mode & (_NO_SPECULAR | _ONLY_SHADOW)),
-        use_shadow=has_shadow(old, setting),
-    )
-    light.glintray.shadow_color = old["shdwr"], old["shdwg"], old["shdwb"]
-    light.glintray.only_shadow = bool(mode & _ONLY_SHADOW)
-    if mode & _ONLY_SHADOW and light.use_shadow:  # What it took away was white.
-        light.color = 1, 1, 1
-    if light.node_tree is not None and uses_nodes(light):
-        _set_nodes(Wiring(light.node_tree), 1.0)
-    E = math.pi * old["energy"] * (-1 if mode & _NEGATIVE else 1)
-    radius = old["area_size"] / 2 if is_soft(old, setting) else 0.0
-    if kind in (SUN, HEMI):
-        assign(light, energy=E, angle=radius and 2 * math.atan2(radius, _extent(setting.scene)))
-        light.glintray.is_hemi = kind == HEMI
-    elif kind == AREA:
-        _restore_area(light, old, E)
-    else:
-        assign(light, shadow_soft_size=radius, use_soft_falloff=True)
-        _restore_falloff(light, old, E)
-    if kind == SPOT:
-        assign(light, spot_size=old["spotsize"], spot_blend=old["spotblend"])
-        light.glintray.spot_exponent = 1
-    for cause in _left_out(old):
+    for cause in _left_out(light, old):
         setting.warn(f'lamp "{light.name}"', cause)
+    light.color = old["r"], old["g"], old["b"]
+    light.diffuse_factor = float(not mode & _NO_DIFFUSE)
+    light.specular_factor = float(not mode & (_NO_SPECULAR | _ONLY_SHADOW))
+    clear_nodes(light)
+    _restore_shadow(light, old, setting)
+
+    per_energy = -math.pi if mode & _NEGATIVE else math.pi
+    users = [each for each in shown_objects(setting) if each.data == light]
+    if kind == AREA:
+        per_energy *= _restore_area(light, old, users)
+    elif light.type == "SUN":
+        light.glintray.is_hemi = kind == HEMI
+    else:
+        restore_falloff(light, old)
+    if kind == SPOT:
+        _restore_cone(light, old, users, setting)
+    _set_energy(light, old["energy"], per_energy)
 
 
-def is_soft(old: Any, setting: Setting) -> bool:
-    """With one sample, a lamp's size did nothing."""
+def _restore_shadow(light: Any, old: Any, setting: Setting) -> None:
+    light.use_shadow = has_shadow(old, setting)
+    light.glintray.shadow_color = old["shdwr"], old["shdwg"], old["shdwb"]
+    if old["mode"] & _ONLY_SHADOW and light.use_shadow:
+        light.glintray.only_shadow, light.color = True, (1, 1, 1)  # What it took away was white.
     is_oblong = old["type"] == AREA and old["area_shape"]
     samples = max(old["ray_samp"], old["ray_sampy"] if is_oblong else 1)
-    return bool(has_ray_shadow(old, setting) and samples > 1)
+    radius = old["area_size"] / 2 if has_ray_shadow(old, setting) and samples > 1 else 0.0
+    setting.scene.glintray.soft_shadows |= radius > 0
+    if light.type == "SUN":
+        light.angle = radius and 2 * math.atan2(radius, _extent(setting))
+    elif light.type != "AREA":
+        assign(light, shadow_soft_size=radius, use_soft_falloff=True)
 
 
-def _extent(scene: Any) -> float:
+def _extent(setting: Setting) -> float:
     """The diagonal of the box around all surfaces. A sun's disk stood that far away."""
-    scene.view_layers[0].update()
-    shapes = [each for each in rendered_objects(scene) if each.type in SHAPES]
+    shapes = [each for each in shown_objects(setting) if each.type in SHAPES]
     corners = [each.matrix_world @ Vector(corner) for each in shapes for corner in each.bound_box]
     return float(np.linalg.norm(np.ptp(corners, axis=0))) if corners else math.inf
 
 
-def _restore_area(light: Any, old: Any, E: float) -> None:
-    """Far away, it lit as a sun would with the factor 2 (Distance/d)² cos θ."""
+def _restore_area(light: Any, old: Any, users: list[Any]) -> float:
+    """Gives its watts for each unit of E. Far away, it lit with E × 2 (Distance/d)² cos θ."""
     shape = "RECTANGLE" if old["area_shape"] else "SQUARE"
     assign(light, shape=shape, size=old["area_size"], size_y=old["area_sizey"])
-    light.energy = 2 * math.pi * E * old["dist"] ** 2
     light.glintray.from_center = True
+    restore_gamma(light, old)
+    # Scale made it larger at the same radiance.
+    areas = [abs(math.prod(each.matrix_world.to_scale()[:2])) for each in users]
+    return float(2 * math.pi * old["dist"] ** 2 * np.mean(areas or 1))
 
 
-def _restore_falloff(light: Any, old: Any, E: float) -> None:
-    """What a polynomial cannot give is a factor from the lamp's nodes."""
-    kind, D = old["falloff_type"], max(old["dist"], 1e-6)
-    linear, quadratic = max(old["att1"], 0) / D, max(old["att2"], 0) / D**2
-    terms = {
-        _INVERSE_LINEAR: (1, 1 / D, 0),
-        _INVERSE_SQUARE: (1, 0, 1 / D),
-        _SLIDERS: (1, 0, quadratic) if quadratic else (1, linear, 0),
-        _COEFFICIENTS: (old["coeff_const"], old["coeff_lin"], old["coeff_quad"]),
-    }.get(kind)
-    assign(light.glintray, l_s=E, falloff="POLYNOMIAL" if terms else "NONE")
-    light.glintray.attenuation = terms or (1, 0, 0)
-
-    has_both_sliders = kind == _SLIDERS and linear and quadratic
-    if not (has_both_sliders or kind == _CURVE or old["mode"] & _SPHERE):
-        return
-    w = Wiring(with_nodes(light).node_tree)
-    w.tree.nodes.clear()
-    d, factor = w.shared("LightPath")["Ray Length"], 1.0
-    if has_both_sliders:
-        factor = w.math("DIVIDE", 1.0, w.scale_and_add(d, linear, 1.0))
-    elif kind == _CURVE and old["curfalloff"]:
-        factor = _along_curve(w, old["curfalloff"]["cm"][0], w.multiply(d, 1 / D))
-    if old["mode"] & _SPHERE:
-        factor = w.multiply(factor, w.clamp(w.scale_and_add(d, -1 / D, 1.0)))
-    _set_nodes(w, factor)
+def _restore_cone(light: Any, old: Any, users: list[Any], setting: Setting) -> None:
+    assign(light, spot_size=old["spotsize"], spot_blend=old["spotblend"])
+    light.glintray.spot_exponent = 1
+    for item in users:  # Scale left the cone as it was.
+        scale = np.abs(item.matrix_world.to_scale())
+        if np.ptp(scale) < 0.01 * scale.max():
+            continue
+        if item.parent or item.children or item.library:
+            setting.warn(f'lamp "{item.name}"', "Its uneven scale changes its cone")
+        else:
+            item.scale = np.sign(item.scale)
 
 
-def _along_curve(w: Wiring, old: Any, x: Value) -> Value:
-    node, vector_handles = w.node("FloatCurve", {"Value": x}), 2
-    points, old_points = node.mapping.curves[0].points, old.array("curve")[: old["totpoint"]]
-    for _ in old_points[len(points) :]:
-        points.new(1, 0)
-    for point, each in zip(points, old_points, strict=False):
-        point.location = each["x"], each["y"]
-        point.handle_type = "VECTOR" if each["flag"] & vector_handles else "AUTO"
-    node.mapping.extend = "EXTRAPOLATED" if old["flag"] & 1 else "HORIZONTAL"
-    node.mapping.update()
-    return w.math("MAXIMUM", node.outputs[0], 0.0)
+def _set_energy(light: Any, energy: float, per_energy: float) -> None:
+    """With its keyframes."""
+    has_l_s = light.type in ("POINT", "SPOT")
+    setattr(*(light.glintray, "l_s") if has_l_s else (light, "energy"), energy * per_energy)
+    if _curves(light) and light.animation_data.action.users > 1:
+        light.animation_data.action = light.animation_data.action.copy()
+    for curve in (each for each in _curves(light) if each.data_path == "energy"):
+        curve.data_path = "glintray.l_s" if has_l_s else "energy"
+        for key in curve.keyframe_points:
+            for point in (key.co, key.handle_left, key.handle_right):
+                point.y *= per_energy
 
 
-def _set_nodes(w: Wiring, factor: Value) -> None:
-    if equals(factor, 1):
-        w.tree.nodes.clear()
-    emission = w.node("Emission", {"Color": (1.0, 1.0, 1.0), "Strength": factor})
-    w.node("OutputLight", {"Surface": emission.outputs[0]})
-    tidy(w.tree)
+def _curves(light: Any) -> list[Any]:
+    action = light.animation_data and light.animation_data.action
+    if not action:
+        return []
+    if hasattr(action, "fcurves"):  # Before Blender 5.
+        return list(action.fcurves)
+    strips = (strip for layer in action.layers for strip in layer.strips)
+    return [curve for strip in strips for bag in strip.channelbags for curve in bag.fcurves]
 
 
-def _left_out(old: Any) -> list[str]:
+def _left_out(light: Any, old: Any) -> list[str]:
     kind, mode = old["type"], old["mode"]
+    keeps_to_layers = mode & (_OWN_LAYER | _LAYER_SHADOW)
+    animated = {each.data_path for each in _curves(light)}
+    is_lost = animated - _STILL_ANIMATED or (old["ipo"] and not animated)
     causes = {
         "A spot's halo is left out": kind == SPOT and mode & _HALO,
         "A square spot is drawn round": kind == SPOT and mode & _SQUARE,
-        "This Layer Only is ignored, so it lights and shadows every object": mode
-        & (_OWN_LAYER | _LAYER_SHADOW),
+        "This Layer Only is ignored, so it lights and shadows every object": keeps_to_layers,
         "A sun's Sky and Atmosphere are left out": kind == SUN and old["sun_effect_type"],
-        "An area lamp's Gamma is taken as 1": kind == AREA and old["k"] != 1,
-        "Keyframes of its Energy and Distance are not converted": old["ipo"]
-        or (old["adt"] and old["adt"]["action"]),
+        "An area lamp's Gamma changes its falloff, but not its shading": kind == AREA
+        and old["k"] != 1,
+        "Some of its animation is left out": is_lost,
     }
     return [cause for cause, applies in causes.items() if applies]

@@ -32,26 +32,27 @@ def restore_material(material: Any, old: Any, setting: Setting) -> None:
 
 def shade(w: Wiring, material: Any, old: Any, channels: dict[str, Value], setting: Setting) -> None:
     """`channels` are its values after textures."""
-    mode = old["mode"]
+    mode, kind = old["mode"], old["material_type"]
     if old["shade_flag"] & _OBJECT_COLOR:
         channels = _in_object_color(w, channels)
-    if mode & _SHADELESS:  # It mirrors and refracts nothing.
-        alpha = channels["alpha"] if mode & MaterialMode.TRANSPARENCY else 1.0
-        shares = Shares(alpha=alpha)
-        values = {"model": "NONE", "k_d": 0.0, "k_a": 0.0}
-        values["fixed_ambient"] = channels["unramped_color"]
+    is_volume = kind == MaterialType.VOLUME
+    shares = Shares(alpha=channels["alpha"]) if is_volume else shares_of(w, old, channels, setting)
+    if is_volume:
+        values = _terms(w, channels, shares, setting) | {"model": "NONE"}
+    elif mode & _SHADELESS:
+        color = w.multiply(channels["unramped_color"], shares.body)
+        values = {"model": "NONE", "k_d": 0.0, "k_a": 0.0, "fixed_ambient": color}
     else:
-        shares = shares_of(w, old, channels, setting)
         values = body_of(old) | highlight_of(old) | _terms(w, channels, shares, setting)
-        values |= shares.values | {"takes_shadows": bool(mode & _TAKES_SHADOWS)}
+    values |= shares.values | {"takes_shadows": bool(mode & _TAKES_SHADOWS)}
     if shadows_of(setting).are_transparent:
         values |= shadow_tint(w, channels, shares)
     hidden = 1.0 if mode & _SKY else 0.0 if mode & _NO_MIST else mist(w, setting)
     values["backdrop"] = w.mix(values.get("backdrop", 0.0), hidden, 1.0)
 
     casts = casts_shadows(old, setting)
-    is_wire = old["material_type"] == MaterialType.WIRE
-    material.use_transparent_shadow = is_wire or not casts or shadows_of(setting).are_transparent
+    is_solid = casts and kind == MaterialType.SURFACE and not shadows_of(setting).are_transparent
+    material.use_transparent_shadow = not is_solid
     inputs = {"Base Color": channels["color"], "Alpha": _alpha(w, old, shares.alpha, casts)}
     inputs |= {"Normal": channels["normal"]} if channels["normal"] else {}
     w.node("OutputMaterial", {"Surface": w.node("BsdfPrincipled", inputs).outputs[0]})
@@ -101,7 +102,7 @@ def _in_object_color(w: Wiring, channels: dict[str, Value]) -> dict[str, Value]:
 
 def _alpha(w: Wiring, old: Any, alpha: Value, casts: bool) -> Value:
     """It is 0 to the rays that must not find the surface."""
-    if old["material_type"] in (MaterialType.HALO, MaterialType.VOLUME):
+    if old["material_type"] == MaterialType.HALO:
         return 0.0
     if old["material_type"] == MaterialType.WIRE:
         alpha = w.multiply(alpha, w.shared("Wireframe", {"Size": 1.0}, use_pixel_size=True)[0])
@@ -117,7 +118,7 @@ def _left_out(old: Any) -> list[str]:
     if old["material_type"] == MaterialType.HALO:
         return ["Halos are left out"]
     if old["material_type"] == MaterialType.VOLUME:
-        return ["A volume is left out"]
+        return ["A volume is drawn as a surface"]
     mode, is_lit = old["mode"], not old["mode"] & _SHADELESS
     refracts = mode & MaterialMode.TRANSPARENCY and mode & MaterialMode.RAY_TRANSPARENCY
     causes = {

@@ -1,15 +1,12 @@
-"""What materials and lamps did in Internal that needs their objects here."""
+"""What materials did in Internal that needs their objects here."""
 
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
 from ..building import new_material
-from .lamps import is_soft
 from .materials import shade
 from .setting import Setting
-from .shadows import AREA, SHAPES, SPOT, rendered_objects
+from .shadows import SHAPES, shown_objects
 from .terminator import restore_terminators
 from .wiring import Wiring, tidy
 
@@ -25,24 +22,13 @@ _DEFAULT_CHANNELS = {
 
 
 def restore_objects(scene: Any, setting: Setting) -> None:
-    scene.view_layers[0].update()
-    items = [each for each in rendered_objects(scene) if each.library is None]
-    shapes = [each for each in items if each.type in SHAPES]
+    shapes = [each for each in shown_objects(setting) if each.type in SHAPES and not each.library]
     originals = {s.material: setting.original(s.material) for e in shapes for s in e.material_slots}
     for item in shapes:
         _catch_shadows(item, [originals[slot.material] for slot in item.material_slots], setting)
         if default := _give_default_material(item, setting):
             originals[default] = _DEFAULT
     restore_terminators(shapes, originals, setting)
-
-    users = defaultdict(list)
-    for item in items:
-        if item.type == "LIGHT" and setting.original(item.data):
-            users[item.data].append(item)
-    for light, own in users.items():
-        old = setting.pairs[light]
-        scene.glintray.soft_shadows |= is_soft(old, setting)
-        _allow_for_scale(light, old, own, setting)
 
 
 def _catch_shadows(item: Any, materials: list[Any], setting: Setting) -> None:
@@ -71,17 +57,3 @@ def _give_default_material(item: Any, setting: Setting) -> Any:
     for slot in empty:
         slot.material = setting.made[key]
     return setting.made[key]
-
-
-def _allow_for_scale(light: Any, old: Any, items: list[Any], setting: Setting) -> None:
-    """Scale made an area lamp larger at the same radiance, and left a spot's cone as it was."""
-    scales = np.abs([each.matrix_world.to_scale() for each in items])
-    if old["type"] == AREA:
-        light.energy *= np.mean(scales[:, 0] * scales[:, 1])
-    for item, scale in zip(items, scales, strict=True):
-        if old["type"] != SPOT or np.ptp(scale) < 0.01 * scale.max():
-            continue
-        if item.parent is None and not item.children:
-            item.scale = np.sign(item.scale)
-        else:
-            setting.warn(f'lamp "{item.name}"', "Its uneven scale changes its cone")

@@ -60,16 +60,15 @@ def _transparency(
     w: Wiring, old: Any, channels: dict[str, Value], setting: Setting, k_m: Value
 ) -> Shares:
     mode = old["mode"]
-    if not mode & MaterialMode.TRANSPARENCY:
+    by_rays = mode & MaterialMode.RAY_TRANSPARENCY
+    fresnel = _fresnel(w, channels, old["fresnel_tra"], old["fresnel_tra_i"])
+    alpha = w.multiply(channels["alpha"], fresnel) if mode & MaterialMode.TRANSPARENCY else 1.0
+    if equals(alpha, 1) or (by_rays and not traces_rays(setting)):
         return Shares()
-    alpha = channels["alpha"]
-    if not mode & (MaterialMode.Z_TRANSPARENCY | MaterialMode.RAY_TRANSPARENCY):
-        return Shares(values={"backdrop": w.subtract(1.0, alpha)})
-    alpha = w.multiply(alpha, _fresnel(w, channels, old["fresnel_tra"], old["fresnel_tra_i"]))
-    if equals(alpha, 1):
-        return Shares()
-    if not (mode & MaterialMode.RAY_TRANSPARENCY and traces_rays(setting)):
-        return _z_transparency(w, old, channels, alpha)
+    if not by_rays:
+        is_mask = not mode & MaterialMode.Z_TRANSPARENCY
+        mask = Shares(values={"backdrop": w.subtract(1.0, alpha)})
+        return mask if is_mask else _z_transparency(w, old, channels, alpha)
     if old["ang"] == 1 and old["gloss_tra"] == 1 and not old["filter"] and equals(k_m, 0):
         return _with_highlight(w, alpha, channels["spec"], 1.0)
     return _glass(w, old, channels, alpha, k_m)

@@ -12,7 +12,7 @@ SHAPES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 _BUFFER_SHADOW, _RAY_SHADOW = 1, 1 << 13  # Of a lamp.
 _SHADOWS = 1 << 1  # Of the scene.
 _CASTS = 1  # Of a material's second mode.
-TAKES_TRANSPARENT_SHADOWS = 1 << 19
+_TAKES_TRANSPARENT_SHADOWS = 1 << 19
 
 
 class Shadows(NamedTuple):
@@ -20,7 +20,8 @@ class Shadows(NamedTuple):
 
     by_rays: bool
     by_buffers: bool
-    are_transparent: bool  # Here the caster decides that, so one receiver counts for all.
+    are_transparent: bool  # Here the caster decides that, so one opaque receiver counts for all.
+    are_mixed: bool  # Other opaque receivers took the same shadows solid.
 
 
 def has_ray_shadow(lamp: Struct, setting: Setting) -> bool:
@@ -37,13 +38,17 @@ def has_shadow(lamp: Struct, setting: Setting) -> bool:
 def shadows_of(setting: Setting) -> Shadows:
     key = Shadows, setting.scene
     if key not in setting.made:
-        items = list(rendered_objects(setting.scene))
+        items = shown_objects(setting)
         lamps = _originals(setting, {each.data for each in items if each.type == "LIGHT"})
         materials = _originals(setting, {s.material for each in items for s in each.material_slots})
+        opaque = [each for each in materials if not each["mode"] & MaterialMode.TRANSPARENCY]
+        asks = {bool(each["mode"] & _TAKES_TRANSPARENT_SHADOWS) for each in opaque or materials}
+        by_rays = any(has_ray_shadow(each, setting) for each in lamps)
         setting.made[key] = Shadows(
-            any(has_ray_shadow(each, setting) for each in lamps),
+            by_rays,
             any(has_shadow(each, setting) and not has_ray_shadow(each, setting) for each in lamps),
-            any(each["mode"] & TAKES_TRANSPARENT_SHADOWS for each in materials),
+            by_rays and True in asks,
+            by_rays and len(asks) > 1 and len(opaque) < len(materials),
         )
     shadows: Shadows = setting.made[key]
     return shadows
@@ -54,6 +59,16 @@ def casts_shadows(material: Any, setting: Setting) -> bool:
     in_buffers = shadows.by_buffers and mode & MaterialMode.CASTS_BUFFER_SHADOWS
     to_rays = (shadows.by_rays or not shadows.by_buffers) and mode & MaterialMode.TRACEABLE
     return bool(material["mode2"] & _CASTS and (in_buffers or to_rays))
+
+
+def shown_objects(setting: Setting) -> list[Any]:
+    """The scene's rendered objects, evaluated, so that their matrices are up to date."""
+    key = shown_objects, setting.scene
+    if key not in setting.made:
+        setting.scene.view_layers[0].update()
+        setting.made[key] = rendered_objects(setting.scene)
+    items: list[Any] = setting.made[key]
+    return items
 
 
 def rendered_objects(scene: Any) -> list[Any]:

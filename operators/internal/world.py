@@ -75,8 +75,10 @@ def _restore_output(scene: Any, setting: Setting) -> None:
         cause = "It was made without colour management. The view Raw shows it so, darker"
         setting.warn(subject, cause)
         view.view_transform = "Standard"
-    scene.render.film_transparent = old["r"]["alphamode"] == 1
+    scene.render.film_transparent = old["r"]["alphamode"] != 0
     scene.glintray.glass_shadows = shadows_of(setting).are_transparent
+    if shadows_of(setting).are_mixed:
+        setting.warn(subject, "Every material receives transparent shadows, since some did")
     if old["r"]["mode"] & _EDGES:
         setting.warn(subject, "The outlines of Edge are left out")
 

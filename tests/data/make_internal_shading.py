@@ -51,6 +51,8 @@ def build(name, case, meshes):
     for values in [case.get("lamp", {})] + [case[key] for key in case if key == "second"]:
         lamp = bpy.data.lamps.new(name, values.get("type", "POINT"))
         assign(lamp, dict({"color": (1, 0.9, 0.8), "energy": 1.5}, **values))
+        for frame, lamp.energy in case.get("energy_keys", {}).items():
+            lamp.keyframe_insert("energy", frame=frame)
         item = add(scene, lamp, case.get("lamp_at", (2.5, -2, 4)), (0, 0, 0.5))
         item.scale = case.get("lamp_scale", (1, 1, 1))
     size = {"resolution_x": WIDTH, "resolution_y": HEIGHT, "resolution_percentage": 100}

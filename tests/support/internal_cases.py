@@ -1,7 +1,8 @@
 """Small scenes for Blender Internal, as settings of 2.79's Python API. It runs in Python 3.6 too.
 
 Each is a ball over a floor, with one lamp. A case changes the ball's material, the floor's, the
-lamp, the world or the render settings, and may add a `second` lamp.
+lamp, the world or the render settings, and may add a `second` lamp. `lamp_at` and `lamp_scale`
+place the lamps, and `energy_keys` gives their energy by frame.
 """
 
 from typing import Any
@@ -16,6 +17,7 @@ MIRROR = {"raytrace_mirror.use": True, "raytrace_mirror.reflect_factor": 0.6}
 MATTE = {"specular_intensity": 0}
 CLEAR = dict(MATTE, use_transparency=True, alpha=0.4)
 GLASS = dict(CLEAR, transparency_method="RAYTRACE", **{"raytrace_transparency.ior": 1.3})
+DEEP = {"raytrace_transparency.depth": 8}
 AREA = {"type": "AREA", "distance": 2, "size": 2}
 SPOT = {"type": "SPOT", "spot_size": 1.2, "spot_blend": 0.4}
 
@@ -86,6 +88,8 @@ LAMPS = {
     "area, oblong": {"lamp": plus(AREA, shape="RECTANGLE", size_y=0.5)},
     "area, scaled": {"lamp": AREA, "lamp_scale": (0.5, 1.5, 2)},
     "spot, scaled": {"lamp": plus(SPOT, shadow_method="NOSHADOW"), "lamp_scale": (0.5, 1.5, 2)},
+    "animated point": {"energy_keys": {0: 0, 4: 8}},
+    "animated sun": {"lamp": {"type": "SUN"}, "energy_keys": {0: 0, 4: 8}},
     "no diffuse": {"lamp": {"use_diffuse": False}},
     "no specular": {"lamp": {"use_specular": False}},
     "negative": both(MATTE, second={"use_negative": True, "energy": 0.3}),
@@ -127,6 +131,24 @@ MATERIALS = {
         "ball": plus(GLASS, "raytrace_transparency.", filter=0.5, depth=6),
         "world": SKY,
     },
+    "ray transparency, unbent": {"ball": plus(CLEAR, transparency_method="RAYTRACE")},
+    "z transparency with a highlight": {
+        "ball": plus(CLEAR, specular_intensity=0.8, specular_alpha=0)
+    },
+    "shadeless mirror": {"floor": plus(mirror(), use_shadeless=True)},
+    "mist in a mirror": {"floor": mirror(), "world": MIST},
+    "ray transparency and mirror": {"floor": {**GLASS, **mirror(), **DEEP}, "world": SKY},
+    "past the critical angle": {
+        "ball": plus({**GLASS, **DEEP}, "raytrace_transparency.", ior=0.7),
+        "world": SKY,
+    },
+    "ray transparency without rays": {"ball": GLASS, "render": {"use_raytrace": False}},
+    "mask with fresnel": {
+        "ball": plus(plus(CLEAR, transparency_method="MASK"), "raytrace_transparency.", fresnel=2)
+    },
+    "shadeless and clear": {"ball": plus(CLEAR, use_shadeless=True)},
+    "shadeless glass": {"ball": plus(GLASS, use_shadeless=True)},
+    "halo": {"ball": {"type": "HALO", "halo.size": 0}, "lamp": SHADOW},
     "only shadow material": {
         "floor": {"use_only_shadow": True},
         "lamp": plus(SHADOW, type="SUN"),

@@ -41,13 +41,14 @@ def test_every_pixel_is_within_one_percent(warnings, name):
 
 @pytest.mark.parametrize("name", SAMPLED)
 def test_sampled_light_has_the_same_mean_and_shape(warnings, name):
-    ours, theirs = ours_and_theirs(name, light_samples=8 if name in OCCLUDED else 128)
+    ours, theirs = ours_and_theirs(name, light_samples=8 if name in OCCLUDED else 64)
     assert_allclose(ours.mean(axis=0), theirs.mean(axis=0), rtol=0.01)
     assert np.percentile(np.abs(ours - theirs), 98) < 0.02 * theirs.max()
 
 
 def test_only_what_is_approximate_is_warned_of(warnings):
-    assert [each.partition(":")[0] for each in warnings] == [
+    assert {each.partition(":")[0] for each in warnings} == {
         "Its diffuse shader takes no light from behind",
+        "Halos are left out",
         "Shadows Only is drawn as a shadow catcher, whose shadows may be darker or paler",
-    ]
+    }

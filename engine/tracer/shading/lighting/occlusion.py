@@ -9,7 +9,7 @@ from ...lights.environment import radiance_of
 from ...reflectance import draw_cosine
 from ...sampling.sampler import Dimension
 from ...scene.description import Occlusion
-from ...vectors import Array, dot, largest
+from ...vectors import Array, dot
 from .direct import DirectLight
 from .shadows import transmittance
 
@@ -26,16 +26,16 @@ def occlude(lamps: DirectLight) -> Array:
     is_by_direction = world.ambient is None and not prepared.environment.is_uniform
     count = ceil(_RAYS_A_PIXEL / prepared.scene.settings.samples) if paths.is_sharp else 1
     u, reach = (context.sampler.next_2d(paths, Dimension.OCCLUSION + each) for each in (0, 1))
+    n = lamps.at.surface.points.normal  # Rays around a bumped one would meet their own surface.
     openness = A = np.zeros((1, 1))
     for ray in range(count):
-        l = draw_cosine(lamps.at.surface.n, np.array([(ray + u[0]) / count, u[1] + ray * _GOLDEN]))
+        l = draw_cosine(n, np.array([(ray + u[0]) / count, u[1] + ray * _GOLDEN]))
         passes = _passing(lamps, l, _lengths(occlusion, (reach[0] + ray * 2**0.5) % 1)) / count
         openness = openness + passes
         light = radiance_of(world, l, RayKind.DIFFUSE) if is_by_direction else prepared.ambient
         A = A + passes * light
 
-    at_stake = prepared.ambient + occlusion.of_lamps * np.abs(lamps.diffuse + lamps.specular)
-    context.film.record_estimate(paths, largest(at_stake) * paths.throughput.max(axis=0))
+    context.film.record_estimate(paths, np.inf)
     dimming = 1 - occlusion.of_lamps * (1 - openness)
     lamps.diffuse, lamps.specular = lamps.diffuse * dimming, lamps.specular * dimming
     return A
