@@ -66,6 +66,7 @@ def models():
         "f0": (0.5,) * 3,
         "sigma": 0.8,
         "height": 0.06,
+        "darkness": 1.5,
     }
     for name, values in cases.items():
         start_empty()

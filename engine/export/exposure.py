@@ -44,8 +44,8 @@ class Exposure:
         )
 
     def _exposed(self, material: Material) -> Material:
-        emission = self._scaled(material["emission"], PARAMETERS["emission"].high)
-        return material.changed(emission=emission)
+        names = ("emission", "fixed_ambient")
+        return material.changed(**{n: self._scaled(material[n], PARAMETERS[n].high) for n in names})
 
     def _scaled(self, color: Any, most: float = np.inf) -> Any:
         if callable(color):

@@ -69,7 +69,8 @@ def export_lamp(
     if light.type == "SUN":
         direction = tuple(to_world[:3, 2] / scale[2])
         if own.is_hemi:
-            return Hemi(direction=direction, strength=power, **common | {"casts_shadow": False})
+            common["casts_shadow"] = False
+            return Hemi(direction=direction, strength=power, **common)
         return Sun(direction=direction, strength=power, angle=light.angle * soft_shadows, **common)
     if light.type == "SPOT":
         to_lamp = np.linalg.pinv(to_world[:3, :3])
@@ -78,7 +79,8 @@ def export_lamp(
     common |= {"to_world": without_scale(to_world), "size": _size(light, to_world), "power": power}
     common["is_round"] = light.shape in ("DISK", "ELLIPSE")
     if own.from_center:
-        return CentredAreaLamp(is_soft=soft_shadows and light.use_shadow, **common | {"seen_by": 0})
+        common["seen_by"] = 0
+        return CentredAreaLamp(is_soft=soft_shadows and light.use_shadow, **common)
     return AreaLamp(spread=max(light.spread, _NARROWEST_SPREAD), **common)
 
 

@@ -105,7 +105,7 @@ def _alpha(w: Wiring, old: Any, alpha: Value, casts: bool) -> Value:
     if old["material_type"] == MaterialType.HALO:
         return 0.0
     if old["material_type"] == MaterialType.WIRE:
-        alpha = w.multiply(alpha, w.shared("Wireframe", {"Size": 1.0}, use_pixel_size=True)[0])
+        alpha = w.multiply(alpha, w.shared("Wireframe", {"Size": 1.25}, use_pixel_size=True)[0])
     path = w.shared("LightPath")
     if old["mode"] & _CASTS_ONLY:
         to_others = 0.0

@@ -23,7 +23,8 @@ _DEFAULT_CHANNELS = {
 
 def restore_objects(scene: Any, setting: Setting) -> None:
     shapes = [each for each in shown_objects(setting) if each.type in SHAPES and not each.library]
-    originals = {s.material: setting.original(s.material) for e in shapes for s in e.material_slots}
+    materials = {slot.material for item in shapes for slot in item.material_slots}
+    originals: dict[Any, Any] = {each: setting.original(each) for each in materials}
     for item in shapes:
         _catch_shadows(item, [originals[slot.material] for slot in item.material_slots], setting)
         if default := _give_default_material(item, setting):

@@ -28,7 +28,8 @@ def restore_terminators(items: list[Any], originals: dict[Any, Any], setting: Se
     for item in items:
         for material in {slot.material for slot in item.material_slots}:
             users[material].append(item)
-    depsgraph, measured = setting.scene.view_layers[0].depsgraph, {}
+    depsgraph = setting.scene.view_layers[0].depsgraph
+    measured: dict[Any, tuple[float, float]] = {}
     for material, own in users.items():
         if not (old := originals.get(material)):
             continue

@@ -38,6 +38,10 @@ def test_a_lamp(scene, kind):
         "glintray.attenuation": Honoured(given={"glintray.falloff": "POLYNOMIAL"})
         if is_point
         else unused,
+        "glintray.shadow_color, glintray.only_shadow": Honoured(),
+        "glintray.spot_exponent": Honoured() if kind == "SPOT" else unused,
+        "glintray.is_hemi": Honoured() if kind == "SUN" else unused,
+        "glintray.from_center": Honoured() if kind == "AREA" else unused,
         "glintray.irradiance, glintray.intensity": Irrelevant("other units for the power"),
         "node_tree, use_nodes": Elsewhere("test_rna_scene.py::test_the_nodes_of_a_lamp"),
         "cycles.is_portal": Honoured() if kind == "AREA" else unused,
@@ -162,7 +166,10 @@ def test_a_world(scene):
         "cycles.is_caustics_light": Warned("caustics"),
         "cycles.use_shadows": Warned("Cast Shadow"),
         "cycles_visibility.shadow": Irrelevant("Cycles does not read it"),
-        "light_settings.ao_factor, light_settings.distance": FAST_GI,
+        "light_settings.ao_factor": FAST_GI,
+        "light_settings.distance, glintray.occlusion_falloff, glintray.lamp_occlusion": Honoured(
+            given={"glintray.lighting": "OCCLUDED"}
+        ),
         "mist_settings": Elsewhere("test_passes.py::test_every_pass_under_cycles_name"),
         "lightgroup": PASSES,
         "animation_data": EVALUATED,

@@ -10,6 +10,7 @@ from ....tracer.textures import inputs
 from ....tracer.textures.graph import apply, product
 from ....tracer.vectors import (
     Array,
+    dot,
     inverse,
     length,
     normalize,
@@ -93,17 +94,19 @@ def _camera_data(node: Node) -> Any:
     }
 
 
-def _pixel_size(camera: Camera, frame_width: int, position: Array) -> Array:
+def _pixel_size(camera: Camera, frame_width: int, position: Array, cosine: Array) -> Array:
+    """As in Cycles, it is foreshortened with the surface."""
     left, right, _, _ = camera.window
     depth = np.ones(1) if camera.kind == "ORTHOGRAPHIC" else camera.depth(position)
-    return depth * (right - left) / frame_width
+    return depth * (right - left) / frame_width * np.sqrt((1 + cosine**2) / 2)
 
 
 def _wireframe(node: Node) -> Any:
     size = node["Size"]
     if node.rna.use_pixel_size:
         pixel = partial(_pixel_size, camera_of(node), node.reading.frame_width)
-        size = product(size, apply(pixel, inputs.position))
+        cosine = apply(dot, inputs.incoming, inputs.normal)
+        size = product(size, apply(pixel, inputs.position, cosine))
     return apply(lambda away, width: 1.0 * (away < np.abs(width) / 2), inputs.to_edge, size)
 
 

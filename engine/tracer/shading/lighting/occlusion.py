@@ -23,6 +23,8 @@ def occlude(lamps: DirectLight) -> Array:
     prepared, world = context.prepared, context.prepared.scene.world
     occlusion = prepared.occlusion
     assert occlusion is not None
+    if paths.sees == RayKind.CATCHER:  # A shadow catcher, as if it were alone.
+        return prepared.ambient
     is_by_direction = world.ambient is None and not prepared.environment.is_uniform
     count = ceil(_RAYS_A_PIXEL / prepared.scene.settings.samples) if paths.is_sharp else 1
     u, reach = (context.sampler.next_2d(paths, Dimension.OCCLUSION + each) for each in (0, 1))

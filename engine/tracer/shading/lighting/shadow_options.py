@@ -28,7 +28,9 @@ def with_options(
         return [(body.times(-1), partial(received, lambda passes: (1 - tint) * (1 - passes)))]
     if tint.any():
         tinted = partial(received, lambda passes: tint + (1 - tint) * passes)
-        return [(body, tinted)] + [(highlight, plain)] * (response.highlight is not None)
+        if response.highlight is None:
+            return [(body, tinted)]
+        return [(body, tinted), (highlight, plain)]
     return [(response, plain)]
 
 
