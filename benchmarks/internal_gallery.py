@@ -57,6 +57,7 @@ def compare(path: Path, size: int) -> Row | None:
     print(path.name, flush=True)
     scene.render.engine = "GLINTRAY"
     shrink(scene, size)
+    scene.render.use_single_layer = False  # Or a second render can leave the first one showing.
     opened, warnings = render(scene), restore()
     restored = render(scene)
     original = _in_blender279(path, scene.render.resolution_x, scene.render.resolution_y)

@@ -45,15 +45,14 @@ def _apply_mesh_colors(
     """Returns the colour and the alpha that the mesh has."""
     color, alpha = (1.0, 1.0, 1.0), 1.0
     if mode & (MaterialMode.VERTEX_COLOR_LIGHT | MaterialMode.VERTEX_COLOR_PAINT):
-        color, alpha = w.shared("VertexColor")
+        color = w.shared("VertexColor")["Color"]  # Black on a mesh with none, as in Internal.
     if mode & MaterialMode.FACE_TEXTURES:
-        image, image_alpha = face_texture(w, setting)
-        color, alpha = w.multiply(color, image), w.multiply(alpha, image_alpha)
-        channels["color"] = color
+        image, alpha = face_texture(w, setting)
+        channels["color"] = color = w.multiply(color, image)
         if mode & MaterialMode.FACE_TEXTURES_ALPHA:
             channels["alpha"] = alpha
     elif mode & MaterialMode.VERTEX_COLOR_PAINT:
-        channels["color"] = w.mix(alpha, channels["color"], color)
+        channels["color"] = color
     return color, alpha
 
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from ...engine.export.rna import read_array
 from ...engine.formats.internal import Struct
-from .scenes import rendered_layer
+from .scenes import LAYERS_WITH_IMAGES, rendered_layer
 from .setting import Setting
 from .textures.images import image_of
 from .wiring import Value, Wiring
 
 _ATTRIBUTE = "Face Texture"  # The number of a face's image, or 0.
-_LAYERS_WITH_IMAGES = (5, 15)  # Of faces, and since 2.63 of polygons.
 
 
 def face_texture(w: Wiring, setting: Setting) -> tuple[Value, Value]:
@@ -66,7 +65,7 @@ def _meshes_with(setting: Setting) -> dict[Any, set[int]]:
 
 def _images_of_faces(mesh: Struct) -> list[Struct | None]:
     """Before 2.43 a mesh had no layers."""
-    layer = rendered_layer(mesh, _LAYERS_WITH_IMAGES)
+    layer = rendered_layer(mesh, LAYERS_WITH_IMAGES)
     return [
         face["tpage"] or None for face in (layer.array("data") if layer else mesh.array("tface"))
     ]

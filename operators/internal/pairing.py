@@ -18,6 +18,7 @@ _CODES = {
     "worlds": "WO",
     "images": "IM",
     "cameras": "CA",
+    "curves": "CU",
 }
 _EDITED = (bpy.types.Material, bpy.types.Light, bpy.types.World, bpy.types.Image)
 
@@ -32,7 +33,7 @@ def pair(file: BlendFile, warnings: WarningLog) -> dict[Any, Struct]:
             if source and (old := _named(source, code, datablock.name)):
                 pairs[datablock] = old
     if linked := [each for each in pairs if each.library and isinstance(each, _EDITED)]:
-        for library in {each.library.name for each in linked}:
+        for library in {each.library.filepath for each in linked}:
             warnings.add(
                 f'"{library}"', "What was linked is now local, to keep its restored values"
             )
@@ -44,7 +45,7 @@ def _library(library: Any, file: BlendFile, warnings: WarningLog) -> BlendFile |
     try:
         return file.library(Path(bpy.path.abspath(library.filepath)))
     except FormatError as error:
-        warnings.add(f'"{library.name}"', f"{error}. What is linked from it is not restored")
+        warnings.add(f'"{library.filepath}"', f"{error}. What is linked from it is not restored")
         return None
 
 

@@ -37,7 +37,6 @@ class GLINTRAY_OT_restore_internal(bpy.types.Operator):
     filepath: bpy.props.StringProperty(
         name="Original",
         description="The file as the old Blender saved it, if not the open one. It is only read",
-        subtype="FILE_PATH",
         options={"SKIP_SAVE"},
     )
     filter_glob: bpy.props.StringProperty(default="*.blend*", options={"HIDDEN"})

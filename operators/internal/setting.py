@@ -31,3 +31,12 @@ class Setting:
     def datablock(self, old: Struct | None) -> Any:
         """What today's Blender made of it, or None."""
         return next((each for each, own in self.pairs.items() if own is old), None)
+
+
+def pixel_width(scene: Any) -> tuple[float, float]:
+    """In the scene's units: at the camera, and how it grows with each unit of distance."""
+    render, lens = scene.render, scene.camera and scene.camera.data
+    pixels = max(render.resolution_x, render.resolution_y) * render.resolution_percentage / 100
+    if getattr(lens, "type", "") == "ORTHO":
+        return lens.ortho_scale / pixels, 0.0
+    return 0.0, (lens.sensor_width / lens.lens if hasattr(lens, "lens") else 1.0) / pixels

@@ -28,7 +28,9 @@ _FACTORS = {
     "specfac": "reflfac",
     "alphafac": "densfac",
 }
-_SCATTERED_BACK = 0.125  # An isotropic phase function is 1/4π, and half is lost on the way out.
+# Measured on cubes in 2.79. It dims each step along a ray before it adds that step's light, so what
+# it shows falls as exp(−0.87 × a step's optical depth), once on the way in and once on the way out.
+_SCATTERED_BACK, _LOSS_IN_A_STEP = 0.17, 0.87
 
 
 def as_surface(
@@ -45,14 +47,16 @@ def as_surface(
     extinction = w.add(w.subtract(1.0, values["transmission_col"]), values["scattering"], 1e-3)
     scattered = w.multiply(values["reflection_col"], values["reflection"], values["scattering"])
     glow = w.multiply(values["emission_col"], values["emission"])
+    depth = w.multiply(mean(w, extinction), values["density"], volume["density_scale"])
+    kept = w.math("POWER", math.exp(-_LOSS_IN_A_STEP * volume["stepsize"]), depth)
+    color = w.multiply(w.math("DIVIDE", scattered, extinction), kept, kept, _SCATTERED_BACK)
     # A ray crosses two surfaces, so each stands for half of the slab.
-    depth = w.multiply(mean(w, extinction), values["density"], volume["density_scale"] / 2)
-    color = w.multiply(w.math("DIVIDE", scattered, extinction), _SCATTERED_BACK)
+    passed = w.math("POWER", math.exp(-_thickness(setting) / 2), depth)
     return {
         **{"color": color, "unramped_color": color, "normal": None},
         **{"ref": 1.0, "spec": 0.0, "emit": 0.0, "amb": 0.0, "ray_mirror": 0.0},
-        "vertex_light": w.math("DIVIDE", glow, extinction),
-        "alpha": w.subtract(1.0, w.math("POWER", math.exp(-_thickness(setting)), depth)),
+        "vertex_light": w.multiply(w.math("DIVIDE", glow, extinction), kept),
+        "alpha": w.subtract(1.0, passed),
     }
 
 

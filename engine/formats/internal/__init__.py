@@ -5,7 +5,7 @@ structs.py, which reads a struct by that description; and blend_file.py, which j
 follows links into libraries. upgrades.py brings older values to what they are in 2.79, and flags.py
 names the bits.
 
-May import: text, paths.
+May import: text, paths, tracer.
 """
 
 from .blend_file import BlendFile, read_blend

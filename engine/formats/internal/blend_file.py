@@ -1,5 +1,6 @@
 """A whole file: its datablocks by name, and what its pointers lead to, in it or in a library."""
 
+from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from .structs import Struct
 from .upgrades import upgrade
 
 MEMORY_CAP = 256 << 20
-_COST_OF_A_BLOCK = 600  # Bytes of Python's objects, beside its contents.
+_COST_OF_A_BLOCK, _COST_OF_A_STRUCT = 600, 400  # Bytes of Python's objects.
 _LARGEST_SDNA = 1 << 20  # That of 2.79 has a tenth of this.
 # The bulk of a file, which today's Blender still reads for us. Link stands for untyped bytes.
 _SKIPPED = {
@@ -34,6 +35,7 @@ class BlendFile:
         self._structs: dict[int, Struct] = {}
         self._named: dict[str, dict[str, Struct]] = {}
         self._library_of: dict[int, Struct] = {}  # By the address of a linked datablock's stub.
+        self._file_of: dict[Struct, BlendFile | None] = {}  # By library.
         self.globals: Struct | None = None
         self.memory = 0
         with opened(path) as stream:
@@ -44,7 +46,7 @@ class BlendFile:
             libraries[path.resolve()] = self
             try:
                 upgrade((self.version, self.subversion), self.named)
-            except (TypeError, IndexError, AttributeError, ValueError) as error:
+            except (TypeError, LookupError, AttributeError, ValueError, RecursionError) as error:
                 del libraries[path.resolve()]
                 raise FormatError(f"its structs are not those of Blender ({error})") from None
 
@@ -83,15 +85,18 @@ class BlendFile:
             return []
         layout, data = self._blocks[address]
         starts = range(0, len(data) - layout.size + 1, layout.size)
+        if len(starts) * _COST_OF_A_STRUCT > MEMORY_CAP:
+            raise FormatError(f"{self.path.name} has an array of {len(starts):,} {layout.name}s")
         return [Struct(self, layout, data, start) for start in starts]
 
     def _linked(self, stub: Struct, library: Struct) -> Struct | None:
         """None if its library is missing or unreadable, as in Blender."""
-        path = self.find(str(library["name"]))
-        try:
-            file = path and self.library(path)
-        except FormatError:
-            return None
+        if library not in self._file_of:
+            self._file_of[library] = None
+            with suppress(FormatError):
+                if path := self.find(str(library["name"])):
+                    self._file_of[library] = self.library(path)
+        file = self._file_of[library]
         return file.named(str(stub["name"])[:2]).get(stub.name) if file else None
 
     def _load(self, stream: BufferedIOBase, layouts: list[Layout]) -> None:

@@ -17,9 +17,11 @@ class MaterialMode(IntFlag):
     RAY_TRANSPARENCY = 1 << 17
     DIFFUSE_RAMP = 1 << 20
     SPECULAR_RAMP = 1 << 21
+    STRAND_TANGENT = 1 << 24
     CASTS_BUFFER_SHADOWS = 1 << 25
     TANGENT_NORMAL_MAP = 1 << 27
     FACE_TEXTURES_ALPHA = 1 << 29
+    STRAND_IN_BLENDER_UNITS = 1 << 30
 
 
 class MaterialType(IntEnum):

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from pathlib import Path
 from typing import Any, Protocol
 
 from ..text import FormatError
@@ -26,8 +27,11 @@ _NUMBERS = {
 class Memory(Protocol):
     """What a struct needs of its file."""
 
+    path: Path
     header: Header
     layouts: dict[str, Layout]
+
+    def find(self, written: str) -> Path | None: ...
 
     def struct_at(self, address: int) -> "Struct | None": ...
 
@@ -41,6 +45,8 @@ class Struct:
     that the file is too old to have gives 0, as it does in Blender. Assigning to a field changes
     this reading of it, never the file.
     """
+
+    __slots__ = ("_data", "_start", "_values", "file", "layout")
 
     def __init__(self, file: Memory, layout: Layout, data: bytes, start: int = 0) -> None:
         self.file, self.layout = file, layout
@@ -69,9 +75,6 @@ class Struct:
         header = self if self.layout.name == "ID" else self["id"]
         return str(header["name"])[2:] if isinstance(header, Struct) else ""
 
-    def fields(self) -> list[str]:
-        return list(self.layout.fields)
-
     def array(self, name: str) -> "list[Struct]":
         """All the structs in the block that a pointer leads to."""
         field = self.layout.fields.get(name)
@@ -85,16 +88,15 @@ class Struct:
             if id(member) in members:
                 raise FormatError(f"the list {name!r} of {self!r} runs in a circle")
             members[id(member)] = member
-            # A modifier begins with the struct that links it, and a datablock with its ID.
-            first = member[next(iter(member.layout.fields), "")]
-            member = member["next"] if "next" in member else first and first["next"]
+            member = member["next"]
         return [*members.values()]
 
     def _read(self, field: Field) -> Any:
         count, start = max(field.length, 1), self._start + field.offset
         values: tuple[Any, ...]
         if field.is_pointer:
-            values = tuple(map(self.file.struct_at, self._addresses(field)))
+            targets = map(self.file.struct_at, self._addresses(field))
+            values = tuple(each if _fits(each, field) else None for each in targets)
         elif field.type == "char" and field.length:
             text = self._data[start : start + count].partition(b"\0")[0]
             return text.decode("utf-8", "surrogateescape")
@@ -117,3 +119,8 @@ class Struct:
             return struct.unpack_from(form, self._data, self._start + field.offset)
         except struct.error:
             raise FormatError(f"a {self.layout.name} is shorter than its description") from None
+
+
+def _fits(target: Struct | None, pointer: Field) -> bool:
+    """A file can hold stale pointers, and something else may since have taken that address."""
+    return target is not None and pointer.type in (target.layout.name, "void", "ID")

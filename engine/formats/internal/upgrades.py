@@ -8,6 +8,9 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
+from ...tracer.textures.color import srgb_to_linear
 from .flags import (
     IGNORES_ALPHA,
     ImageOption,
@@ -27,11 +30,17 @@ _ALPHA_ON_IMAGES = 265, 5
 
 
 def upgrade(version: tuple[int, int], named: Callable[[str], Mapping[str, Struct]]) -> None:
-    for since, codes, step in _STEPS:
-        if version < since and (step is not _uses_alpha or version >= _ALPHA_ON_IMAGES):
-            for code in codes.split():
-                for datablock in named(code).values():
-                    step(datablock)
+    """`named` gives the datablocks of one kind."""
+    steps = [(codes, step) for since, codes, step in _STEPS if version < since]
+    if _ALPHA_ON_IMAGES <= version < (266, 1):
+        steps.append(("TE", _uses_alpha))
+    is_managed = any(scene["r"]["color_mgt_flag"] & 1 for scene in named("SC").values())
+    if is_managed and (250, 0) <= version < (250, 8):
+        steps.insert(0, ("MA WO", _linear_colors))
+    for codes, step in steps:
+        for code in codes.split():
+            for datablock in named(code).values():
+                step(datablock)
 
 
 def _set(**values: Any) -> Step:
@@ -60,6 +69,12 @@ def _checker(texture: Struct) -> None:
 def _buffer_shadows(material: Struct) -> None:
     if material["mode"] & MaterialMode.TRACEABLE:
         material["mode"] |= MaterialMode.CASTS_BUFFER_SHADOWS
+
+
+def _strands(material: Struct) -> None:
+    if not material["strand_sta"]:
+        _set(strand_sta=1.0, strand_end=1.0)(material)
+        material["mode"] |= MaterialMode.STRAND_TANGENT.value
 
 
 def _stucci_without_color(material: Struct) -> None:
@@ -116,6 +131,13 @@ def _slot_factors(owner: Struct) -> None:
             for name, bit in bits.items():
                 is_horizon = name == "colfac" and owner.layout.name == "World"
                 slot[name] = -value if slot["maptoneg"] & (2 if is_horizon else bit) else value
+
+
+def _linear_colors(owner: Struct) -> None:
+    """The first versions with colour management stored them as sRGB."""
+    prefixes = ("amb", "hor", "zen") if owner.layout.name == "World" else ("", "spec", "mir")
+    for name in (prefix + channel for prefix in prefixes for channel in "rgb"):
+        owner[name] = float(srgb_to_linear(np.asarray(owner[name])))
 
 
 def _double_ambient(material: Struct) -> None:
@@ -190,7 +212,7 @@ _STEPS: list[tuple[tuple[int, int], str, Step]] = [
     ((236, 0), "TE", _each_where_zero(nabla=0.025)),
     ((237, 0), "MA", _where_zero("darkness", rms=0.1, darkness=1.0)),
     ((240, 0), "MA", _buffer_shadows),
-    ((240, 0), "MA", _where_zero("strand_sta", strand_sta=1.0, strand_end=1.0)),
+    ((240, 0), "MA", _strands),
     ((242, 0), "MA", _each_where_zero(tx_falloff=1.0)),
     ((242, 0), "MA", _stucci_without_color),
     ((243, 0), "MA", _each_where_zero(shad_alpha=1.0)),
@@ -207,7 +229,6 @@ _STEPS: list[tuple[tuple[int, int], str, Step]] = [
     ((260, 3), "CA", _each_where_zero(sensor_x=32.0, sensor_y=18.0)),
     ((265, 5), "SC", _black_sky_is_transparent),
     (_ALPHA_ON_IMAGES, "TE", _image_alpha),
-    ((266, 1), "TE", _uses_alpha),
     ((269, 4), "LA", _spot_in_radians),
     ((270, 2), "MA", _casts_shadows),
 ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....engine.formats.internal import Struct
 from ....engine.formats.internal.flags import ImageOption, TextureType
-from ..setting import Setting
+from ..setting import Setting, pixel_width
 from ..wiring import Value, Wiring
 from .images import image_of
 from .places import Coordinates, Place, in_texture_space, transformed, uv_map_of
@@ -15,6 +15,7 @@ from .samples import Sample, luminance, mean
 
 _COMPATIBLE, _OBJECT_SPACE, _TEXTURE_SPACE = 128, 1024, 2048
 _TAPS = 256 | 512 | 8192  # Low, Medium and Best Quality.
+_ANTI_ALIASING = 1  # Of the scene.
 _NORMAL_SPACES = {0: "CAMERA", 1: "WORLD", 2: "OBJECT"}
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 _STEP = 0.002  # For the slope in coordinates that run from −1 to 1.
@@ -36,19 +37,31 @@ class Bump(NamedTuple):
             return normal
         if is_image and texture["imaflag"] & ImageOption.NORMAL_MAP:
             return self._from_normal_map(normal, stencil)
+        if slot["texflag"] & _COMPATIBLE and slot["texco"] == Coordinates.UV:
+            return _bumped(w, normal, self._height(self.place), w.multiply(strength, 0.02))
         if slot["texflag"] & _COMPATIBLE:
             return self._by_coordinates(normal, w.multiply(strength, 0.04))
+        is_in_texels = slot["texflag"] & _TAPS and slot["texflag"] & _TEXTURE_SPACE
+        if is_image and not (self.setting.old_scene["r"]["mode"] & _ANTI_ALIASING or is_in_texels):
+            strength = w.multiply(strength, 2.0)  # Internal then takes its steps twice as long.
         if slot["texflag"] & _TAPS:
             return self._by_height(normal, strength, is_image)
         if is_image:  # Its slope is taken from one pixel of the picture to the next.
-            distance = w.multiply(strength, 1.5, self._width_of_a_pixel())
-            return _bumped(w, normal, mean(w, self.sample_at(self.place).color), distance)
-        tilt = w.multiply(transformed(w, self.slope(), "CAMERA", "WORLD"), strength)
+            distance = w.multiply(strength, -1.5 * texture["filtersize"], self._width_of_a_pixel())
+            return _bumped(w, normal, self._height(self.place), distance)
+        tilt = w.multiply(transformed(w, self._slope(), "CAMERA", "WORLD"), strength)
         share = w.scale_and_add(w.math("DOT_PRODUCT", tilt, normal), 0.5, -0.5)
         return w.math("NORMALIZE", w.scale_and_add(tilt, share, normal))
 
-    def slope(self) -> Value:
-        """The Original method's, which Warp also uses: the fall over one Nabla along each axis."""
+    def warp(self, normal: Value) -> Value:
+        """What Warp adds to the coordinates of the slots that follow."""
+        if not self.slot["texflag"] & (_COMPATIBLE | _TAPS):
+            return self._slope()
+        inward = self.w.multiply(self.applied_to(normal, 1.0), -1.0)
+        return transformed(self.w, inward, "WORLD", "CAMERA")
+
+    def _slope(self) -> Value:
+        """The Original method's: the fall over one Nabla along each axis."""
         w, texture = self.w, self.slot["tex"]
         if texture["type"] in _WITHOUT_SLOPE or texture["type"] == TextureType.IMAGE:
             color = self.sample_at(self.place).color
@@ -68,17 +81,16 @@ class Bump(NamedTuple):
 
     def _height(self, place: Place) -> Value:
         sample = self.sample_at(place)
-        is_intensity = sample.color is None or (
-            self.slot["tex"]["type"] != TextureType.IMAGE and not sample.has_alpha
-        )
-        return sample.intensity if is_intensity else luminance(self.w, sample.color)
+        if self.slot["tex"]["type"] != TextureType.IMAGE and not sample.has_alpha:
+            return sample.intensity
+        return (luminance if self.slot["texflag"] & _TAPS else mean)(self.w, sample.color)
 
     def _by_height(self, normal: Value, strength: Value, is_image: bool) -> Value:
         w, flags = self.w, self.slot["texflag"]
         if flags & _TEXTURE_SPACE and is_image:  # As if the image were 1024 texels wide.
             across = math.sqrt(abs(math.prod(self.slot["size"][:2]))) or 1.0
             return self._by_coordinates(normal, w.multiply(strength, 13 / 512 / across))
-        distance = w.multiply(strength, 13.0 if flags & _TEXTURE_SPACE else 0.1)
+        distance = w.multiply(strength, 1.0 if flags & _TEXTURE_SPACE else 0.1)
         if flags & _OBJECT_SPACE:
             local = transformed(w, normal, "WORLD", "OBJECT")
             distance = w.math("DIVIDE", distance, w.math("LENGTH", local))
@@ -90,7 +102,7 @@ class Bump(NamedTuple):
         steps = [w.multiply(axis, _STEP) for axis in _AXES[: 2 if is_uv else 3]]
         here = self._height(self.place)
         rises = [w.subtract(self._height(self.place.plus(*step)), here) for step in steps]
-        tilt = w.multiply(w.join(*(*rises, 0.0)[:3]), strength, 1 / _STEP)
+        tilt = w.multiply(w.join(*(*rises, 0.0)[:3]), strength, -1 / _STEP)
         if is_uv:
             color = w.scale_and_add(tilt, 0.5, (0.5, 0.5, 1.0))
             return self._in_tangent_space(normal, color, 1.0)
@@ -122,16 +134,10 @@ class Bump(NamedTuple):
         return w.math("NORMALIZE", w.add(mapped, w.subtract(normal, unbumped)))
 
     def _width_of_a_pixel(self) -> Value:
-        scene = self.setting.scene
-        camera, render = scene.camera and scene.camera.data, scene.render
-        pixels = max(render.resolution_x, render.resolution_y) * render.resolution_percentage / 100
-        if getattr(camera, "type", "") == "ORTHO":
-            return camera.ortho_scale / pixels
-        spread = camera.sensor_width / camera.lens if hasattr(camera, "lens") else 1.0
-        return self.w.multiply(self.w.shared("CameraData")["View Z Depth"], spread / pixels)
+        at_camera, growth = pixel_width(self.setting.scene)
+        return self.w.scale_and_add(self.w.shared("CameraData")["View Z Depth"], growth, at_camera)
 
 
 def _bumped(w: Wiring, normal: Value, height: Value, distance: Value) -> Value:
-    """In Internal, white is low."""
     inputs = {"Height": w.multiply(height, distance), "Distance": 1.0, "Normal": normal}
-    return w.shared("Bump", inputs, invert=True)[0]
+    return w.shared("Bump", inputs)[0]

@@ -3,6 +3,8 @@
 from enum import IntFlag
 from typing import Any
 
+import bpy
+
 from ....engine.formats.internal import Struct
 from ....engine.formats.internal.flags import IGNORES_ALPHA, ImageOption
 from ...building import assign
@@ -25,19 +27,30 @@ class _Flag(IntFlag):
 
 def image_of(old: Struct | None, setting: Setting, is_color: bool) -> Any:
     """Today's image, made ready on first use. None, with a warning, if it cannot be read."""
-    image = setting.datablock(old)
-    if old is None or image is None:
+    if old is None:
         return None
     if old not in setting.made:
-        if not all(image.size) and (found := old.file.find(old["name"])):
+        image = setting.datablock(old) or _appended(old)
+        if image and not all(image.size) and (found := old.file.find(old["name"])):
             image.filepath = str(found)
-        setting.made[old] = image if all(image.size) else None
-        if all(image.size):
+        setting.made[old] = image if image and all(image.size) else None
+        if setting.made[old]:
             _set_color_space(image, old, is_color)
         else:
             cause = "A missing image is left out, as in Blender 2.79"
             setting.warn(f'"{old["name"] or old.name}"', cause)
     return setting.made[old]
+
+
+def _appended(old: Struct) -> Any:
+    """Nothing of today's uses it, so Blender has not linked it, or has dropped it on saving."""
+    try:
+        libraries: Any = bpy.data.libraries
+        with libraries.load(str(old.file.path)) as (_, wanted):
+            wanted.images = [old.name]
+    except (OSError, ValueError):
+        return None
+    return wanted.images[0]
 
 
 def _set_color_space(image: Any, old: Struct, is_color: bool) -> None:
@@ -101,7 +114,7 @@ def _within(w: Wiring, texture: Struct, place: Place) -> tuple[Value, Value]:
     if texture["extend"] == _CHECKER:
         squares = w.math("DOT_PRODUCT", w.math("FLOOR", vector), (1.0, 1.0, 0.0))
         shown = (
-            float(bool(texture["flag"] & each)) for each in (_Flag.EVEN_SQUARES, _Flag.ODD_SQUARES)
+            float(bool(texture["flag"] & each)) for each in (_Flag.ODD_SQUARES, _Flag.EVEN_SQUARES)
         )
         is_shown = w.mix(w.math("PINGPONG", squares, 1.0), *shown)
         grown = 1 / max(1 - texture["checkerdist"], 1e-3)

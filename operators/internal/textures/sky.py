@@ -20,7 +20,8 @@ _STENCIL = 2
 
 
 class _Coordinates(IntEnum):
-    GLOBAL = 8
+    """Beside View and Global, which are the same."""
+
     OBJECT = 32
     ANGULAR_MAP = 64
     SPHERE = 256
@@ -83,8 +84,6 @@ def _coordinates(w: Wiring, slot: Struct, world: Struct, setting: Setting) -> Pl
     view = _view(w, world)
     x, y, z = w.split(view)
     match slot["texco"]:
-        case _Coordinates.GLOBAL:
-            return Place(_direction(w))
         case _Coordinates.ANGULAR_MAP:
             radius = w.multiply(w.math("ARCCOSINE", z), 1 / math.pi)
             return Place(w.multiply(w.math("NORMALIZE", w.join(x, y, 0.0)), radius))

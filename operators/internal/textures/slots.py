@@ -57,7 +57,7 @@ def slot_output(w: Wiring, slot: Struct, sample: Sample, stencil: Value) -> tupl
     """After RGB to Intensity, Negative and Stencil; and the stencil for what follows."""
     flags = slot["texflag"]
     if flags & _RGB_TO_INTENSITY and sample.color is not None:
-        sample = Sample(luminance(w, sample.color), is_encoded=sample.is_encoded)
+        sample = Sample(luminance(w, sample.color))
     if flags & _NEGATIVE:
         color = None if sample.color is None else w.subtract(1.0, sample.color)
         sample = sample._replace(intensity=w.subtract(1.0, sample.intensity), color=color)
@@ -94,7 +94,7 @@ def apply_slots(w: Wiring, material: Struct, channels: dict[str, Value], setting
         _influence_values(w, slot, sample, stencil, channels)
         bump = Bump(w, slot, setting, place, sample_at)
         if slot["mapto"] & MapTo.WARP:
-            warp = w.multiply(bump.slope(), slot["warpfac"])
+            warp = w.multiply(bump.warp(normal), slot["warpfac"])
         if slot["mapto"] & MapTo.NORMAL and slot["norfac"]:
             normal = bump.applied_to(normal, 1.0 if slot["texflag"] & _STENCIL else stencil)
     channels["normal"] = None if normal == unbumped else normal

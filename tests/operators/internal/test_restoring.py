@@ -1,0 +1,164 @@
+"""The operator, on the still life of data/make_internal_scene.py and on other people's files."""
+
+import gzip
+import shutil
+import struct
+from contextlib import suppress
+
+import bpy
+import gallery
+import pytest
+import staging as s
+from glintray.operators.internal import is_unrestored, restore
+from old_files import DATA, FORMATS, SCENES, needs_scenes, parts_of, unpacked
+
+
+@pytest.fixture
+def original(addon, tmp_path):
+    shutil.copy(DATA / "internal_library.blend", tmp_path)
+    path = shutil.copyfile(DATA / "internal_scene.blend", tmp_path / "internal_scene.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False)
+    return path
+
+
+def edit(path, struct_name, **values):
+    """Sets fields in every such struct of the file, and opens it."""
+    data = bytearray(gzip.decompress(path.read_bytes()))
+    _, layouts, blocks = parts_of(data)
+    for block, start in blocks:
+        layout = layouts[block.struct_index]
+        for name, value in values.items() if layout.name == struct_name else ():
+            field = layout.fields[name]
+            struct.pack_into(FORMATS[field.type], data, start + field.offset, value)
+    path.write_bytes(gzip.compress(data, 1))
+    bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False)
+
+
+def difference():
+    theirs = gallery.Picture(gallery.shown(DATA / "internal_scene.png"), 0)
+    bpy.context.scene.render.engine = "GLINTRAY"
+    bpy.context.scene.glintray.samples = 4
+    return gallery.render(bpy.context.scene).difference(theirs)
+
+
+def contents():
+    nodes = {each.name: len(each.node_tree.nodes) for each in bpy.data.materials if each.node_tree}
+    lamps = [(each.energy, each.glintray.l_s) for each in bpy.data.lights]
+    return nodes, lamps, len(bpy.data.node_groups), len(bpy.data.images), len(bpy.data.objects)
+
+
+@pytest.mark.slow
+def test_it_looks_as_in_279_and_stays_so_without_the_originals(original):
+    before = original.read_bytes()
+    assert is_unrestored()
+    assert difference() > 0.3
+    assert "Made for Blender Internal" in s.warnings()
+    assert bpy.ops.glintray.restore_internal() == {"FINISHED"}
+    assert not is_unrestored()
+    assert original.read_bytes() == before
+    copy = str(original.with_name("copy.blend"))
+    bpy.ops.wm.save_as_mainfile(filepath=copy)
+    original.unlink(), original.with_name("internal_library.blend").unlink()
+    bpy.ops.wm.open_mainfile(filepath=copy)
+    assert difference() < gallery.LIMIT
+    assert not s.warnings()
+
+
+@pytest.mark.slow
+def test_after_a_save_elsewhere_it_takes_the_originals_path(original):
+    copy = original.parent / "elsewhere" / "copy.blend"
+    copy.parent.mkdir()
+    bpy.ops.wm.save_as_mainfile(filepath=str(copy))
+    bpy.ops.wm.open_mainfile(filepath=str(copy))
+    bpy.context.scene.name = "Renamed"
+    assert not is_unrestored()
+    with pytest.raises(RuntimeError, match="give the path of the original"):
+        bpy.ops.glintray.restore_internal()
+    bpy.ops.glintray.restore_internal(filepath="//../internal_scene.blend")
+    assert difference() < gallery.LIMIT
+
+
+def test_it_warns_that_saving_over_the_original_loses_it(original, capfd):
+    bpy.ops.glintray.restore_internal()
+    assert "Saving over the original loses its old values" in capfd.readouterr().out
+
+
+def test_a_second_run_changes_nothing_and_keeps_edits(original):
+    restore()
+    bpy.data.materials["Toon"].glintray.k_s = 0.125
+    before = contents()
+    assert restore() == []
+    assert contents() == before
+    assert bpy.data.materials["Toon"].glintray.k_s == 0.125
+
+
+def test_it_can_be_undone(original):
+    before = contents()
+    bpy.ops.ed.undo_push()
+    bpy.ops.glintray.restore_internal("EXEC_DEFAULT", True)
+    assert contents() != before
+    bpy.ops.ed.undo()
+    assert contents() == before
+    assert is_unrestored()
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (unpacked("internal_scene.blend")[:9000], "other.blend: it is cut short"),
+        ((DATA / "saved_by_4.2.blend").read_bytes(), "2.80 or later"),
+        (unpacked("internal_library.blend"), "not made for Blender Internal"),
+        (unpacked("internal_textures.blend"), "none of the open file's scenes"),
+    ],
+    ids=["cut", "new", "no scene", "another"],
+)
+def test_a_wrong_original_changes_nothing(original, data, cause):
+    original.with_name("other.blend").write_bytes(data)
+    before = contents()
+    with pytest.raises(RuntimeError, match=cause):
+        bpy.ops.glintray.restore_internal(filepath="//other.blend")
+    assert contents() == before
+
+
+def test_an_old_file_for_cycles_is_left_alone(original):
+    data = unpacked("internal_scene.blend").replace(b"BLENDER_RENDER", b"CYCLES".ljust(14, b"\0"))
+    original.write_bytes(data)
+    bpy.ops.wm.open_mainfile(filepath=str(original), load_ui=False)
+    assert not is_unrestored()
+
+
+def test_what_the_original_lacks_is_named(original):
+    bpy.data.materials["Toon"].name = "Mine"
+    original.with_name("internal_library.blend").write_bytes(b"BLENDER")
+    warnings = "\n".join(restore())
+    assert 'so left as it is: material "Mine"' in warnings
+    assert "internal_library.blend: it is cut short. What is linked from it" in warnings
+
+
+@pytest.mark.parametrize(
+    ("struct_name", "values", "warning"),
+    [
+        ("Tex", {"type": 10}, "type Environment Map is left out"),
+        ("MTex", {"texco": 16384}, "Stress coordinates is left out"),
+        ("MTex", {"mapto": 4096}, "displacement is left out"),
+        ("Object", {"transflag": 8}, "no DupliFrames"),
+        ("Material", {"mode": 1 << 24}, "Hair that was sized in pixels"),
+    ],
+)
+def test_what_is_left_out_is_named(original, struct_name, values, warning):
+    edit(original, struct_name, **values)
+    assert warning in "\n".join(restore())
+
+
+@pytest.mark.slow
+@needs_scenes
+@pytest.mark.parametrize("name", ["mill", "port", "waterwell"])
+def test_files_by_other_people_restore_whole(addon, name):
+    with suppress(RuntimeError):  # Blender 5 reports old material nodes as errors, and goes on.
+        bpy.ops.wm.open_mainfile(filepath=str(SCENES / "internal" / f"{name}.blend"), load_ui=False)
+    assert is_unrestored()
+    assert "only in part" not in "\n".join(restore())
+    assert bpy.context.scene.camera.data.sensor_width == 32
+    for mesh in (item.data for item in bpy.context.scene.objects if item.type == "MESH"):
+        assert not mesh.uv_layers or any(each.active_render for each in mesh.uv_layers)
+        assert not mesh.color_attributes or mesh.color_attributes.default_color_name
