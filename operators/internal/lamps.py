@@ -9,7 +9,17 @@ from mathutils import Vector
 from ..building import assign
 from .falloff import clear_nodes, restore_falloff, restore_gamma
 from .setting import Setting
-from .shadows import AREA, HEMI, POINT, SHAPES, SPOT, SUN, has_ray_shadow, has_shadow, shown_objects
+from .shadows import (
+    AREA,
+    HEMI,
+    POINT,
+    SHAPES,
+    SPOT,
+    SUN,
+    has_buffer_shadow,
+    has_ray_shadow,
+    shown_objects,
+)
 
 _TYPES = {POINT: "POINT", SUN: "SUN", SPOT: "SPOT", HEMI: "SUN", AREA: "AREA"}
 _HALO, _OWN_LAYER, _NEGATIVE, _ONLY_SHADOW, _SQUARE = 1 << 1, 1 << 2, 1 << 4, 1 << 5, 1 << 7
@@ -43,7 +53,7 @@ def restore_lamp(light: Any, old: Any, setting: Setting) -> None:
 
 
 def _restore_shadow(light: Any, old: Any, setting: Setting) -> None:
-    light.use_shadow = has_shadow(old, setting)
+    light.use_shadow = has_ray_shadow(old, setting) or has_buffer_shadow(old, setting)
     light.glintray.shadow_color = old["shdwr"], old["shdwg"], old["shdwb"]
     if old["mode"] & _ONLY_SHADOW and light.use_shadow:
         light.glintray.only_shadow, light.color = True, (1, 1, 1)  # What it took away was white.

@@ -21,6 +21,8 @@ from .world import ambience_of
 _TAKES_SHADOWS, _SHADELESS, _SKY, _NO_MIST = 1 << 1, 1 << 2, 1 << 9, 1 << 14
 _CASTS_ONLY, _TANGENT_SHADING = 1 << 13, 1 << 26
 _CUBIC, _OBJECT_COLOR = 1, 1 << 1  # Of its shade_flag.
+# Defaults that no shader node changes, and that would only clutter the panel as edits.
+_UNSET = [("backdrop", 0), ("takes_shadows", True), ("fixed_ambient", (0, 0, 0))]
 
 
 def restore_material(material: Any, old: Any, setting: Setting) -> None:
@@ -47,8 +49,8 @@ def shade(w: Wiring, material: Any, old: Any, channels: dict[str, Value], settin
     values |= shares.values | {"takes_shadows": bool(mode & _TAKES_SHADOWS)}
     if shadows_of(setting).are_transparent:
         values |= shadow_tint(w, channels, shares)
-    hidden = 1.0 if mode & _SKY else 0.0 if mode & _NO_MIST else mist(w, setting)
-    values["backdrop"] = w.mix(values.get("backdrop", 0.0), hidden, 1.0)
+    misty = 0.0 if mode & _NO_MIST else mist(w, setting)
+    values["backdrop"] = 1.0 if mode & _SKY else w.mix(values.get("backdrop", 0.0), misty, 1.0)
 
     casts = casts_shadows(old, setting)
     is_solid = casts and kind == MaterialType.SURFACE and not shadows_of(setting).are_transparent
@@ -66,10 +68,6 @@ def set_value(w: Wiring, material: Any, name: str, value: Value) -> None:
         w.feed(input_for(material, name), value)
     elif (name, value) not in _UNSET:
         setattr(material.glintray.edits, name, value)
-
-
-# Defaults that no shader node changes, and that would only clutter the panel as edits.
-_UNSET = [("backdrop", 0), ("takes_shadows", True), ("fixed_ambient", (0, 0, 0))]
 
 
 def _terms(
@@ -120,12 +118,12 @@ def _left_out(old: Any) -> list[str]:
     if old["material_type"] == MaterialType.VOLUME:
         return ["A volume is drawn as a surface"]
     mode, is_lit = old["mode"], not old["mode"] & _SHADELESS
+    is_wire = old["material_type"] == MaterialType.WIRE
+    has_nodes = old["use_nodes"] and old["nodetree"]
     refracts = mode & MaterialMode.TRANSPARENCY and mode & MaterialMode.RAY_TRANSPARENCY
     causes = {
-        "Material nodes are left out, and the material's own values are used": old["use_nodes"]
-        and old["nodetree"],
-        "Wire is drawn on the edges of triangles, and not on loose edges": old["material_type"]
-        == MaterialType.WIRE,
+        "Material nodes are left out, and the material's own values are used": has_nodes,
+        "Wire is drawn on the edges of triangles, and not on loose edges": is_wire,
         "Subsurface scattering is left out": is_lit and old["sss_flag"] & 1,
         "Translucency is left out": is_lit and old["translucency"],
         "Cubic Interpolation is left out": is_lit and old["shade_flag"] & _CUBIC,

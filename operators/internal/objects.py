@@ -1,4 +1,4 @@
-"""What materials did in Internal that needs their objects here."""
+"""What materials and lamps did in Internal that needs their objects here."""
 
 from collections import defaultdict
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 from ..building import new_material
 from .materials import shade
 from .setting import Setting
-from .shadows import SHAPES, shown_objects
+from .shadows import SHAPES, has_buffer_shadow, shown_objects
 from .terminator import restore_terminators
 from .wiring import Wiring, tidy
 
 _SHADOWS_ONLY = 1 << 10  # Of a material.
 _WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
-# What Internal gave a face without a material.
+# What Internal gave a face without a material: the flags and values of a new one.
 _DEFAULT: dict[str, Any] = defaultdict(int, mode=0x3400043, mode2=1)
 _DEFAULT_CHANNELS = {
     **dict.fromkeys(("color", "unramped_color"), (0.8, 0.8, 0.8)),
@@ -30,6 +30,10 @@ def restore_objects(scene: Any, setting: Setting) -> None:
         if default := _give_default_material(item, setting):
             originals[default] = _DEFAULT
     restore_terminators(shapes, originals, setting)
+    for item in shown_objects(setting):
+        old = setting.original(item.data) if item.type == "LIGHT" else None
+        if old and has_buffer_shadow(old, setting):
+            _clear_the_way(item, old["clipsta"], setting)
 
 
 def _catch_shadows(item: Any, materials: list[Any], setting: Setting) -> None:
@@ -41,6 +45,18 @@ def _catch_shadows(item: Any, materials: list[Any], setting: Setting) -> None:
     elif any(catches):
         cause = "Shadows Only is ignored, since the object has other materials too"
         setting.warn(f'object "{item.name}"', cause)
+
+
+def _clear_the_way(item: Any, clip_start: float, setting: Setting) -> None:
+    """A shadow buffer saw nothing before its Clip Start, such as the bulb around the lamp."""
+    scene, matrix = setting.scene, item.matrix_world
+    axis, origin = -matrix.col[2].xyz.normalized(), matrix.translation
+    depsgraph = scene.view_layers[0].depsgraph
+    is_hit, *_, blocker, _ = scene.ray_cast(depsgraph, origin, axis, distance=clip_start)
+    if is_hit and blocker.original.visible_shadow:
+        blocker.original.visible_shadow = False
+        cause = "It lies before the Clip Start of a spot, and now casts no shadow at all"
+        setting.warn(f'object "{blocker.name}"', cause)
 
 
 def _give_default_material(item: Any, setting: Setting) -> Any:

@@ -23,7 +23,7 @@ def highlight_of(old: Any) -> dict[str, Any]:
     spot = {"spot_size": size / _RIGHT_ANGLE, "spot_smooth": smooth / _RIGHT_ANGLE}
     return {
         1: {"model": "BLINN_PHONG"},
-        2: {"model": "INTERNAL_BLINN", "highlight_ior": old["refrac"]},
+        2: {"model": "INTERNAL_BLINN", "highlight_ior": max(old["refrac"], 1)},
         3: {"model": "INTERNAL_TOON"} | spot,
         4: {"model": "INTERNAL_WARD", "roughness": old["rms"]},
     }.get(old["spec_shader"], {"model": "INTERNAL_COOKTORR"})

@@ -29,10 +29,9 @@ def has_ray_shadow(lamp: Struct, setting: Setting) -> bool:
     return bool(is_on and lamp["mode"] & _RAY_SHADOW and lamp["type"] != HEMI)
 
 
-def has_shadow(lamp: Struct, setting: Setting) -> bool:
+def has_buffer_shadow(lamp: Struct, setting: Setting) -> bool:
     is_on = setting.old_scene["r"]["mode"] & _SHADOWS and lamp["type"] == SPOT
-    has_buffer = is_on and lamp["mode"] & (_BUFFER_SHADOW | _RAY_SHADOW) == _BUFFER_SHADOW
-    return bool(has_buffer) or has_ray_shadow(lamp, setting)
+    return bool(is_on and lamp["mode"] & (_BUFFER_SHADOW | _RAY_SHADOW) == _BUFFER_SHADOW)
 
 
 def shadows_of(setting: Setting) -> Shadows:
@@ -46,7 +45,7 @@ def shadows_of(setting: Setting) -> Shadows:
         by_rays = any(has_ray_shadow(each, setting) for each in lamps)
         setting.made[key] = Shadows(
             by_rays,
-            any(has_shadow(each, setting) and not has_ray_shadow(each, setting) for each in lamps),
+            any(has_buffer_shadow(each, setting) for each in lamps),
             by_rays and True in asks,
             by_rays and len(asks) > 1 and len(opaque) < len(materials),
         )

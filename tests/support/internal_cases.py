@@ -84,6 +84,10 @@ LAMPS = {
     ),
     "spot": {"lamp": plus(SPOT, shadow_method="NOSHADOW")},
     "spot with a shadow": {"lamp": dict(SPOT, **SHADOW)},
+    "spot inside the ball": {
+        "lamp": plus(SPOT, shadow_buffer_clip_start=1.25, spot_size=2, spot_blend=0),
+        "lamp_at": (0, 0, 1.4),
+    },
     "area": {"lamp": AREA},
     "area, oblong": {"lamp": plus(AREA, shape="RECTANGLE", size_y=0.5)},
     "area, scaled": {"lamp": AREA, "lamp_scale": (0.5, 1.5, 2)},

@@ -19,8 +19,9 @@ INDEX = Parameter(
     "Index",
     4.0,
     "Index of refraction for the highlight's F: the higher, the brighter it is head-on",
-    low=1,
-    high=10,
+    low=0.01,
+    high=100,
+    slider=(1, 10),
 )
 
 

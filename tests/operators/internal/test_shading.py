@@ -49,6 +49,7 @@ def test_sampled_light_has_the_same_mean_and_shape(warnings, name):
 def test_only_what_is_approximate_is_warned_of(warnings):
     assert {each.partition(":")[0] for each in warnings} == {
         "Its diffuse shader takes no light from behind",
+        "It lies before the Clip Start of a spot, and now casts no shadow at all",
         "Halos are left out",
         "Shadows Only is drawn as a shadow catcher, whose shadows may be darker or paler",
     }
