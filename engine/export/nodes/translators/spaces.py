@@ -7,9 +7,10 @@ import numpy as np
 
 from ....tracer.scene.camera import Camera
 from ....tracer.textures import inputs
-from ....tracer.textures.graph import apply
+from ....tracer.textures.graph import apply, product
 from ....tracer.vectors import (
     Array,
+    dot,
     inverse,
     length,
     normalize,
@@ -93,6 +94,22 @@ def _camera_data(node: Node) -> Any:
     }
 
 
+def _pixel_size(camera: Camera, frame_width: int, position: Array, cosine: Array) -> Array:
+    """As in Cycles, it is foreshortened with the surface."""
+    left, right, _, _ = camera.window
+    depth = np.ones(1) if camera.kind == "ORTHOGRAPHIC" else camera.depth(position)
+    return depth * (right - left) / frame_width * np.sqrt((1 + cosine**2) / 2)
+
+
+def _wireframe(node: Node) -> Any:
+    size = node["Size"]
+    if node.rna.use_pixel_size:
+        pixel = partial(_pixel_size, camera_of(node), node.reading.frame_width)
+        cosine = apply(dot, inputs.incoming, inputs.normal)
+        size = product(size, apply(pixel, inputs.position, cosine))
+    return apply(lambda away, width: 1.0 * (away < np.abs(width) / 2), inputs.to_edge, size)
+
+
 def _world_space(node: Node) -> tuple[Any, Any]:
     return np.eye(4)[:3], np.eye(4)[:3]
 
@@ -132,4 +149,5 @@ SPACES: dict[str, Translator] = {
     "UVMap": lambda node: _of_mesh(node, inputs.UV + node.rna.uv_map),
     "CameraData": _camera_data,
     "VectorTransform": _vector_transform,
+    "Wireframe": _wireframe,
 }

@@ -1,0 +1,76 @@
+"""What materials and lamps did in Internal that needs their objects here."""
+
+from collections import defaultdict
+from typing import Any
+
+from ..building import new_material
+from .materials import shade
+from .setting import Setting
+from .shadows import SHAPES, has_buffer_shadow, shown_objects
+from .terminator import restore_terminators
+from .wiring import Wiring, tidy
+
+_SHADOWS_ONLY = 1 << 10  # Of a material.
+_WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
+# What Internal gave a face without a material: the flags and values of a new one.
+_DEFAULT: dict[str, Any] = defaultdict(int, mode=0x3400043, mode2=1)
+_DEFAULT_CHANNELS = {
+    **dict.fromkeys(("color", "unramped_color"), (0.8, 0.8, 0.8)),
+    **{"specular_color": _WHITE, "vertex_light": _BLACK, "normal": None},
+    **{"ref": 0.8, "spec": 0.5, "har": 50.0, "emit": 0.0, "amb": 1.0},
+}
+
+
+def restore_objects(scene: Any, setting: Setting) -> None:
+    shapes = [each for each in shown_objects(setting) if each.type in SHAPES and not each.library]
+    materials = {slot.material for item in shapes for slot in item.material_slots}
+    originals: dict[Any, Any] = {each: setting.original(each) for each in materials}
+    for item in shapes:
+        _catch_shadows(item, [originals[slot.material] for slot in item.material_slots], setting)
+        if default := _give_default_material(item, setting):
+            originals[default] = _DEFAULT
+    restore_terminators(shapes, originals, setting)
+    for item in shown_objects(setting):
+        old = setting.original(item.data) if item.type == "LIGHT" else None
+        if old and has_buffer_shadow(old, setting):
+            _clear_the_way(item, old["clipsta"], setting)
+
+
+def _catch_shadows(item: Any, materials: list[Any], setting: Setting) -> None:
+    catches = [bool(each and each["mode"] & _SHADOWS_ONLY) for each in materials]
+    if catches and all(catches):
+        item.is_shadow_catcher = True
+        cause = "Shadows Only is drawn as a shadow catcher, whose shadows may be darker or paler"
+        setting.warn(f'object "{item.name}"', cause)
+    elif any(catches):
+        cause = "Shadows Only is ignored, since the object has other materials too"
+        setting.warn(f'object "{item.name}"', cause)
+
+
+def _clear_the_way(item: Any, clip_start: float, setting: Setting) -> None:
+    """A shadow buffer saw nothing before its Clip Start, such as the bulb around the lamp."""
+    scene, matrix = setting.scene, item.matrix_world
+    axis, origin = -matrix.col[2].xyz.normalized(), matrix.translation
+    depsgraph = scene.view_layers[0].depsgraph
+    is_hit, *_, blocker, _ = scene.ray_cast(depsgraph, origin, axis, distance=clip_start)
+    if is_hit and blocker.original.visible_shadow:
+        blocker.original.visible_shadow = False
+        cause = "It lies before the Clip Start of a spot, and now casts no shadow at all"
+        setting.warn(f'object "{blocker.name}"', cause)
+
+
+def _give_default_material(item: Any, setting: Setting) -> Any:
+    """Returns it, if the object has needed it."""
+    empty = [slot for slot in item.material_slots if slot.material is None]
+    if item.data.library or (item.material_slots and not empty):
+        return None
+    key = "default material", setting.scene
+    if key not in setting.made:
+        material = setting.made[key] = new_material("Internal's Default")
+        shade(Wiring(material.node_tree), material, _DEFAULT, _DEFAULT_CHANNELS, setting)
+        tidy(material.node_tree)
+    if not empty:
+        item.data.materials.append(setting.made[key])
+    for slot in empty:
+        slot.material = setting.made[key]
+    return setting.made[key]
