@@ -15,7 +15,8 @@ from typing import Any
 
 import bpy
 import numpy as np
-from glintray.cli.loading import SUFFIXES, frame_and_light, load
+from glintray.cli.loading import frame_and_light, load
+from glintray.cli.options import BLENDER_SUFFIXES
 from glintray.engine import messages
 from glintray.operators.building import assign
 from matplotlib.figure import Figure
@@ -151,7 +152,11 @@ def main() -> None:
     parser.add_argument("--only", nargs="*", default=[""], help="parts of file names")
     parser.add_argument("--eevee", action="store_true")
     options = parser.parse_args()
-    paths = [path for path in sorted(options.folder.rglob("*")) if path.suffix.lower() in SUFFIXES]
+    paths = [
+        path
+        for path in sorted(options.folder.rglob("*"))
+        if path.suffix.lower() in BLENDER_SUFFIXES
+    ]
     rows = [
         compare(path, options.size, options.eevee)
         for path in paths

@@ -18,7 +18,9 @@ from ..engine.export.objects.attributes import read_balls
 from ..engine.export.objects.particle_hair import has_particle_hair, read_particle_hair
 from ..engine.export.warnings.log import WarningLog
 from ..engine.formats import course
+from ..engine.formats.text import FormatError
 from ..engine.tracer.work import finish
+from ..operators import internal
 from ..operators.building import (
     add_camera,
     add_node,
@@ -34,8 +36,6 @@ from .files import require_file
 from .interrupts import keeping_interrupts
 from .options import SCENE_SUFFIXES, scene_kind
 from .terminal import CommandError
-
-SUFFIXES = SCENE_SUFFIXES[:4]
 
 
 @contextmanager
@@ -64,10 +64,14 @@ def load(
     warn: Callable[[str], None] = print,
     scene_name: str | None = None,
     *,
+    restores: bool = False,
     highlight: str | None = None,
     light_intensity: float | None = None,
 ) -> Any:
-    """The scene to render, set to Glintray. The last two are for a course's file."""
+    """The scene to render, set to Glintray. The last two are for a course's file.
+
+    If it `restores`, a file that was made for Blender Internal gets its old values back.
+    """
     require_file(path)
     if (kind := scene_kind(path)) not in SCENE_SUFFIXES:
         raise CommandError(f"cannot open {path}: it is not one of {', '.join(SCENE_SUFFIXES)}")
@@ -76,7 +80,7 @@ def load(
     start_empty().view_settings.view_transform = "Standard"
     with blender_errors(f"open {path}"):
         if kind == ".blend":
-            bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False, load_ui=False)
+            _open_blend(path, warn)
         elif kind in course.SUFFIXES:
             found = course.read_course(path, highlight, light_intensity)
             for warning in build_course(found, bpy.context.scene):
@@ -86,6 +90,8 @@ def load(
                 warn(warning)
         else:
             bpy.ops.import_scene.gltf(filepath=str(path.resolve()))
+    if restores and internal.is_unrestored():
+        _restore(path, warn)
     if scene_name is not None and scene_name not in bpy.data.scenes:
         raise CommandError(
             f"{path} has no scene {scene_name!r}; it has {', '.join(bpy.data.scenes.keys())}"
@@ -97,6 +103,30 @@ def load(
     if bpy.app.autoexec_fail:
         warn(f"Scripts in the file are not run: {bpy.app.autoexec_fail_message}")
     return scene
+
+
+def _open_blend(path: Path, warn: Callable[[str], None]) -> None:
+    try:
+        bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False, load_ui=False)
+    except RuntimeError as error:
+        # Blender also raises for a part of an old file that it has dropped, once the rest is open.
+        if not (bpy.data.filepath and path.samefile(bpy.data.filepath)):
+            raise
+        for line in dict.fromkeys(str(error).strip().splitlines()):
+            warn(f"Blender says of {path.name}: {line.removeprefix('Error: ')}")
+
+
+def _restore(path: Path, warn: Callable[[str], None]) -> None:
+    try:
+        warnings = internal.restore()
+    except FormatError as error:
+        raise CommandError(f"cannot restore {path}: {error}. --no-restore does without") from error
+    warn(
+        f"{path.name} was made for Blender Internal, so its materials, lamps and world are "
+        "restored. --no-restore leaves them as Blender opens them"
+    )
+    for warning in warnings:
+        warn(warning)
 
 
 def frame_and_light(scene: Any, warn: Callable[[str], None]) -> None:

@@ -16,17 +16,11 @@ _SWITCHES = ("soft_shadows", "rough_reflections", "glass_shadows", "denoise")
 # Options that set the property of the same name in `scene.glintray`.
 SETTINGS = (*_COUNTS, *_SWITCHES, "clamp_indirect", "intersector")
 _OF_THE_SCENE = (
-    "scene",
-    "camera",
-    "percent",
-    "threads",
-    "lighting",
-    "preset",
-    "highlight",
-    "light_intensity",
-    *SETTINGS,
+    *("scene", "camera", "percent", "threads", "lighting", "preset", "restore"),
+    *("highlight", "light_intensity", *SETTINGS),
 )
-SCENE_SUFFIXES = (".blend", ".obj", ".glb", ".gltf", *course.SUFFIXES)
+BLENDER_SUFFIXES = (".blend", ".obj", ".glb", ".gltf")
+SCENE_SUFFIXES = (*BLENDER_SUFFIXES, *course.SUFFIXES)
 PLAIN_VIEWS = ("Raw", "Standard")  # No gamma, and sRGB's.
 
 
@@ -91,7 +85,14 @@ def add_scene_options(parser: argparse.ArgumentParser, name: str = "FILE") -> No
         group.add_argument(flag(name), action=argparse.BooleanOptionalAction)
     group.add_argument("--clamp-indirect", type=float, metavar="X", help="0 sets no limit")
     group.add_argument("--intersector", type=str.upper, choices=("NUMPY", "EMBREE"))
-    group.add_argument("--lighting", type=str.upper, choices=("AUTO", "AMBIENT", "ENVIRONMENT"))
+    group.add_argument(
+        "--lighting", type=str.upper, choices=("AUTO", "AMBIENT", "ENVIRONMENT", "OCCLUDED")
+    )
+    group.add_argument(
+        "--restore",
+        action=argparse.BooleanOptionalAction,
+        help="the old values of a file made for Blender Internal; on by default",
+    )
     group = parser.add_argument_group("how a .test or .nff file is shaded")
     group.add_argument(
         "--highlight", type=str.upper, choices=course.HIGHLIGHTS, help="default: BLINN_PHONG"

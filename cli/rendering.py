@@ -98,6 +98,7 @@ def _open(options: Namespace, terminal: Terminal) -> Any:
         options.file,
         terminal.warn,
         options.scene,
+        restores=options.restore is not False,
         highlight=options.highlight,
         light_intensity=options.light_intensity,
     )

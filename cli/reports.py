@@ -49,7 +49,10 @@ def _counts(row: Row) -> str:
     if row["verdict"] == "error":
         return _printable(row["error"])
     wrong, allowed, edges = (row[f"{each}_pixels"] for each in ("wrong", "allowed", "edge"))
-    return f"{wrong:,} wrong pixels, {allowed:,} allowed" + f"; {edges:,} more differ at edges" * bool(edges)
+    return (
+        f"{wrong:,} wrong pixels, {allowed:,} allowed"
+        + f"; {edges:,} more differ at edges" * bool(edges)
+    )
 
 
 def _notes(row: Row) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Makes the manual's pictures again. The screenshots need what tests/engine/test_window.py does.
 
-    python docs/make_pictures.py lessons models plots screenshots
+    python docs/make_pictures.py lessons models plots report screenshots
 
 A lesson or a plot is made by the command that lab.md prints above it. To make just one, give its
 picture's name, such as lesson-moving.
@@ -8,6 +8,7 @@ picture's name, such as lesson-moving.
 
 import contextlib
 import shlex
+import subprocess
 import sys
 import tempfile
 import time
@@ -26,6 +27,8 @@ PICTURES = Path(__file__).resolve().parent / "pictures"
 SUPPORT = PICTURES.parents[1] / "tests" / "support"
 sys.path.insert(0, str(SUPPORT))
 
+from browser import chromium  # noqa: E402
+from homework import SCENE, Homework  # noqa: E402
 from manual import exercise_values, pictures_and_commands  # noqa: E402
 
 
@@ -82,6 +85,18 @@ def models():
             picture.copy().save(studio.scene.render.filepath, optimize=True)
 
 
+def report():
+    text = SCENE.replace("160 120", "640 480")
+    Path("hw3.test").write_text(text)
+    Path("submissions").mkdir()
+    for number, switches in enumerate([(), ("blocker beyond",), ("acne", "no ambient")], 1):
+        Image.fromarray(Homework(text, *switches).picture()).save(f"submissions/{number:02}.png")
+    assert main(["compare", "hw3.test", "submissions", "--html", "report.html"]) == 0
+    options = "--window-size=900,1010", "--hide-scrollbars", "--screenshot=report.png"
+    subprocess.run(chromium(Path("report.html"), *options), check=True)
+    keep("report.png", "report.jpg")
+
+
 def screenshots(folder):
     from application import Application
     from window import Window
@@ -128,6 +143,9 @@ if __name__ == "__main__":
     for part in sys.argv[1:]:
         if part == "models":
             models()
+        elif part == "report":
+            with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+                report()
         elif part == "screenshots":
             with tempfile.TemporaryDirectory() as scratch:
                 screenshots(Path(scratch))

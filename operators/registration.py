@@ -16,6 +16,7 @@ from . import (
     render_settings,
     write_to_nodes,
 )
+from .course import course_export, course_import
 from .obj import mtl_export, obj_import
 
 _register, _unregister = bpy.utils.register_classes_factory(
@@ -36,6 +37,8 @@ _register, _unregister = bpy.utils.register_classes_factory(
         explain.GLINTRAY_OT_clear_explanation,
         obj_import.GLINTRAY_OT_import_obj,
         mtl_export.GLINTRAY_OT_export_mtl,
+        course_import.GLINTRAY_OT_import_course,
+        course_export.GLINTRAY_OT_export_course,
         internal.GLINTRAY_OT_restore_internal,
         lessons.GLINTRAY_OT_open_lesson,
         lessons.GLINTRAY_OT_show_lesson,

@@ -13,7 +13,7 @@ from ..engine.tracer.scene.material import Material
 from ..engine.tracer.vectors import Array
 from ..engine.tracer.work import Job
 from .common import paragraph, props
-from .material import MaterialPanel, key_of
+from .material import MaterialPanel, energy_of, key_of
 from .measurement import Measurement
 
 _WAITING = "Measuring…"
@@ -50,6 +50,13 @@ def close() -> None:
     lobe.stop()
     laws.stop()
     plot.close()
+
+
+def forget() -> None:
+    """For when a script has changed a model, so that the same values now measure differently."""
+    lobe.forget()
+    laws.forget()
+    energy_of.cache_clear()
 
 
 class GLINTRAY_PT_lobe(MaterialPanel):

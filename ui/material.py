@@ -22,7 +22,7 @@ def key_of(values: dict[str, Any]) -> Key:
 
 
 @lru_cache(maxsize=8)
-def _energy(key: Key) -> Energy:
+def energy_of(key: Key) -> Energy:
     return measure_energy(Material(**dict(key)), quick=True)
 
 
@@ -156,7 +156,7 @@ class GLINTRAY_PT_material(MaterialPanel):
         row.menu("GLINTRAY_MT_material", text="", icon="DOWNARROW_HLT")
         layout.operator("glintray.write_to_nodes", icon="EXPORT")
 
-        energy = _energy(key_of(values_for_drawing(context.material)))
+        energy = energy_of(key_of(values_for_drawing(context.material)))
         # Always there, so that the sliders below do not jump while one is being dragged.
         row = layout.row()
         if energy.conserves_energy:

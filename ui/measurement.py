@@ -45,6 +45,10 @@ class Measurement(Generic[T]):
             self._steps.close()
         self._steps = self._wanted = None
 
+    def forget(self) -> None:
+        self.stop()
+        self._known.clear()
+
     def _advance(self) -> float | None:
         self._steps = self._steps or self._measure()
         if next(self._steps, True):

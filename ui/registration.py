@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..engine.tracer.scene import own_models
 from . import explain, lab, lesson, material, nodes, objects, overlay, redraw, render, stock
 
 _register, _unregister = bpy.utils.register_classes_factory(
@@ -21,10 +22,12 @@ _register, _unregister = bpy.utils.register_classes_factory(
 
 def _import_entry(menu: Any, context: Any) -> None:
     menu.layout.operator("glintray.import_obj", text="Wavefront for Glintray (.obj)")
+    menu.layout.operator("glintray.import_course", text="Course Scene (.test, .nff)")
 
 
 def _export_entry(menu: Any, context: Any) -> None:
     menu.layout.operator("glintray.export_mtl", text="Glintray Materials (.mtl)")
+    menu.layout.operator("glintray.export_course", text="Course Scene (.test)")
 
 
 def _image_entry(menu: Any, context: Any) -> None:
@@ -55,6 +58,7 @@ def register() -> None:
     stock.register()
     overlay.register()
     redraw.register()
+    own_models.LISTENERS.append(lab.forget)
     for menu, entry in _ENTRIES.items():
         getattr(bpy.types, menu).append(entry)
 
@@ -62,6 +66,7 @@ def register() -> None:
 def unregister() -> None:
     for menu, entry in _ENTRIES.items():
         getattr(bpy.types, menu).remove(entry)
+    own_models.LISTENERS.remove(lab.forget)
     redraw.unregister()
     overlay.unregister()
     stock.unregister()

@@ -45,6 +45,7 @@ class LampTerm:
     f_s: Numbers
     L_d: Numbers
     L_s: Numbers
+    has_own_formula: bool  # A hemi or a centred area lamp, which takes the model's place.
 
     @property
     def gives_light(self) -> bool:
@@ -86,6 +87,7 @@ class Explanation:
     alpha: float
     is_estimate: bool
     terms: dict[str, Numbers]  # They add up to the total, and are named as the passes are.
+    is_occluded: bool  # Whether ambient occlusion dims `ambient` at each hit.
 
 
 def explain(scene: Scene, x: int, y: int) -> Explanation:
@@ -102,9 +104,8 @@ def explain(scene: Scene, x: int, y: int) -> Explanation:
     if film.is_on_catcher:  # It shows a ratio of two shadings, not a sum.
         steps = steps[:1]
         steps[0].terms = terms = {"catcher": total}
-    return Explanation(
-        x, y, _list(prepared.ambient), steps, total, alpha, bool(film.sampled[0] > 0), terms
-    )
+    A, is_estimate = _list(prepared.ambient), bool(film.sampled[0] > 0)
+    return Explanation(x, y, A, steps, total, alpha, is_estimate, terms, bool(prepared.occlusion))
 
 
 def _list(values: Any) -> Numbers:
@@ -197,6 +198,7 @@ class _ExplainingFilm(Film):
                 f_s=_list(highlight / arriving),
                 L_d=_rgb(p.k_d * p.c_d * light.color * body * visible),
                 L_s=_rgb(p.k_s * p.c_s * light.color * highlight * visible),
+                has_own_formula=light.shading is not None,
             )
         )
 

@@ -104,6 +104,8 @@ class _Writer:
         else:
             terms = f"{self._show(scaled)} + {self._show(p['fixed_ambient'])}"
             text.append(f"L_a = k_a {color} A + fixed_ambient = {terms}")
+        if self._explanation.is_occluded:
+            text.append("That is before occlusion, which the sum includes.")
         return Section(f"Material {hit.material!r}", text)
 
     def _lamps(self, hit: Hit) -> Iterator[Section]:
@@ -132,7 +134,7 @@ class _Writer:
             yield f"{lamp.visible:.1%} gets through"
         yield self._directions(l=lamp.l, r=lamp.r, h=lamp.h)
         yield self._values(lamp.dots)
-        if p["interpolation"] == "GOURAUD" or lamp.dots["n·l"] <= 0:
+        if p["interpolation"] == "GOURAUD" or lamp.has_own_formula:
             how = "From the corners" if p["interpolation"] == "GOURAUD" else "By the lamp's formula"
             yield f"{how}:  {self._values({'L_d': lamp.L_d, 'L_s': lamp.L_s})}"
             return

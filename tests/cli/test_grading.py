@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import browser
 import numpy as np
 import pytest
 import staging as s
@@ -99,9 +100,8 @@ def test_the_lab_runs_and_what_needs_blender_says_so():
 
 
 @pytest.mark.slow
-def test_the_page_in_a_browser_shows_every_picture_and_names_as_text(tmp_path):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed")
+@pytest.mark.skipif(not browser.PROGRAM, reason="Chromium is not installed")
+def test_the_page_in_a_browser_shows_every_picture_and_names_as_text():
     name = "<img src=x onerror=alert(1)><h1>.png"
     shutil.copy("in/Zoë.png", name)
     glintray("compare", "hw 1.test", "in", name, "--html", "a.html")
@@ -111,11 +111,8 @@ def test_the_page_in_a_browser_shows_every_picture_and_names_as_text(tmp_path):
         document.body.textContent = JSON.stringify([[...d.images].map(i => i.naturalWidth),
         [...d.links].map(a => a.textContent.length), d.querySelectorAll('h1').length])"></iframe>"""
     )
-    flags = "--headless --disable-gpu --no-first-run --disable-background-networking --dump-dom"
-    flags += " --disable-component-update --disable-sync --allow-file-access-from-files"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.check_output([*command, Path("around.html").resolve().as_uri()], timeout=120)
+    command = browser.chromium(Path("around.html"), "--dump-dom", "--allow-file-access-from-files")
+    shown = subprocess.check_output(command, timeout=120)
     widths, names, headings = json.loads(re.search(rb"<body>(.*)</body>", shown)[1])
     assert (widths, names[-1], headings) == ([64] * 6, len(name), 1)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...tracer import Material, PointLamp, Sun
 from ...tracer.reflectance import DIFFUSE_MODELS, MODELS
+from ...tracer.scene.broad_lamps import Hemi
 from ...tracer.scene.lamps import AreaLamp, Lamp
 from ...tracer.scene.material import PARAMETERS
 from ...tracer.vectors import Array, Color
@@ -42,9 +43,9 @@ def nearest_light(lamp: Lamp, warn: Warn) -> Light | None:
         warn("An area lamp is written as a point")
         vector, E, terms = lamp.to_world[:3, 3], lamp.power / np.pi, _INVERSE_SQUARE
         return _light(vector, E, lamp, terms, warn)
-    if not isinstance(lamp, Sun | PointLamp):
-        warn("The format has no such lamp, so it is left out")
-        return None
+    assert isinstance(lamp, Sun | PointLamp)
+    if isinstance(lamp, Hemi):
+        warn("A hemi lamp is written as a sun")
     warn_of_fields(lamp, _HELD_OF_LAMPS, warn)
     if isinstance(lamp, Sun):
         return _light(lamp.direction, lamp.strength, lamp, None, warn)

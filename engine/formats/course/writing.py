@@ -79,6 +79,8 @@ def _ambient(scene: Scene, warn: Callable[[str], None]) -> Array:
     world, environment = scene.world, finish(tabulate_world(scene.world))
     if environment.mean.any():
         warn("The format's background is black, and the world is written as ambient light")
+    if world.occlusion is not None:
+        warn("The format has no ambient occlusion")
     return environment.mean if world.ambient is None else column(world.ambient)
 
 

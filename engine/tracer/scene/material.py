@@ -287,7 +287,10 @@ def _checked(name: str, value: Any) -> Constant | Texture:
     if callable(value):
         texture: Texture = value
         return texture
-    numbers = np.broadcast_to(np.asarray(value, float), np.shape(parameter.default))
+    shape = np.shape(parameter.default)
+    if np.shape(value) not in ((), shape, (1,) * len(shape)):
+        raise ValueError(f"{name} must be {shape or 'one number'}, not {np.shape(value)}")
+    numbers = np.broadcast_to(np.asarray(value, float), shape)
     # Blender stores float32, so a value at the limit can lie a rounding error beyond it.
     slack = 1e-6 * np.abs(numbers)
     if not ((numbers + slack >= parameter.low) & (numbers - slack <= parameter.high)).all():

@@ -84,3 +84,11 @@ def test_samples_of_a_lamp_share_its_section_but_instances_do_not(scene, kind, s
     titles = [each.title for each in outline(found).sections[0].sections]
     assert sum(title.startswith("Lamp") for title in titles) == sections
     assert "\n".join(lines(found)).count("L_d = k_d") == 2
+
+
+def test_no_equation_is_given_that_the_pixel_does_not_follow(scene):
+    s.plane(s.material(model="PHONG")), s.camera(), s.world(lighting="OCCLUDED")
+    s.lamp("SUN").data.glintray.is_hemi = True
+    text = "\n".join(lines(explained(scene)))
+    assert "By the lamp's formula" in text and "L_d = k_d" not in text
+    assert "before occlusion" in text
