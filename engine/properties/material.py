@@ -21,6 +21,7 @@ from . import viewport_color
 # Drawing a panel asks for every value several times, so it may reuse one reading this long.
 _REDRAW_SECONDS = 0.05
 _drawn: dict[int, tuple[float, dict[str, Any]]] = {}
+_defined: dict[str, Parameter] = {}  # What each property was made from.
 
 
 def current_values(material: Any) -> dict[str, Any]:
@@ -138,6 +139,9 @@ class MaterialSettings(bpy.types.PropertyGroup):
 def follow_tables() -> None:
     """Gives the registered groups a property for each parameter. A script may add to those."""
     _drawn.clear()
+    known = MaterialEdits.bl_rna.properties
     for name, parameter in PARAMETERS.items():
-        setattr(MaterialEdits, name, _property(parameter))
-        setattr(MaterialSettings, name, _property(parameter, **_accessors(parameter)))
+        if name not in known or _defined[name] != parameter:
+            setattr(MaterialEdits, name, _property(parameter))
+            setattr(MaterialSettings, name, _property(parameter, **_accessors(parameter)))
+            _defined[name] = parameter
