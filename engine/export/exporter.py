@@ -88,6 +88,7 @@ class Exporter:
         culls = blender_scene.original.glintray.backface_culling
         self.has_changed |= culls != self._culls
         self._culls = culls
+        blender_world = layer.world_override or blender_scene.world
         materials: list[Material] = []
         known: dict[int, tuple[int, frozenset[str]]] = {}
 
@@ -99,8 +100,8 @@ class Exporter:
             if key not in known:
                 subject = f'material "{material.name if material else ""}"'
                 reading = Reading(subject, warnings, self._images, camera, settings.width)
-                if (world := layer.world_override or blender_scene.world) is not None:
-                    reading.occlusion_distance = world.light_settings.distance
+                if blender_world is not None:
+                    reading.occlusion_distance = blender_world.light_settings.distance
                 materials.append(export_material(material, reading, culls))
                 known[key] = len(known), frozenset(reading.attributes)
                 if reading.follows_objects:

@@ -17,10 +17,8 @@ class WorldIrradiance:
     def __init__(self, environment: Environment) -> None:
         u = lattice(_SAMPLES)
         l = around(column([0, 0, 1]), 1 - 2 * u[0], 2 * np.pi * u[1])
-        density = np.full(_SAMPLES, 1 / (4 * np.pi))
-        if not environment.is_uniform:  # As many again toward its bright parts, to find a sun.
-            l = np.hstack([l, environment.illuminate(u).l])
-            density = 1 / (4 * np.pi) + environment.density(l)
+        l = np.hstack([l, environment.illuminate(u).l])  # As many again, to find a sun.
+        density = 1 / (4 * np.pi) + environment.density(l)
         power = radiance_of(environment.world, l, RayKind.DIFFUSE) / (_SAMPLES * density)
         # max(n·l, 0) is about 3/32 + (n·l)/2 + 15/32 (n·l)², by its first Legendre polynomials.
         self._constant = 3 / 32 * power.sum(axis=1, keepdims=True)
