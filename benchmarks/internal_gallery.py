@@ -47,12 +47,12 @@ def _in_blender279(path: Path, width: int, height: int) -> Picture:
 
 
 def compare(path: Path, size: int) -> Row | None:
-    """None for a file that was made for another engine, or has no camera."""
     start_empty()
     with suppress(RuntimeError):  # Blender 5 reports old material nodes as errors, and goes on.
         bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=False, load_ui=False)
     scene: Any = bpy.context.scene
     if not is_unrestored() or scene.camera is None:
+        print(f"Skipped {path.name}: not opened, not for Internal, or without a camera")
         return None
     print(path.name, flush=True)
     scene.render.engine = "GLINTRAY"

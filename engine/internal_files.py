@@ -26,7 +26,7 @@ def is_original() -> bool:
 
 
 def is_unrestored() -> bool:
-    return is_original() and not any(RESTORED in scene for scene in bpy.data.scenes)
+    return is_original() and not any(scene.get(RESTORED) for scene in bpy.data.scenes)
 
 
 def warn_if_unrestored(scene: Any, warnings: WarningLog) -> None:

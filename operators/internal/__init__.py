@@ -1,8 +1,15 @@
 """Restores what a file from before Blender 2.80 had for Blender Internal, as ordinary data.
 
 engine/formats/internal reads the old values. Read restoring.py, which pairs them with today's
-datablocks (pairing.py), and gives each pair to lamps.py, world.py or materials.py; objects.py comes
-last. channels.py and textures/ make a material's nodes, with wiring.py.
+datablocks (pairing.py), and gives each pair, with a setting.py, to one of these:
+
+- lamps.py, with falloff.py and shadows.py
+- scenes.py, with strands.py, and world.py
+- materials.py, with shaders.py, rays.py and mist.py. Its values come from channels.py, which
+  applies face_textures.py, textures/, ramps.py and volumes.py
+- objects.py, with terminator.py
+
+All make their nodes through wiring.py.
 
 May import: building, glintray_output, engine, bpy.
 """

@@ -18,24 +18,15 @@ def face_texture(w: Wiring, setting: Setting) -> tuple[Value, Value]:
     """The colour and the alpha on the faces of the material: white where a face has no image."""
     numbers: dict[Struct | None, int] = setting.made.setdefault(_ATTRIBUTE, {None: 0})
     used: set[int] = set()
-    faces_of = {}
-    for mesh, slots in _meshes_with(setting).items():
-        images = _images_of_faces(setting.pairs[mesh])
-        if len(images) != len(mesh.polygons):
-            if images:
-                cause = "The face textures of a mesh that has changed are left out"
-                setting.warn(f'mesh "{mesh.name}"', cause)
-            images = [None] * len(mesh.polygons)
-        faces = np.array([numbers.setdefault(each, len(numbers)) for each in images], np.int32)
+    meshes = _meshes_with(setting)
+    for mesh, slots in meshes.items():
+        if (_ATTRIBUTE, mesh) not in setting.made:
+            setting.made[_ATTRIBUTE, mesh] = _numbers_of_faces(mesh, numbers, setting)
         slot_of_face = read_array(mesh.polygons, "material_index", 1, np.int32).ravel()
-        used.update(faces[np.isin(slot_of_face, list(slots))].tolist())
-        faces_of[mesh] = faces
-    if len(used) > 1:
-        for mesh, faces in faces_of.items():
-            layer = mesh.attributes.get(_ATTRIBUTE) or mesh.attributes.new(
-                _ATTRIBUTE, "INT", "FACE"
-            )
-            layer.data.foreach_set("value", faces)
+        used.update(setting.made[_ATTRIBUTE, mesh][np.isin(slot_of_face, list(slots))].tolist())
+    for mesh in meshes if len(used) > 1 else ():
+        layer = mesh.attributes.get(_ATTRIBUTE) or mesh.attributes.new(_ATTRIBUTE, "INT", "FACE")
+        layer.data.foreach_set("value", setting.made[_ATTRIBUTE, mesh])
     color, alpha = (1.0, 1.0, 1.0), 1.0
     for old, number in numbers.items():
         if old is None or number not in used:
@@ -63,9 +54,14 @@ def _meshes_with(setting: Setting) -> dict[Any, set[int]]:
     return meshes
 
 
-def _images_of_faces(mesh: Struct) -> list[Struct | None]:
-    """Before 2.43 a mesh had no layers."""
-    layer = rendered_layer(mesh, LAYERS_WITH_IMAGES)
-    return [
-        face["tpage"] or None for face in (layer.array("data") if layer else mesh.array("tface"))
-    ]
+def _numbers_of_faces(mesh: Any, numbers: dict[Struct | None, int], setting: Setting) -> Any:
+    """An image that `numbers` lacks is added to it."""
+    old = setting.pairs[mesh]
+    layer = rendered_layer(old, LAYERS_WITH_IMAGES)
+    faces = layer.array("data") if layer else old.array("tface")  # Before 2.43 it had no layers.
+    if len(faces) != len(mesh.polygons):
+        if faces:
+            cause = "The face textures of a mesh that has changed are left out"
+            setting.warn(f'mesh "{mesh.name}"', cause)
+        return np.zeros(len(mesh.polygons), np.int32)
+    return np.array([numbers.setdefault(e["tpage"] or None, len(numbers)) for e in faces], np.int32)

@@ -9,30 +9,31 @@ from ...engine.export.warnings.log import WarningLog
 from ...engine.formats.internal import BlendFile, Struct
 from ...engine.formats.text import FormatError
 
-_CODES = {
-    "scenes": "SC",
-    "objects": "OB",
-    "meshes": "ME",
-    "materials": "MA",
-    "lights": "LA",
-    "worlds": "WO",
-    "images": "IM",
-    "cameras": "CA",
-    "curves": "CU",
-}
+_KINDS = (
+    "scenes",
+    "objects",
+    "meshes",
+    "curves",
+    "cameras",
+    "materials",
+    "lights",
+    "worlds",
+    "images",
+)
 _EDITED = (bpy.types.Material, bpy.types.Light, bpy.types.World, bpy.types.Image)
 
 
 def pair(file: BlendFile, warnings: WarningLog) -> dict[Any, Struct]:
     """By name. What is linked from an old library is made local, so that it can be edited."""
     files = {None: file} | {each: _library(each, file, warnings) for each in bpy.data.libraries}
-    pairs = {}
-    for collection, code in _CODES.items():
-        for datablock in getattr(bpy.data, collection):
+    pairs: dict[Any, Struct] = {}
+    for kind in _KINDS:
+        for datablock in getattr(bpy.data, kind):
             source = files[datablock.library]
-            if source and (old := _named(source, code, datablock.name)):
+            if source and (old := original_of(datablock, source)):
                 pairs[datablock] = old
-    if linked := [each for each in pairs if each.library and isinstance(each, _EDITED)]:
+    linked: list[Any] = [each for each in pairs if isinstance(each, _EDITED) and each.library]
+    if linked:
         for library in {each.library.filepath for each in linked}:
             warnings.add(
                 f'"{library}"', "What was linked is now local, to keep its restored values"
@@ -49,9 +50,10 @@ def _library(library: Any, file: BlendFile, warnings: WarningLog) -> BlendFile |
         return None
 
 
-def _named(file: BlendFile, code: str, name: str) -> Struct | None:
+def original_of(datablock: Any, file: BlendFile) -> Struct | None:
     """Names from before 2.50 need not be UTF-8, and Blender may drop the bytes that are not."""
-    named = file.named(code)
+    kind, name = datablock.id_type, datablock.name
+    named = file.named("LA" if kind == "LIGHT" else kind[:2])
     if name in named:
         return named[name]
     return next(

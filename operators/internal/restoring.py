@@ -9,7 +9,7 @@ import bpy
 
 from ...engine import messages
 from ...engine.export.warnings.log import WarningLog
-from ...engine.formats.internal import Struct, read_blend
+from ...engine.formats.internal import BlendFile, Struct, read_blend
 from ...engine.formats.text import FormatError
 from ...engine.internal_files import RESTORED, SAVING_LOSES, is_for_internal, is_original
 from ...engine.properties.material import forget_edits
@@ -18,13 +18,15 @@ from ..building import with_nodes
 from .lamps import restore_lamp
 from .materials import restore_material
 from .objects import restore_objects
-from .pairing import pair
+from .pairing import original_of, pair
 from .scenes import restore_scene
 from .setting import Setting
 from .shadows import rendered_objects
 from .textures.slots import usable_slots
 from .wiring import tidy
 from .world import restore_world
+
+_OF_IMPOSSIBLE_VALUES = TypeError, ValueError, LookupError, ArithmeticError, AttributeError
 
 
 class GLINTRAY_OT_restore_internal(bpy.types.Operator):
@@ -70,16 +72,12 @@ def restore(filepath: str = "") -> list[str]:
             "If it is a later copy of such a file, give the path of the original"
         )
     file = read_blend(Path(bpy.path.abspath(filepath or bpy.data.filepath)))
-    old_scenes = {name: old for name, old in file.named("SC").items() if is_for_internal(old)}
-    if not old_scenes:
-        raise FormatError(f"{file.path.name} was not made for Blender Internal")
-    if not any(scene.name in old_scenes for scene in bpy.data.scenes) and len(old_scenes) > 1:
-        raise FormatError(f"{file.path.name} has none of the open file's scenes")
+    old_scenes = _internal_scenes(file)
     warnings = WarningLog()
     pairs = pair(file, warnings)
-    scenes = [each for each in bpy.data.scenes if each in pairs and is_for_internal(pairs[each])]
+    scenes: list[Any] = [each for each in bpy.data.scenes if pairs.get(each) in old_scenes]
     if not scenes:  # Its one scene has been renamed.
-        scenes, pairs[bpy.context.scene] = [bpy.context.scene], next(iter(old_scenes.values()))
+        scenes, pairs[bpy.context.scene] = [bpy.context.scene], old_scenes[0]
     scenes.sort(key=lambda each: each != bpy.context.scene)
     for scene in set(bpy.data.scenes) - set(scenes):
         warnings.add(f'scene "{scene.name}"', "Not made for Blender Internal, so left as it is")
@@ -89,6 +87,19 @@ def restore(filepath: str = "") -> list[str]:
     for scene, share in shares.items():
         _restore_in(Setting(scene, pairs[scene], warnings, pairs, pending, made), share)
     return warnings.messages()
+
+
+def _internal_scenes(file: BlendFile) -> list[Struct]:
+    """Raises FormatError unless it can be the open file's original."""
+    found = [old for old in file.named("SC").values() if is_for_internal(old)]
+    if not found:
+        raise FormatError(f"{file.path.name} was not made for Blender Internal")
+    if len(found) > 1 and not any(original_of(each, file) in found for each in bpy.data.scenes):
+        raise FormatError(f"{file.path.name} has none of the open file's scenes")
+    materials = [each for each in bpy.data.materials if each.users and not each.library]
+    if materials and file.named("MA") and not any(original_of(each, file) for each in materials):
+        raise FormatError(f"{file.path.name} has none of the open file's materials")
+    return found
 
 
 def _shares(
@@ -124,10 +135,10 @@ def _restore_in(setting: Setting, datablocks: list[Any]) -> None:
             if any(slot["mapto"] for slot in usable_slots(old, setting, _subject(light))):
                 setting.warn(_subject(light), "A lamp's texture is left out")
     if is_new := RESTORED not in scene:
-        with _restoring(scene, setting):
-            scene.render.engine = ENGINE
-            restore_scene(scene, setting)
-            restore_world(scene, setting)
+        scene.render.engine = ENGINE
+        for step in (restore_scene, restore_world):
+            with _restoring(scene, setting):
+                step(scene, setting)
     for material in (each for each in datablocks if isinstance(each, bpy.types.Material)):
         with _restoring(material, setting) as old:
             forget_edits(material)
@@ -147,7 +158,7 @@ def _restoring(datablock: Any, setting: Setting) -> Iterator[Struct]:
     """One datablock with impossible values must not cost the user all the others."""
     try:
         yield setting.pairs[datablock]
-    except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError) as error:
+    except _OF_IMPOSSIBLE_VALUES as error:
         setting.warn(_subject(datablock), f"Restored only in part, because of {error!r}")
     datablock[RESTORED] = True
 

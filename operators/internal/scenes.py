@@ -20,7 +20,7 @@ def restore_scene(scene: Any, setting: Setting) -> None:
     for item in scene.objects:
         if item.type == "CAMERA" and item.data in setting.pairs:
             _restore_camera(item.data, setting.pairs[item.data], setting)
-    for item in rendered_objects(scene):
+    for item in dict.fromkeys([*scene.objects, *rendered_objects(scene)]):
         if item in setting.pairs:
             _restore_object(item, setting.pairs[item], setting)
         if item.type == "MESH" and item.data in setting.pairs:
@@ -53,7 +53,7 @@ def _choose_layers(mesh: Any, old: Struct) -> None:
 
 def _rendered(layers: Any, old: Struct, kinds: tuple[int, ...]) -> Any:
     layer = rendered_layer(old, kinds)
-    return layers.get(layer["name"] or "" if layer else "", layers[0])
+    return next((each for each in layers if layer and each.name == layer["name"]), layers[0])
 
 
 def _restore_curve(item: Any, setting: Setting) -> None:
@@ -63,11 +63,8 @@ def _restore_curve(item: Any, setting: Setting) -> None:
         assign(curve, texspace_location=old["loc"], texspace_size=old["size"])
     materials = [setting.pairs.get(slot.material) for slot in item.material_slots]
     is_wire = materials and all(e and e["material_type"] == MaterialType.WIRE for e in materials)
-    if (
-        is_wire
-        and (curve.extrude or curve.bevel_depth)
-        and getattr(curve, "dimensions", "2D") == "2D"
-    ):
+    has_sides = curve.extrude or curve.bevel_depth
+    if is_wire and has_sides and getattr(curve, "dimensions", "2D") == "2D":
         curve.fill_mode = "NONE"  # Internal drew no wire across a filled outline.
 
 

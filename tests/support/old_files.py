@@ -1,4 +1,4 @@
-"""Files from before Blender 2.80: where they are, and rewriting them as other machines saved them."""
+"""Files from before Blender 2.80: where they are, and how other machines would save them."""
 
 import gzip
 import io

@@ -110,8 +110,8 @@ def _material_type(material: Struct) -> None:
         if mode & bit:
             material["material_type"], mode = MaterialType[kind].value, mode ^ bit
     is_clear = mode & (MaterialMode.Z_TRANSPARENCY | MaterialMode.RAY_TRANSPARENCY)
-    bit = MaterialMode.TRANSPARENCY.value
-    material["mode"] = int(mode | bit if is_clear else mode & ~bit)
+    switch = MaterialMode.TRANSPARENCY.value
+    material["mode"] = int(mode | switch if is_clear else mode & ~switch)
 
 
 # A slot had one factor for all colours and one for all values, and a bit to negate each.

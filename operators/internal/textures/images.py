@@ -16,6 +16,7 @@ from .projections import REPEAT
 from .samples import Sample, with_color_contrast, with_ramp
 
 _EXTEND, _CHECKER = 1, 5
+_DEPTHS_WITH_ALPHA = (16, 32, 64, 128)
 _MISSING = Sample(0.0, (0.0, 0.0, 0.0), 0.0)
 
 
@@ -37,7 +38,7 @@ def image_of(old: Struct | None, setting: Setting, is_color: bool) -> Any:
         if setting.made[old]:
             _set_color_space(image, old, is_color)
         else:
-            cause = "A missing image is left out, as in Blender 2.79"
+            cause = "A missing image is left out. To have it: undo, Find Missing Files, restore"
             setting.warn(f'"{old["name"] or old.name}"', cause)
     return setting.made[old]
 
@@ -77,7 +78,7 @@ def image_sample(
     is_srgb = not (image.is_float or image.colorspace_settings.is_data)
     color = encoded(w, setting, node.outputs["Color"]) if is_srgb else node.outputs["Color"]
     has_alpha = bool(options & ImageOption.USE_ALPHA) and image.alpha_mode != "NONE"
-    alpha = node.outputs["Alpha"] if has_alpha and image.depth in (16, 32, 64, 128) else 1.0
+    alpha = node.outputs["Alpha"] if has_alpha and image.depth in _DEPTHS_WITH_ALPHA else 1.0
     if options & ImageOption.CALCULATE_ALPHA:
         has_alpha, alpha = False, w.shared("SeparateColor", {0: color}, mode="HSV")[2]
     intensity = w.multiply(alpha, is_inside)
@@ -96,10 +97,8 @@ def _was_data(old: Struct) -> bool:
 
 def _copy_timing(user: Any, old: Struct | None) -> None:
     if old and old["frames"]:
-        assign(user, frame_duration=old["frames"], frame_start=old["sfra"])
-        assign(
-            user, frame_offset=old["offset"], use_cyclic=bool(old["cycl"]), use_auto_refresh=True
-        )
+        assign(user, frame_duration=old["frames"], frame_start=old["sfra"], use_auto_refresh=True)
+        assign(user, frame_offset=old["offset"], use_cyclic=bool(old["cycl"]))
 
 
 def _within(w: Wiring, texture: Struct, place: Place) -> tuple[Value, Value]:
@@ -113,10 +112,9 @@ def _within(w: Wiring, texture: Struct, place: Place) -> tuple[Value, Value]:
     is_shown = 1.0
     if texture["extend"] == _CHECKER:
         squares = w.math("DOT_PRODUCT", w.math("FLOOR", vector), (1.0, 1.0, 0.0))
-        shown = (
-            float(bool(texture["flag"] & each)) for each in (_Flag.ODD_SQUARES, _Flag.EVEN_SQUARES)
-        )
-        is_shown = w.mix(w.math("PINGPONG", squares, 1.0), *shown)
+        on_odd = float(bool(texture["flag"] & _Flag.ODD_SQUARES))
+        on_even = float(bool(texture["flag"] & _Flag.EVEN_SQUARES))
+        is_shown = w.mix(w.math("PINGPONG", squares, 1.0), on_odd, on_even)  # Counted from 1.
         grown = 1 / max(1 - texture["checkerdist"], 1e-3)
         vector = w.scale_and_add(w.math("FRACTION", vector), grown, (1 - grown) / 2)
     # The slack is for coordinates that were rounded just past the edge.

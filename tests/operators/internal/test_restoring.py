@@ -1,6 +1,8 @@
 """The operator, on the still life of data/make_internal_scene.py and on other people's files."""
 
 import gzip
+import random
+import re
 import shutil
 import struct
 from contextlib import suppress
@@ -109,8 +111,12 @@ def test_it_can_be_undone(original):
         ((DATA / "saved_by_4.2.blend").read_bytes(), "2.80 or later"),
         (unpacked("internal_library.blend"), "not made for Blender Internal"),
         (unpacked("internal_textures.blend"), "none of the open file's scenes"),
+        (
+            re.sub(b"MA[TMRG](?=[a-z])", b"MAx", unpacked("internal_scene.blend")),
+            "none of the open file's materials",
+        ),
     ],
-    ids=["cut", "new", "no scene", "another"],
+    ids=["cut", "new", "no scene", "other scenes", "other materials"],
 )
 def test_a_wrong_original_changes_nothing(original, data, cause):
     original.with_name("other.blend").write_bytes(data)
@@ -148,6 +154,29 @@ def test_what_the_original_lacks_is_named(original):
 def test_what_is_left_out_is_named(original, struct_name, values, warning):
     edit(original, struct_name, **values)
     assert warning in "\n".join(restore())
+
+
+def test_one_impossible_material_does_not_cost_the_others(original):
+    data = unpacked("internal_scene.blend").replace(b"\0ofs[3]\0", b"\0xxx[3]\0")
+    original.with_name("damaged.blend").write_bytes(data)
+    assert "Restored only in part" in "\n".join(restore("//damaged.blend"))
+    assert bpy.data.materials["Toon"].glintray.diffuse_model != "LAMBERT"
+
+
+@pytest.mark.slow
+def test_seeded_damage_to_the_values_gives_warnings_and_no_traceback(original):
+    generator, whole = random.Random(0), unpacked("internal_scene.blend")
+    _, layouts, blocks = parts_of(whole)
+    kinds = ("Material", "MTex", "Tex", "Lamp", "World", "Camera", "Curve")
+    places = [(at, each.size) for each, at in blocks if layouts[each.struct_index].name in kinds]
+    for _ in range(4):
+        data = bytearray(whole)
+        for start, size in generator.choices(places, k=1500):
+            data[start + generator.randrange(size // 4, size)] = generator.randrange(256)
+        original.with_name("damaged.blend").write_bytes(data)
+        bpy.ops.wm.open_mainfile(filepath=str(original), load_ui=False)
+        assert restore("//damaged.blend")
+        assert not is_unrestored()
 
 
 @pytest.mark.slow

@@ -72,7 +72,7 @@ def test_a_sky_agrees(pictures, name):
 def test_only_what_is_not_exact_is_warned_of(pictures):
     ramps, missing = pictures["warnings"]
     assert ramps.startswith("A ramp that follows the light") and "NORMAL" not in ramps
-    assert missing == 'A missing image is left out, as in Blender 2.79: "//missing.png"'
+    assert missing.startswith("A missing image is left out") and missing.endswith('"//missing.png"')
 
 
 def test_a_plain_image_gives_plain_nodes(pictures):

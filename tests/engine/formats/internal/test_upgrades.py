@@ -1,4 +1,4 @@
-"""Our reading of an old file against our reading of it after Blender 2.79 has opened and saved it."""
+"""Our reading of an old file against our reading of it once Blender 2.79 has saved it again."""
 
 import random
 import shutil
