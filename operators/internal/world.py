@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from ...engine.formats.internal.flags import WorldMode
 from ..building import assign, with_nodes
 from .channels import sky_colors
 from .rays import traces_rays
@@ -11,7 +12,6 @@ from .wiring import Value, Wiring, tidy
 
 Color = tuple[float, float, float]
 
-_ENVIRONMENT_LIGHT, _OCCLUSION, _INDIRECT_LIGHT = 1 << 4, 1 << 6, 1 << 7
 _BLEND, _REAL, _PAPER = 1, 1 << 1, 1 << 2
 _WHITE, _SKY_COLOR, _SKY_TEXTURE = range(3)
 _ADD, _MULTIPLY = 0, 3
@@ -40,10 +40,10 @@ def ambience_of(setting: Setting) -> Ambience:
     if (old := setting.old_world) is None:
         return Ambience()
     mode = old["mode"] if traces_rays(setting) or old["ao_gather_method"] else 0
-    factor = max(old["aoenergy"], 0) * bool(mode & _OCCLUSION)
+    factor = max(old["aoenergy"], 0) * bool(mode & WorldMode.AMBIENT_OCCLUSION)
     return Ambience(
         _color(old, "amb"),
-        max(old["ao_env_energy"], 0) * bool(mode & _ENVIRONMENT_LIGHT),
+        max(old["ao_env_energy"], 0) * bool(mode & WorldMode.ENVIRONMENT_LIGHT),
         factor * (old["aomix"] == _ADD),
         factor * (old["aomix"] == _MULTIPLY),
     )
@@ -134,13 +134,13 @@ def _color(old: Any, prefix: str) -> Color:
 
 
 def _left_out(old: Any) -> list[str]:
-    gathers = old["mode"] & (_ENVIRONMENT_LIGHT | _OCCLUSION)
+    gathers = old["mode"] & (WorldMode.ENVIRONMENT_LIGHT | WorldMode.AMBIENT_OCCLUSION)
     causes = {
         "Exposure and Range are left out": old["exp"] or old["range"] not in (0, 1),
         "Indirect Lighting is left out; Indirect Bounces give such light": old["ao_gather_method"]
-        and old["mode"] & _INDIRECT_LIGHT,
+        and old["mode"] & WorldMode.INDIRECT_LIGHT,
         "Approximate gathering is done with rays": gathers and old["ao_gather_method"],
-        "Negative Environment Lighting is left out": old["mode"] & _ENVIRONMENT_LIGHT
+        "Negative Environment Lighting is left out": old["mode"] & WorldMode.ENVIRONMENT_LIGHT
         and old["ao_env_energy"] < 0,
     }
     return [cause for cause, applies in causes.items() if applies]

@@ -6,9 +6,9 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..text import FormatError
 
@@ -19,8 +19,8 @@ _HEADER_SIZE = 12
 _LATER_HEADERS = (b"\x28\xb5\x2f\xfd", b"BLENDER17")  # Zstandard came in 3.0, the other in 5.0.
 _CODE = re.compile(rb"[A-Z][A-Z0-9]{3}|[A-Z]{2}\0\0|\0\0[A-Z]{2}")
 # A small gzip file can unpack to any length. These bound the time that it takes to refuse one.
-_MOST_BYTES = 4 << 30
-_MOST_BLOCKS = 4_000_000
+_MOST_BYTES = 2 << 30
+_MOST_BLOCKS = 2_000_000
 
 
 class Header(NamedTuple):
@@ -47,7 +47,11 @@ def opened(path: Path) -> Iterator[BufferedIOBase]:
         if path.exists() and not path.is_file():
             raise FormatError("it is not a file")
         with path.open("rb") as file:
-            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            if file.peek(2)[:2] == b"\x1f\x8b":
+                unpacked: Any = gzip.GzipFile(fileobj=file)
+                yield BufferedReader(unpacked, 1 << 16)  # Which seeks faster than gzip alone.
+            else:
+                yield file
     except FormatError as error:
         raise FormatError(f"Cannot read {path.name}: {error}") from None
     except EOFError:
