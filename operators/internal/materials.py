@@ -11,14 +11,14 @@ from ...engine.properties.material import touch
 from ..glintray_output import input_for
 from .channels import material_channels
 from .mist import mist
-from .rays import RAY_MIRROR, Shares, shadow_tint, shares_of
+from .rays import RAY_MIRROR, SHADELESS, Shares, shadow_tint, shares_of
 from .setting import Setting
 from .shaders import body_of, highlight_of, is_lit_from_behind
 from .shadows import casts_shadows, shadows_of
 from .wiring import Value, Wiring, is_socket
 from .world import ambience_of
 
-_TAKES_SHADOWS, _SHADELESS, _SKY, _NO_MIST = 1 << 1, 1 << 2, 1 << 9, 1 << 14
+_TAKES_SHADOWS, _SKY, _NO_MIST = 1 << 1, 1 << 9, 1 << 14
 _CASTS_ONLY, _TANGENT_SHADING = 1 << 13, 1 << 26
 _CUBIC, _OBJECT_COLOR = 1, 1 << 1  # Of its shade_flag.
 # Defaults that no shader node changes, and that would only clutter the panel as edits.
@@ -41,7 +41,7 @@ def shade(w: Wiring, material: Any, old: Any, channels: dict[str, Value], settin
     shares = Shares(alpha=channels["alpha"]) if is_volume else shares_of(w, old, channels, setting)
     if is_volume:
         values = _terms(w, channels, shares, setting) | {"model": "NONE"}
-    elif mode & _SHADELESS:
+    elif mode & SHADELESS:
         color = w.multiply(channels["unramped_color"], shares.body)
         values = {"model": "NONE", "k_d": 0.0, "k_a": 0.0, "fixed_ambient": color}
     else:
@@ -117,7 +117,7 @@ def _left_out(old: Any) -> list[str]:
         return ["Halos are left out"]
     if old["material_type"] == MaterialType.VOLUME:
         return ["A volume is drawn as a surface"]
-    mode, is_lit = old["mode"], not old["mode"] & _SHADELESS
+    mode, is_lit = old["mode"], not old["mode"] & SHADELESS
     is_wire = old["material_type"] == MaterialType.WIRE
     has_nodes = old["use_nodes"] and old["nodetree"]
     refracts = mode & MaterialMode.TRANSPARENCY and mode & MaterialMode.RAY_TRANSPARENCY

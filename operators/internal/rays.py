@@ -10,7 +10,7 @@ from ...engine.formats.internal.flags import MaterialMode
 from .setting import Setting
 from .wiring import Value, Wiring, equals, is_socket
 
-RAY_MIRROR = 1 << 18
+SHADELESS, RAY_MIRROR = 1 << 2, 1 << 18
 _RAY_TRACING = 1 << 16  # Of the scene.
 _FAINTEST = 0.02  # The least alpha that can still carry a whole highlight.
 
@@ -65,13 +65,27 @@ def _transparency(
     alpha = w.multiply(channels["alpha"], fresnel) if mode & MaterialMode.TRANSPARENCY else 1.0
     if equals(alpha, 1) or (by_rays and not traces_rays(setting)):
         return Shares()
+    is_mask = not (by_rays or mode & MaterialMode.Z_TRANSPARENCY)
+    if not is_mask:
+        _warn_of_transparency(old, channels, setting)
     if not by_rays:
-        is_mask = not mode & MaterialMode.Z_TRANSPARENCY
         mask = Shares(values={"backdrop": w.subtract(1.0, alpha)})
         return mask if is_mask else _z_transparency(w, old, channels, alpha)
     if old["ang"] == 1 and old["gloss_tra"] == 1 and not old["filter"] and equals(k_m, 0):
         return _with_highlight(w, alpha, channels["spec"], 1.0)
     return _glass(w, old, channels, alpha, k_m)
+
+
+def _warn_of_transparency(old: Any, channels: dict[str, Value], setting: Setting) -> None:
+    subject, by_rays = (
+        f'material "{setting.material.name}"',
+        old["mode"] & MaterialMode.RAY_TRANSPARENCY,
+    )
+    has_highlight = not (equals(channels["spec"], 0) or old["mode"] & SHADELESS)
+    if has_highlight and (old["spectra"] or by_rays):
+        setting.warn(subject, "A highlight on a transparent surface may be brighter or paler")
+    if by_rays and old["gloss_tra"] < 1:
+        setting.warn(subject, "Frosted transparency is drawn as rough glass, which also reflects")
 
 
 def _z_transparency(w: Wiring, old: Any, channels: dict[str, Value], alpha: Value) -> Shares:

@@ -148,10 +148,12 @@ def test_what_the_original_lacks_is_named(original):
         ("MTex", {"texco": 16384}, "Stress coordinates is left out"),
         ("MTex", {"mapto": 4096}, "displacement is left out"),
         ("Object", {"transflag": 8}, "no DupliFrames"),
+        ("Material", {"mode": 0x10043, "alpha": 0.5}, "highlight on a transparent surface"),
+        ("Material", {"mode": 0x30003, "alpha": 0.5, "gloss_tra": 0.8}, "Frosted transparency"),
         ("Material", {"mode": 1 << 24}, "Hair that was sized in pixels"),
     ],
 )
-def test_what_is_left_out_is_named(original, struct_name, values, warning):
+def test_what_is_left_out_or_approximate_is_named(original, struct_name, values, warning):
     edit(original, struct_name, **values)
     assert warning in "\n".join(restore())
 
