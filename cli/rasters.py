@@ -46,7 +46,9 @@ def read_raster(path: Path, size: tuple[int, int] | None = None) -> Raster:
         with path.open("rb") as file:
             is_exr = file.read(4) == _EXR_MAGIC
         found = _read_exr(path, check) if is_exr else _read_with_pillow(path, check)
-    except (OSError, ValueError, RuntimeError, SyntaxError, Image.DecompressionBombError) as error:
+    except (CommandError, ImportError):
+        raise
+    except Exception as error:  # The decoders raise all kinds for a damaged file.
         raise CommandError(f"cannot open {path}: it is damaged or unreadable ({error})") from error
     if found is None:
         found = _read_with_blender(path)

@@ -8,6 +8,7 @@ import numpy as np
 SWITCHES = {  # And the name that `compare` must give.
     "no shadows": "no_shadows",
     "acne": "shadow_acne",
+    "acne in mirrors too": "shadow_acne",
     "blocker beyond": "blocker_beyond_lamp",
     "no ambient": "no_ambient",
     "no emission": "no_emission",
@@ -22,6 +23,7 @@ SWITCHES = {  # And the name that `compare` must give.
     "no reflection": "no_reflection",
     "one bounce": "shallow_reflection",
     "corner rays": "half_pixel_offset",
+    "edge to edge": "half_pixel_offset",
     "fovx": "wrong_field_of_view",
     "fov 60": "wrong_field_of_view",
     "gamma": "gamma",
@@ -96,7 +98,9 @@ class Homework:
             "specular": [0] * 3,
             "shininess": [0],
         }
-        self.epsilon = 0 if "acne" in self.has else 1e-3 if "big epsilon" in self.has else 1e-6
+        self.epsilon = 1e-3 if "big epsilon" in self.has else 1e-6
+        self.mirror_epsilon = self.epsilon * ("acne in mirrors too" not in self.has)
+        self.epsilon = self.mirror_epsilon * ("acne" not in self.has)
         vertices, stack = [], [np.eye(4)]
         for line in text.splitlines():
             command, *words = line.split("#")[0].split() or ["output"]
@@ -144,6 +148,8 @@ class Homework:
         tangent = np.tan(np.radians(60 if "fov 60" in self.has else camera[9]) / 2)
         tangent *= height / width if "fovx" in self.has else 1
         i, j = np.mgrid[:height, :width].reshape(2, -1, 1)
+        if "edge to edge" in self.has:
+            i, j = i * height / (height - 1) - dy, j * width / (width - 1) - dx
         alpha, beta = (j + dx - width / 2) / (height / 2), (height / 2 - i - dy) / (height / 2)
         direction = unit(tangent * (alpha * u + beta * v) - w)
         depth = 1 if "one bounce" in self.has else self.state["maxdepth"][0]
@@ -196,7 +202,7 @@ class Homework:
             for term in ("ambient", "emission"):
                 color[mine] += np.multiply(m[term], f"no {term}" not in self.has)
             if depth > 0 and any(m["specular"]):
-                start = p + max(self.epsilon, 1e-6) * n
+                start = p + self.mirror_epsilon * n
                 color[mine] += m["specular"] * self.trace(start, 2 * dot(n, v) * n - v, depth - 1)
         return color
 
@@ -208,7 +214,7 @@ class Homework:
             if "no attenuation" not in self.has:
                 color = color / (constant + linear * d + quadratic * d * d)
         t = self.distances(p + self.epsilon * n, l)
-        if "unclamped" in self.has and "acne" not in self.has:
+        if "unclamped" in self.has and self.epsilon:
             t[number] = np.inf  # Without this short cut, a shape would hide what is behind it.
         is_clear = t.min(axis=0)[:, None] >= (np.inf if "blocker beyond" in self.has else d)
         h = (

@@ -211,7 +211,8 @@ class _Case:
             # It changes only what it gets right, so it must explain most of what is left.
             changes, least = ~was_right, 4
         gain = self._gain(mistake, suspects)
-        return gain >= least * _LEAST_EVIDENCE and is_right[changes].mean() > _MOST
+        by_chance = self._count(suspects) / 10  # Of many wrong pixels, some suit any mistake.
+        return gain >= max(least * _LEAST_EVIDENCE, by_chance) and is_right[changes].mean() > _MOST
 
     def _finding(self, mistake: Mistake, suspects: Suspects) -> Finding:
         doctor, rest = self._doctor, _without(suspects, mistake)

@@ -89,8 +89,13 @@ def _of_rays(scene: Scene) -> Iterator[Mistake]:
         text = f"{whose} {how}: transform them by the inverse transpose"
         yield mistake("normals_not_inverse_transposed", text, normals=form, only_on_spheres=only)
     text = "Rays are half a pixel off: send them through the pixel's centre, at i + 0.5"
-    for offset in product((-0.5, 0.5), repeat=2):
-        yield mistake("half_pixel_offset", text, offset=offset)
+    for offset in product((-0.5, 0.5, 0), repeat=2):
+        if any(offset):
+            yield mistake("half_pixel_offset", text, offset=offset)
+    width, height = scene.settings.width, scene.settings.height
+    text = "Rays are up to half a pixel off: take (i + 0.5)/n across the frame, not i/(n − 1)"
+    stretch = width / max(width - 1, 1), height / max(height - 1, 1)
+    yield mistake("half_pixel_offset", text, zoom=stretch)
     if scene.camera.kind != "PERSPECTIVE":
         return
     _, right, _, top = scene.camera.window
