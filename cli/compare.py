@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.lab import comparison
-from ..engine.lab.grading.diagnosis import Diagnostician
+from ..engine.lab.grading.evidence import Sample
 from ..engine.lab.grading.verdict import Judge, Tolerance, Verdict
 from . import reports, scenes
 from .files import writing
@@ -79,20 +79,20 @@ class _Grader:
         self._has_gamma = view == "Standard"
         self.details: list[str] = []  # What only a single picture gets.
         self.error_map: Path | None = None
-        tolerance, diagnostician = Tolerance(options.tolerance, options.allow / 100), None
+        tolerance, sample = Tolerance(options.tolerance, options.allow / 100), None
         if self._is_scene:
-            diagnostician = self._render(tolerance)
+            sample = self._render(tolerance)
         elif given := given_scene_options(options):
             raise CommandError(f"{given[0].partition('=')[0]} needs a scene, and not a picture")
         else:
             self._ours = read_raster(options.file)
-        self.judge = Judge(self._ours.levels(self._has_gamma), tolerance, diagnostician)
+        self.judge = Judge(self._ours.levels(self._has_gamma), tolerance, sample)
 
-    def _render(self, tolerance: Tolerance) -> Diagnostician:
+    def _render(self, tolerance: Tolerance) -> Sample:
         scene, emission, _ = scenes.open_scene(self._options, self._terminal)
         self._ours = Raster(scenes.traced(scene, self._options, self._terminal)[..., :3], True)
         levels = self._ours.levels(self._has_gamma)
-        found = Diagnostician(scene, levels, self._has_gamma, tolerance.levels, emission)
+        found = Sample(scene, levels, self._has_gamma, tolerance.levels, emission)
         if (known := found.is_known.mean()) < _MOSTLY_KNOWN:
             self._terminal.warn(
                 f"Mistakes are looked for in only {known:.0%} of the pixels. The others show more "

@@ -66,7 +66,10 @@ def test_the_tracer_the_lab_the_formats_and_the_library_example_need_only_numpy(
 @pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("CI"), reason="installs packages: CI only")
 def test_the_manuals_install_without_blender_grades(tmp_path):
-    source, python = tmp_path / "source", tmp_path / "venv" / "bin" / "python"
+    source, python = (
+        tmp_path / "source",
+        tmp_path / "venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python"),
+    )
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "out", "build", "dist"))
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", python.parents[1]], check=True)
     steps = re.findall("^    (pip|glintray) (.*)", page("grading.md"), re.MULTILINE)
@@ -80,7 +83,7 @@ def test_the_manuals_install_without_blender_grades(tmp_path):
         words = words.replace("install", "install --no-compile").split()
         subprocess.run([*programs[program], *words], cwd=source, env=environment, check=True)
     assert "a.ppm,pass" in (source / "grades.csv").read_text("utf-8-sig")
-    assert not list(tmp_path.glob("venv/lib/*/site-packages/bpy*"))
+    assert not list(tmp_path.glob("venv/**/site-packages/bpy*"))
 
 
 def test_the_zip_has_a_readme_that_links_only_to_what_the_zip_holds(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from command import glintray
 from PIL import Image
-from staging import ROOT
+from staging import ROOT, SCENES
 
 OLD = ROOT / "tests" / "data" / "internal_scene.blend"
 
@@ -27,7 +27,7 @@ def test_it_restores_and_says_so_unless_told_not_to(tmp_path):
 
 @pytest.mark.slow
 def test_a_file_of_which_blender_drops_a_part_is_rendered(tmp_path):
-    path = ROOT.parent / "shared" / "scenes" / "internal" / "waterwell.blend"
+    path = SCENES / "internal" / "waterwell.blend"
     if not path.exists():
         pytest.skip("the old files are not here")
     glintray("render", path, "-o", tmp_path / "a.png", "--size", "32x32", "--samples", 1)

@@ -10,11 +10,10 @@ from pathlib import Path
 import pytest
 from glintray.engine.formats.internal.blocks import Header, blocks_of, read_header
 from glintray.engine.formats.internal.sdna import read_layouts
+from staging import ROOT, SCENES
 
-DATA = Path(__file__).resolve().parents[1] / "data"
-_BESIDE_THE_CHECKOUT = DATA.parents[2] / "shared"
-SCENES = Path(os.environ.get("GLINTRAY_SCENES", _BESIDE_THE_CHECKOUT / "scenes"))
-BLENDER279 = Path(os.environ.get("GLINTRAY_BLENDER279", _BESIDE_THE_CHECKOUT / "tools/blender279"))
+DATA = ROOT / "tests" / "data"
+BLENDER279 = Path(os.environ.get("GLINTRAY_BLENDER279", ROOT.parent / "shared/tools/blender279"))
 needs_scenes = pytest.mark.skipif(
     not (SCENES / "internal").is_dir(), reason="no files by other people: set GLINTRAY_SCENES"
 )

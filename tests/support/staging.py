@@ -1,5 +1,6 @@
 """Builds small scenes in the real Blender, renders them, and reads the pixels from a float EXR."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from glintray.operators.building import add_primitive as primitive
 from glintray.operators.building import feed, with_nodes
 
 ROOT = Path(__file__).resolve().parents[2]
+SCENES = Path(os.environ.get("GLINTRAY_SCENES", ROOT.parent / "shared" / "scenes"))  # By others.
 
 
 def link(name, data, location=(0, 0, 0), look_at=None):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...tracer.vectors import Array
-from .diagnosis import Diagnostician, Finding
+from .diagnosis import Finding, diagnose
+from .evidence import Sample
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,14 @@ class Verdict:
 
 
 class Judge:
-    """One for a reference and any number of pictures. Only a scene gives a `diagnostician`."""
+    """One for a reference and any number of pictures. Mistakes are sought only with a `sample`."""
 
     def __init__(
-        self, reference: Array, tolerance: Tolerance, diagnostician: Diagnostician | None = None
+        self, reference: Array, tolerance: Tolerance, sample: Sample | None = None
     ) -> None:
-        self.reference, self.tolerance, self._diagnostician = reference, tolerance, diagnostician
+        self.reference, self.tolerance, self._sample = reference, tolerance, sample
         self.allowed = int(tolerance.share * reference[..., 0].size + 1e-6)
-        around = neighbourhoods(reference)
+        around = _neighbourhoods(reference)
         self._low, self._high = np.minimum.reduce(around), np.maximum.reduce(around)
         self._is_edge = (self._high - self._low).max(axis=2) > tolerance.levels
 
@@ -50,9 +51,7 @@ class Judge:
         if differs.sum() <= self.allowed:
             return Verdict(True, error, is_wrong, is_discounted)
 
-        findings = []
-        if self._diagnostician is not None:
-            findings = self._diagnostician.diagnose(picture, self._is_edge)
+        findings = diagnose(self._sample, picture, self._is_edge) if self._sample else []
         if is_wrong.sum() <= self.allowed:
             if sum(each.pixels for each in findings) <= self.allowed:
                 return Verdict(True, error, is_wrong, is_discounted)
@@ -66,7 +65,7 @@ class Judge:
         return Verdict(False, error, is_wrong, is_discounted, [], (x, y))
 
 
-def neighbourhoods(picture: Array) -> list[Array]:
+def _neighbourhoods(picture: Array) -> list[Array]:
     """The picture, moved to each of the nine places of a 3x3 block."""
     height, width, _ = picture.shape
     padded = np.pad(picture, ((1, 1), (1, 1), (0, 0)), mode="edge")

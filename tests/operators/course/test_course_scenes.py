@@ -61,7 +61,7 @@ def test_an_import_renders_the_same_pixels_also_once_saved(scene, tmp_path, name
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["scene4-ambient", "scene4-diffuse", "scene4-specular", "scene5"])
 def test_the_courses_scenes_save_their_pictures(scene, tmp_path, name):
-    path = s.ROOT.parent / "shared" / "scenes" / "course" / f"{name}.test"
+    path = s.SCENES / "course" / f"{name}.test"
     if not path.exists():
         pytest.skip("the course's scenes are not here")
     bpy.ops.glintray.import_course(filepath=str(path))

@@ -13,7 +13,7 @@ from glintray.engine.formats.text import FormatError
 from glintray.engine.tracer import render
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-from staging import ROOT
+from staging import SCENES
 
 SMALL = homework.SCENE.replace("160 120", "40 30")
 HEAD = "size 8 8\ncamera 0 0 5 0 0 0 0 1 0 45\ndirectional 0 0 1 1 1 1\n"
@@ -71,7 +71,7 @@ def test_the_highlight_can_be_phongs(read):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["scene4-ambient", "scene4-diffuse", "scene4-specular", "scene5"])
 def test_the_courses_scenes_give_their_pictures(name):
-    path = ROOT.parent / "shared" / "scenes" / "course" / f"{name}.test"
+    path = SCENES / "course" / f"{name}.test"
     if not path.exists():
         pytest.skip("the course's scenes are not here")
     with Image.open(path.with_suffix(".png")) as theirs:

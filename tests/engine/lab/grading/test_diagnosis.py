@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from glintray.engine.formats.course import read_course
-from glintray.engine.lab.grading.diagnosis import Diagnostician
+from glintray.engine.lab.grading.evidence import Sample
 from glintray.engine.lab.grading.levels import to_levels
 from glintray.engine.lab.grading.verdict import Judge, Tolerance
 from glintray.engine.tracer import render
@@ -15,7 +15,7 @@ SMALL = SCENE.replace("160 120", "96 72")
 def judge_of(path, has_gamma=False):
     scene, emission, _ = read_course(path)
     reference = to_levels(render(scene)["combined"][..., :3], has_gamma)
-    return Judge(reference, Tolerance(), Diagnostician(scene, reference, has_gamma, 4, emission))
+    return Judge(reference, Tolerance(), Sample(scene, reference, has_gamma, 4, emission))
 
 
 @pytest.fixture(scope="module")
