@@ -133,6 +133,8 @@ def _left_out(light: Any, old: Any) -> list[str]:
         "A sun's Sky and Atmosphere are left out": kind == SUN and old["sun_effect_type"],
         "An area lamp's Gamma changes its falloff, but not its shading": kind == AREA
         and old["k"] != 1,
+        "It may take away ambient light too, and not only that of other lamps": mode
+        & (_NEGATIVE | _ONLY_SHADOW),
         "Some of its animation is left out": is_lost,
     }
     return [cause for cause, applies in causes.items() if applies]

@@ -13,8 +13,8 @@ from .channels import material_channels
 from .mist import mist
 from .rays import RAY_MIRROR, SHADELESS, Shares, shadow_tint, shares_of
 from .setting import Setting
-from .shaders import body_of, highlight_of, is_lit_from_behind
-from .shadows import casts_shadows, shadows_of
+from .shaders import body_of, highlight_of, ignores_distance_to_areas, is_lit_from_behind
+from .shadows import casts_shadows, shadows_of, shown_objects
 from .wiring import Value, Wiring, is_socket
 from .world import ambience_of
 
@@ -28,6 +28,10 @@ _UNSET = [("backdrop", 0), ("takes_shadows", True), ("fixed_ambient", (0, 0, 0))
 def restore_material(material: Any, old: Any, setting: Setting) -> None:
     w = Wiring(material.node_tree)
     for cause in _left_out(old):
+        setting.warn(f'material "{material.name}"', cause)
+    lamps = (each.data for each in shown_objects(setting) if each.type == "LIGHT")
+    if ignores_distance_to_areas(old) and any(each.type == "AREA" for each in lamps):
+        cause = "Toon and Fresnel dim with the distance from an area lamp, as they did not"
         setting.warn(f'material "{material.name}"', cause)
     shade(w, material, old, material_channels(w, material, old, setting), setting)
 

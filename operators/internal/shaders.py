@@ -29,6 +29,10 @@ def highlight_of(old: Any) -> dict[str, Any]:
     }.get(old["spec_shader"], {"model": "INTERNAL_COOKTORR"})
 
 
+def ignores_distance_to_areas(old: Any) -> bool:
+    return old["diff_shader"] in (_TOON, _FRESNEL)
+
+
 def is_lit_from_behind(old: Any) -> bool:
     """Whether its diffuse shader took light from below the horizon, as no model here does."""
     if old["diff_shader"] == _TOON:

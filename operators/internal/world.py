@@ -140,6 +140,8 @@ def _left_out(old: Any) -> list[str]:
         "Indirect Lighting is left out; Indirect Bounces give such light": old["ao_gather_method"]
         and old["mode"] & WorldMode.INDIRECT_LIGHT,
         "Approximate gathering is done with rays": gathers and old["ao_gather_method"],
+        "Constant Jittered occlusion is weighted by the cosine, as the other methods were": gathers
+        and not (old["ao_gather_method"] or old["ao_samp_method"]),
         "Negative Environment Lighting is left out": old["mode"] & WorldMode.ENVIRONMENT_LIGHT
         and old["ao_env_energy"] < 0,
     }

@@ -150,6 +150,8 @@ def test_what_the_original_lacks_is_named(original):
         ("Object", {"transflag": 8}, "no DupliFrames"),
         ("Material", {"mode": 0x10043, "alpha": 0.5}, "highlight on a transparent surface"),
         ("Material", {"mode": 0x30003, "alpha": 0.5, "gloss_tra": 0.8}, "Frosted transparency"),
+        ("World", {"mode": 1 << 6, "ao_samp_method": 0}, "Constant Jittered"),
+        ("Lamp", {"type": 4}, "Toon and Fresnel dim with the distance"),
         ("Material", {"mode": 1 << 24}, "Hair that was sized in pixels"),
     ],
 )

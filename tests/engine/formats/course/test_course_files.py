@@ -223,6 +223,7 @@ def test_a_concave_polygon_is_covered_once(seed):
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(area)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "suffix"), [(SMALL, ".test"), (NFF, ".nff")], ids=["test", "nff"])
 def test_a_garbled_file_renders_or_names_its_fault(read, text, suffix):
     rng, outcomes = random.Random(suffix), []
