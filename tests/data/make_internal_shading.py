@@ -5,6 +5,7 @@ A picture is rows of float16 RGBA from the bottom up. Each pixel is one sample a
 at an edge: where nine samples across the pixel do not have the centre's value as their mean.
 """
 
+import gzip
 import struct
 import sys
 import tempfile
@@ -100,7 +101,10 @@ scenes = [build(name, case, meshes) for name, case in sorted(dict(EXACT, **SAMPL
 for item in list(first.objects):
     bpy.data.objects.remove(item, do_unlink=True)
 bpy.context.user_preferences.filepaths.save_version = 0
-bpy.ops.wm.save_as_mainfile(filepath=str(here / "internal_shading.blend"), compress=True)
+saved = here / "internal_shading.blend"
+bpy.ops.wm.save_as_mainfile(filepath=str(saved))
+own_path = str(saved).encode()  # A .blend holds the path that it was saved at.
+saved.write_bytes(gzip.compress(saved.read_bytes().replace(own_path, bytes(len(own_path)))))
 with zipfile.ZipFile(str(here / "internal_shading.zip"), "w", zipfile.ZIP_LZMA) as archive:
     for scene in scenes:
         archive.writestr(scene.name, picture(scene))

@@ -1,5 +1,6 @@
 """Takes the lists and arrays that a script gives, and names one of the wrong shape."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,19 @@ def check_shape(name: str, value: Any, *shapes: Shape) -> Array:
     if not any(_fits(array.shape, shape) for shape in shapes):
         raise ValueError(f"{name} must be {_listed(shapes)}, not {array.shape}")
     return array
+
+
+def check_vector(name: str, value: Any) -> Array:
+    """Three numbers, which may also be a row or a column."""
+    with suppress(ValueError):
+        return check_shape(name, value, (3, 1), (1, 3)).reshape(3)
+    return check_shape(name, value, (3,))
+
+
+def check_color(name: str, value: Any) -> None:
+    """One number is a grey. None and a texture pass too."""
+    if np.size(value) != 1:
+        check_vector(name, value)
 
 
 def _fits(found: tuple[int, ...], shape: Shape) -> bool:

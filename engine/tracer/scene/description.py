@@ -11,7 +11,7 @@ from ..intersect.embree.library import Device
 from ..vectors import Array, Color
 from ..work import lazy
 from .camera import Camera
-from .checks import Shape, check_shape
+from .checks import Shape, check_color, check_shape
 from .lamps import Lamp
 from .material import Material, Texture
 
@@ -136,6 +136,10 @@ class World:
     visibility: int = RayKind.ALL
     detail: int = 0  # The width of the widest image in the texture.
     occlusion: Occlusion | None = None  # It counts only where the world's light is ambient.
+
+    def __post_init__(self) -> None:
+        check_color("World.color", self.color)
+        check_color("World.ambient", self.ambient)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ from ..vectors import (
     transform_vectors,
 )
 from ..work import lazy
-from .checks import check_shape
+from .checks import check_color, check_vector
 
 
 class LightSample(NamedTuple):
@@ -72,6 +72,9 @@ class Lamp(ABC):
     seen_by: int = RayKind.GLOSSY | RayKind.TRANSMISSION  # Which rays show it, if it has a size.
     # From (N,) distances to (3, N) factors on its colour, as its nodes give. A sun has none.
     by_distance: Callable[[Array], Array] | None = None
+
+    def __post_init__(self) -> None:
+        check_color("A lamp's color", self.color)
 
     @property
     def target(self) -> Target | None:
@@ -128,7 +131,8 @@ class Sun(Lamp):
     angle: float = 0.0  # Its apparent diameter.
 
     def __post_init__(self) -> None:
-        check_shape("A Sun's direction", self.direction, (3,))
+        super().__post_init__()
+        check_vector("A Sun's direction", self.direction)
 
     @property
     def target(self) -> Target | None:
@@ -183,9 +187,10 @@ class PointLamp(Lamp):
     is_disk: bool = False  # A disk that faces each point (Blender's Soft Falloff), or a ball.
 
     def __post_init__(self) -> None:
-        check_shape("A PointLamp's position", self.position, (3,))
+        super().__post_init__()
+        check_vector("A PointLamp's position", self.position)
         if self.attenuation is not None:
-            terms = check_shape("A PointLamp's attenuation", self.attenuation, (3,))
+            terms = check_vector("A PointLamp's attenuation", self.attenuation)
             if terms.min() < 0 or not terms.any():
                 raise ValueError("A PointLamp's attenuation needs a term above 0, and none below")
 

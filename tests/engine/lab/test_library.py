@@ -12,6 +12,7 @@ from glintray.engine.tracer import (
     Scene,
     Settings,
     Sun,
+    World,
     render,
 )
 from numpy.testing import assert_allclose
@@ -64,6 +65,8 @@ def test_a_model_is_evaluated_at_any_normal_and_many_directions():
         (lambda: Mesh(CORNERS, [[0, 1, 1.5]]), "whole numbers"),
         (lambda: Mesh(CORNERS, [[0, 1, 2]], [[0, 0, 1]]), r"\(1, 3, 3\) or \(3, 3\), not \(1, 3\)"),
         (lambda: Object(to_world=np.eye(3)), r"Object.to_world must be \(4, 4\)"),
+        (lambda: World(color=[1, 1]), r"World.color must be \(3,\), not \(2,\)"),
+        (lambda: Sun(direction=np.ones((3, 1)), color=[1, 1]), r"color must be \(3,\)"),
         (lambda: Sun(direction=[0, 1]), r"direction must be \(3,\)"),
         (lambda: PointLamp(position="here", power=1), "must be numbers"),
         (lambda: PointLamp(position=[0] * 3, power=1, attenuation=[0] * 3), "a term above 0"),
