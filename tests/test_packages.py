@@ -26,7 +26,7 @@ def sources():
 
 def python(code, folder, path=None):
     paths = filter(None, [path and str(path), os.environ.get("PYTHONPATH")])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"}
     result = subprocess.run(
         [sys.executable, "-c", code],
         cwd=folder,
