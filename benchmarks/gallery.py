@@ -132,14 +132,28 @@ def write_table(rows: list[Row], path: Path) -> None:
 
 
 def write_sheet(rows: list[Row], path: Path) -> None:
-    columns = min(len(rows), 4)
-    lines = -(-len(rows) // columns)
-    figure = Figure((4.8 * columns, 0.3 + 1.9 * lines), layout="constrained")
-    figure.suptitle("Glintray, then Cycles, then EEVEE if any")
-    for number, row in enumerate(rows, 1):
+    cells = [
+        (
+            f"{row.name}  {row.ours.difference(row.cycles):.3f}",
+            np.hstack([each.shown for each in (row.ours, row.cycles, row.eevee) if each]),
+        )
+        for row in rows
+    ]
+    save_sheet("Glintray, then Cycles, then EEVEE if any", cells, 4, (4.8, 1.9), path)
+
+
+def save_sheet(
+    title: str, cells: list[tuple[str, Any]], across: int, inches: tuple[float, float], path: Path
+) -> None:
+    """Each cell is a caption and a picture, and takes that many inches."""
+    columns = min(len(cells), across)
+    lines = -(-len(cells) // columns)
+    figure = Figure((inches[0] * columns, 0.3 + inches[1] * lines), layout="constrained")
+    figure.suptitle(title)
+    for number, (caption, picture) in enumerate(cells, 1):
         axes = figure.add_subplot(lines, columns, number)
-        axes.imshow(np.hstack([each.shown for each in (row.ours, row.cycles, row.eevee) if each]))
-        axes.set_title(f"{row.name}  {row.ours.difference(row.cycles):.3f}", fontsize=9)
+        axes.imshow(picture)
+        axes.set_title(caption, fontsize=9)
         axes.set_axis_off()
     figure.savefig(path, dpi=100)
 

@@ -13,12 +13,11 @@ from typing import Any
 
 import bpy
 import numpy as np
-from gallery import LIMIT, Picture, render, shown, shrink
+from gallery import LIMIT, Picture, render, save_sheet, shown, shrink
 from glintray.cli.loading import start_empty
 from glintray.engine import messages
 from glintray.engine.formats.internal import version_of
 from glintray.operators.internal import is_unrestored, restore
-from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from scenes import BLENDER279
 
@@ -76,16 +75,11 @@ def write_table(rows: list[Row], path: Path) -> None:
 
 
 def write_sheet(rows: list[Row], path: Path) -> None:
-    columns = min(len(rows), 2)
-    lines = -(-len(rows) // columns)
-    figure = Figure((7.6 * columns, 0.3 + 2.3 * lines), layout="constrained")
-    figure.suptitle("As it opens, restored, and in Blender 2.79")
-    for number, row in enumerate(rows, 1):
-        axes = figure.add_subplot(lines, columns, number)
-        axes.imshow(row.side_by_side)
-        axes.set_title(f"{row.name}  {row.restored.difference(row.original):.3f}", fontsize=9)
-        axes.set_axis_off()
-    figure.savefig(path, dpi=100)
+    cells = [
+        (f"{row.name}  {row.restored.difference(row.original):.3f}", row.side_by_side)
+        for row in rows
+    ]
+    save_sheet("As it opens, restored, and in Blender 2.79", cells, 2, (7.6, 2.3), path)
 
 
 def main() -> None:

@@ -27,9 +27,8 @@ from .terminal import CommandError, Terminal
 _GAP = 4  # Pixels between the frames of a lesson.
 
 
-def render(options: Namespace, terminal: Terminal) -> None:
+def render(options: Namespace, output: Path, terminal: Terminal) -> None:
     scene = _open(options, terminal)
-    output = options.output or Path(f"{options.file.stem}.png")
     choose_format(scene, output, options.multilayer)
     if options.view_transform:
         _set_view(scene, options.view_transform)

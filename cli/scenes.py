@@ -15,15 +15,15 @@ from ..engine.formats.course.course import DEEPEST, LARGEST_SIDE
 from ..engine.lab import explain_pixel
 from ..engine.tracer.vectors import Array
 from .files import require_file, writing
-from .options import PLAIN_VIEWS, flag
+from .options import PLAIN_VIEWS, SETTINGS, flag
 from .rasters import WRITABLE, write_raster
 from .terminal import CommandError, Terminal
 
 # What is done without Blender, and its limits. They are those of Blender's properties.
 _LIMITS = {"samples": (1, 4096), "max_depth": (0, DEEPEST), "seed": (0, 2**31 - 1)}
 _FOR_BLENDER = (
-    *("scene", "camera", "preset", "light_samples", "indirect_bounces", "soft_shadows"),
-    *("rough_reflections", "glass_shadows", "denoise", "clamp_indirect", "intersector", "lighting"),
+    *(name for name in SETTINGS if name not in _LIMITS),
+    *("scene", "camera", "preset", "lighting"),
     *("frames", "multilayer", "skip_existing", "scheduler"),
 )
 
@@ -35,7 +35,7 @@ def render(options: Namespace, terminal: Terminal) -> None:
     if _needs_blender(options) or not is_plain:
         from . import rendering
 
-        rendering.render(options, terminal)
+        rendering.render(options, output, terminal)
         return
     scene = open_scene(options, terminal).scene
     with writing(output, options.file) as draft:

@@ -72,6 +72,11 @@ def match(material: Material, model: str) -> Match:
     return Match(values, error, oblique.error(oblique.of(material.changed(**values))))
 
 
+def nearest_blinn_phong(material: Material) -> Material:
+    """For the formats that have no other highlight."""
+    return material.changed(**match(material.changed(k_m=0), "BLINN_PHONG").values)
+
+
 def nearest_ggx(material: Material) -> tuple[Array, float]:
     """The RGB f0 and the m of a GGX lobe as strong and as high as the highlight, head-on.
 

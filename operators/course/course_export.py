@@ -12,7 +12,7 @@ from ...engine.capture import capture
 from ...engine.export.warnings.log import WarningLog
 from ...engine.formats.course.reading import MOST_BYTES
 from ...engine.formats.course.writing import write_test
-from ...engine.lab.fit import match
+from ...engine.lab.fit import nearest_blinn_phong
 from ...engine.tracer import Material
 from ...engine.tracer.scene.material import PARAMETERS
 from ...engine.tracer.work import RenderError
@@ -57,5 +57,5 @@ def _as_blinn_phong(material: Material, warnings: WarningLog) -> Material:
     plain = Material(material.name, **constants)
     if plain.has_highlight and plain.model != "BLINN_PHONG":
         warnings.add(subject, "Written as the nearest Blinn-Phong")
-        return plain.changed(**match(plain.changed(k_m=0), "BLINN_PHONG").values)
+        return nearest_blinn_phong(plain)
     return plain

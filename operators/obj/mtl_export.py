@@ -10,7 +10,7 @@ from bpy_extras.io_utils import ExportHelper
 
 from ...engine.export.warnings.log import WarningLog
 from ...engine.formats import mtl, mtl_shading
-from ...engine.lab.fit import match
+from ...engine.lab.fit import nearest_blinn_phong
 from ...engine.properties.material import as_plain_material, current_values
 from ...engine.tracer.scene.material import PARAMETERS
 from ..materials import selected_materials
@@ -67,7 +67,7 @@ def _statements(material: Any, folder: Path, warn: mtl_shading.Warn) -> mtl.Stat
     plain, in_effect = as_plain_material(material), current_values(material)
     if plain.model not in ("NONE", "BLINN_PHONG"):
         warn("Written as the nearest Blinn-Phong")
-        plain = plain.changed(**match(plain.changed(k_m=0), "BLINN_PHONG").values)
+        plain = nearest_blinn_phong(plain)
     if plain.diffuse_model != "LAMBERT":
         warn("The diffuse model is written as Lambert")
     if plain.interpolation != "PHONG":

@@ -101,9 +101,8 @@ def _arrival(prepared: PreparedScene, points: SurfaceInteraction, lamp: Lamp) ->
     is_blocked = hits.t < light.distance
     by_others = is_blocked.copy()
     if len(own := indices_of(is_blocked & (hits.triangle == points.hits.triangle))):
-        past = pick(hits.t, own) * (1 + 1e-6) + pick(
-            points.step_through, own
-        )  # A sphere's far side.
+        # From beyond a sphere's far side.
+        past = pick(hits.t, own) * (1 + 1e-6) + pick(points.step_through, own)
         rest = Rays(rays[own].at(past), pick(light.l, own), pick(light.distance, own) - past)
         by_others[own] = shadows.occluded(rest)
     flags = (each & lamp.casts_shadow for each in (is_blocked, hits.triangle != MISS, by_others))
@@ -117,7 +116,7 @@ def _onward(bounce: Bounce) -> tuple[Rays, Array, Array]:
     ways: list[tuple[Array, Any, bool]] = [(reflect(points.v, n), surface.k_m * p.c_m, False)]
     if np.any(p.k_t * p.glass_adds):
         ior, cosine = np.where(points.side > 0, p.ior, 1 / p.ior), np.abs(dot(n, points.v))
-        t = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - points.v / ior
+        t = fresnel.refract(points.v, n, cosine, ior)
         passes = fresnel.dielectric(cosine, ior) < 1
         ways.append((t, surface.glass_share * p.glass_adds * passes * p.c_t, True))
     parts = []

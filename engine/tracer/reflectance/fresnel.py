@@ -70,6 +70,11 @@ def refracted_cosine(cosine: Array, ior: Array) -> Array:
     return np.sqrt(np.maximum(1 - (1 - cosine**2) / ior**2, 0))
 
 
+def refract(v: Array, n: Array, cosine: Array, ior: Array) -> Array:
+    """The direction beyond the surface, by Snell's law. `cosine` is n·v."""
+    return (cosine / ior - refracted_cosine(cosine, ior)) * n - v / ior
+
+
 def dielectric(cosine: Array, ior: Array) -> Array:
     """The mean of the two polarisations. `ior` is the far side's over the near side's."""
     cosine = np.maximum(cosine, TINY)

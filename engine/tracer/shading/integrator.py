@@ -102,7 +102,7 @@ def glass(context: ShadingContext, paths: Paths, surface: Surface) -> Iterator[P
     ior = np.where(surface.points.side > 0, p.ior, 1 / p.ior)  # Entering, or leaving.
     cosine = dot(n, v)
     reflected, passed = surface.glass_split(fresnel.dielectric(cosine, ior))
-    t = (cosine / ior - fresnel.refracted_cosine(cosine, ior)) * n - v / ior
+    t = fresnel.refract(v, n, cosine, ior)
     share = surface.glass_share - surface.rough_glass_share
     yield spawn(context, paths, surface, Lobe.REFLECTION, surface.r, share * reflected)
     yield spawn(context, paths, surface, Lobe.REFRACTION, t, share * passed * p.c_t)
